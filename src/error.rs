@@ -1,0 +1,71 @@
+//! The one error type, sorted by what the user should do next.
+
+use std::fmt::Display;
+use std::path::Path;
+
+/// Why a command stopped. The message is whole: it names the cause and, where there is one, the fix.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Bad input; nothing was run. Exit code 2.
+    #[error("{0}")]
+    Input(String),
+    /// A run, audit or claim failed, or results could not be written. Exit code 1.
+    #[error("{0}")]
+    Failed(String),
+    /// Stopped by a signal. Exit code 130.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// Bad input, described by `message`.
+    pub fn input(message: impl Display) -> Self {
+        Self::Input(message.to_string())
+    }
+
+    pub(crate) fn reading(path: &Path, cause: impl Display) -> Self {
+        Self::Input(format!("cannot read {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
+        Self::Failed(format!("cannot write {}: {cause}", path.display()))
+    }
+
+    /// The same error, with the place it arose (a file, a line, a point) in front.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(format!("{place}: {message}")),
+            Self::Failed(message) => Self::Failed(format!("{place}: {message}")),
+            Self::Interrupted => Self::Interrupted,
+        }
+    }
+
+    pub(crate) fn exit_code(&self) -> u8 {
+        match self {
+            Self::Failed(_) => 1,
+            Self::Input(_) => 2,
+            Self::Interrupted => 130,
+        }
+    }
+}
+
+/// Returns early with an [`Error::Input`], formatted like `format!`.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::error::Error::Input(format!($($message)*)))
+    };
+}
+pub(crate) use refuse;
+
+/// The error for a name that is not among `known`, with the nearest valid spelling.
+pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    let known: Vec<&str> = known.into_iter().collect();
+    let typed = name.to_lowercase();
+    let nearest = known.iter().min_by_key(|candidate| strsim::damerau_levenshtein(&typed, candidate));
+    let hint = nearest.map(|nearest| format!("; did you mean `{nearest}`?")).unwrap_or_default();
+    Error::Input(format!("unknown {kind} `{name}`{hint} (known: {})", known.join(", ")))
+}

@@ -1,0 +1,91 @@
+//! Adjacency lists in one array.
+
+use std::ops::Range;
+
+use super::Node;
+
+/// For each node, a list of nodes (compressed sparse rows).
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Adjacency {
+    starts: Vec<u32>,
+    entries: Vec<Node>,
+}
+
+impl Adjacency {
+    /// Lists each `(node, entry)` pair's entry under its node, in the order given.
+    pub fn new(n: usize, pairs: impl Iterator<Item = (Node, Node)> + Clone) -> Self {
+        let starts = starts(n, pairs.clone().map(|(node, _)| node));
+        let mut next = starts.clone();
+        let mut entries = vec![0; starts[n] as usize];
+        pairs.for_each(|(node, entry)| {
+            entries[next[node as usize] as usize] = entry;
+            next[node as usize] += 1;
+        });
+        Self { starts, entries }
+    }
+
+    /// The reversed lists, each ascending, and for each of their entries its position in `self`.
+    pub fn transposed(&self) -> (Self, Vec<u32>) {
+        let starts = starts(self.len(), self.entries.iter().copied());
+        let mut next = starts.clone();
+        let mut entries = vec![0; self.entries.len()];
+        let mut origins = vec![0; self.entries.len()];
+        for node in 0..self.len() as Node {
+            for position in self.span(node) {
+                let slot = &mut next[self.entries[position] as usize];
+                entries[*slot as usize] = node;
+                origins[*slot as usize] = position as u32;
+                *slot += 1;
+            }
+        }
+        (Self { starts, entries }, origins)
+    }
+
+    /// The number of lists.
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    pub fn span(&self, node: Node) -> Range<usize> {
+        self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize
+    }
+
+    #[inline]
+    pub fn of(&self, node: Node) -> &[Node] {
+        &self.entries[self.span(node)]
+    }
+
+    /// The first `(node, entry)` that a sorted list holds twice.
+    pub fn first_repeat(&self) -> Option<(Node, Node)> {
+        (0..self.len() as Node)
+            .find_map(|node| self.of(node).windows(2).find(|pair| pair[0] == pair[1]).map(|pair| (node, pair[0])))
+    }
+
+    /// Whether following the lists from node 0 leads to every node.
+    pub fn reaches_all(&self) -> bool {
+        let mut seen = vec![false; self.len()];
+        let mut queue = vec![0];
+        seen[0] = true;
+        let mut head = 0;
+        while let Some(&node) = queue.get(head) {
+            head += 1;
+            for &next in self.of(node) {
+                if !std::mem::replace(&mut seen[next as usize], true) {
+                    queue.push(next);
+                }
+            }
+        }
+        queue.len() == self.len()
+    }
+}
+
+/// Where each of `n` lists starts, and the last one ends, given the owner of every entry.
+fn starts(n: usize, owners: impl Iterator<Item = Node>) -> Vec<u32> {
+    let mut starts = vec![0; n + 1];
+    owners.for_each(|owner| starts[owner as usize + 1] += 1);
+    for node in 0..n {
+        starts[node + 1] += starts[node];
+    }
+    starts
+}

@@ -1,0 +1,103 @@
+//! The network: a simple, strongly connected digraph whose nodes are numbered in label order.
+
+mod adjacency;
+
+pub(crate) use adjacency::Adjacency;
+
+use crate::error::{Result, refuse};
+
+/// A node's number, `0..n`. It is also the node's label, unless `label_range` spreads labels out.
+pub type Node = u32;
+
+/// The most nodes a graph may have.
+pub(crate) const MAX_NODES: u64 = 1 << 28;
+/// The most arcs a graph may have.
+pub(crate) const MAX_ARCS: u64 = 1 << 31;
+
+/// A simple, strongly connected digraph on at least two nodes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Graph {
+    incoming: Adjacency,
+    outgoing: Adjacency,
+    /// For each position in `outgoing`, the same arc's position in `incoming`, which is its id.
+    arc_ids: Vec<u32>,
+}
+
+impl Graph {
+    /// Checks that `arcs`, as `(from, to)` in any order, are a network of the model.
+    pub fn new(n: usize, arcs: &[(Node, Node)]) -> Result<Self> {
+        if n < 2 {
+            refuse!("a network needs at least 2 nodes, and this one has {n}");
+        }
+        if n as u64 > MAX_NODES || arcs.len() as u64 > MAX_ARCS {
+            refuse!("a network may have at most {MAX_NODES} nodes and {MAX_ARCS} arcs");
+        }
+        if let Some((from, to)) = arcs.iter().find(|&&(from, to)| from == to || from.max(to) as usize >= n) {
+            refuse!("the arc {from} → {to} does not join two different nodes below n = {n}");
+        }
+        // Each transposition leaves its lists sorted.
+        let incoming = Adjacency::new(n, arcs.iter().copied()).transposed().0;
+        if let Some((to, from)) = incoming.first_repeat() {
+            refuse!("the arc {from} → {to} is given twice");
+        }
+        let (outgoing, arc_ids) = incoming.transposed();
+        if !(outgoing.reaches_all() && incoming.reaches_all()) {
+            refuse!("the graph is not strongly connected, so gossip can never finish");
+        }
+        Ok(Self { incoming, outgoing, arc_ids })
+    }
+
+    /// The number of nodes.
+    pub fn n(&self) -> usize {
+        self.incoming.len()
+    }
+
+    /// The number of arcs.
+    pub fn m(&self) -> usize {
+        self.arc_ids.len()
+    }
+
+    /// Δ, the largest in-degree.
+    pub fn delta(&self) -> usize {
+        self.nodes().map(|node| self.senders(node).len()).max().unwrap_or(0)
+    }
+
+    /// Whether every in-degree and out-degree is Δ.
+    pub fn is_regular(&self) -> bool {
+        let degree = self.m() / self.n();
+        self.nodes().all(|node| self.senders(node).len() == degree && self.receivers(node).len() == degree)
+    }
+
+    pub fn nodes(&self) -> std::ops::Range<Node> {
+        0..self.n() as Node
+    }
+
+    /// The in-neighbours of `node`, ascending.
+    #[inline]
+    pub fn senders(&self, node: Node) -> &[Node] {
+        self.incoming.of(node)
+    }
+
+    /// The out-neighbours of `node`, ascending.
+    #[inline]
+    pub fn receivers(&self, node: Node) -> &[Node] {
+        self.outgoing.of(node)
+    }
+
+    /// The ids of the arcs from [`Self::senders`]. Arcs are numbered `0..m` by receiver.
+    #[inline]
+    pub fn ids_in(&self, node: Node) -> std::ops::Range<usize> {
+        self.incoming.span(node)
+    }
+
+    /// The ids of the arcs to [`Self::receivers`].
+    #[inline]
+    pub fn ids_out(&self, node: Node) -> &[u32] {
+        &self.arc_ids[self.outgoing.span(node)]
+    }
+
+    /// Every arc as `(from, to)`, ascending.
+    pub fn arcs(&self) -> impl Iterator<Item = (Node, Node)> + Clone + '_ {
+        self.nodes().flat_map(|from| self.receivers(from).iter().map(move |&to| (from, to)))
+    }
+}

@@ -1,0 +1,10 @@
+//! Scaling studies of gossiping in ad-hoc radio networks.
+
+mod curves;
+mod error;
+mod graph;
+mod row;
+
+pub use error::{Error, Result};
+pub use graph::Node;
+pub use row::{Row, Status};

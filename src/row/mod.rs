@@ -1,0 +1,159 @@
+//! One line of a result CSV.
+
+use std::fmt;
+
+/// The header of a result CSV.
+pub(crate) const COLUMNS: [&str; 19] = [
+    "series",
+    "protocol",
+    "family",
+    "flush",
+    "seed",
+    "params",
+    "n",
+    "m",
+    "delta",
+    "status",
+    "gossip_rounds",
+    "gossip_steps",
+    "quasi_rounds",
+    "flushes",
+    "deadline_rounds",
+    "bound_sparse",
+    "bound_regular",
+    "bound",
+    "ratio",
+];
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Every node knows every rumor.
+    Ok,
+    /// The protocol ended first.
+    Incomplete,
+    /// A radio broadcast missed a node.
+    FlushFailed,
+    /// The run used up its wall time.
+    Timeout,
+    /// The run outgrew the memory allowed.
+    TooLarge,
+}
+
+impl Status {
+    pub(crate) const ALL: [Self; 5] = [Self::Ok, Self::Incomplete, Self::FlushFailed, Self::Timeout, Self::TooLarge];
+
+    /// The word in the `status` column.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Incomplete => "incomplete",
+            Self::FlushFailed => "flush_failed",
+            Self::Timeout => "timeout",
+            Self::TooLarge => "too_large",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// What ran and what was measured. Each field is the CSV column of its name; `None` is an empty cell.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The series' name.
+    pub series: String,
+    /// The protocol's name.
+    pub protocol: String,
+    /// The graph family, or `file`.
+    pub family: String,
+    /// The flush model; empty for a protocol that never flushes.
+    pub flush: String,
+    /// The seed of the graph, its labels and the protocol's coins.
+    pub seed: u64,
+    /// Further keys that are not at their default, as `key=value`, sorted and joined by `;`.
+    pub params: String,
+    /// Nodes of the graph as built.
+    pub n: u64,
+    /// Arcs of the graph as built; `None` if the run was stopped before that.
+    pub m: Option<u64>,
+    /// Largest in-degree of the graph as built; `None` if the run was stopped before that.
+    pub delta: Option<u64>,
+    /// How the run ended.
+    pub status: Status,
+    /// Rounds until every node knew every rumor.
+    pub gossip_rounds: Option<u64>,
+    /// The same time in steps of a single radio channel.
+    pub gossip_steps: Option<u64>,
+    /// Rounds until each rumor was held by a node whose own rumor was everywhere.
+    pub quasi_rounds: Option<u64>,
+    /// Flushes that had ended by `gossip_rounds`.
+    pub flushes: Option<u64>,
+    /// When the protocol guarantees gossip on any such graph. Calculated, not simulated.
+    pub deadline_rounds: Option<u128>,
+    /// (mn)^(3/5).
+    pub bound_sparse: Option<f64>,
+    /// Δ^(1/2)·n.
+    pub bound_regular: Option<f64>,
+    /// The protocol's own bound, without logarithms.
+    pub bound: Option<f64>,
+    /// `gossip_rounds / bound`.
+    pub ratio: Option<f64>,
+}
+
+impl Row {
+    /// The cells, in the order of [`COLUMNS`].
+    pub(crate) fn cells(&self) -> [String; COLUMNS.len()] {
+        fn number(value: Option<impl ToString>) -> String {
+            value.map(|value| value.to_string()).unwrap_or_default()
+        }
+        [
+            as_text(&self.series),
+            as_text(&self.protocol),
+            as_text(&self.family),
+            self.flush.clone(),
+            self.seed.to_string(),
+            as_text(&self.params),
+            self.n.to_string(),
+            number(self.m),
+            number(self.delta),
+            self.status.to_string(),
+            number(self.gossip_rounds),
+            number(self.gossip_steps),
+            number(self.quasi_rounds),
+            number(self.flushes),
+            number(self.deadline_rounds),
+            number(self.bound_sparse),
+            number(self.bound_regular),
+            number(self.bound),
+            number(self.ratio),
+        ]
+    }
+}
+
+/// A name as a CSV cell that no spreadsheet takes for a formula: an apostrophe guards it.
+pub(crate) fn as_text(name: &str) -> String {
+    if needs_guard(name) { format!("'{name}") } else { name.to_owned() }
+}
+
+/// The inverse of [`as_text`].
+pub(crate) fn from_text(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|name| needs_guard(name)).unwrap_or(cell)
+}
+
+fn needs_guard(name: &str) -> bool {
+    name.starts_with(['\t', '\r']) || name.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@'])
+}
+
+/// One CSV record, with its line end.
+pub(crate) fn csv_line<T: AsRef<[u8]>>(cells: impl IntoIterator<Item = T>) -> Vec<u8> {
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
+    writer.write_record(cells).expect("writing to memory succeeds");
+    writer.into_inner().expect("writing to memory succeeds")
+}
