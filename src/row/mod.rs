@@ -73,7 +73,7 @@ pub struct Row {
     pub protocol: String,
     /// The graph family, or `file`.
     pub family: String,
-    /// The flush model; empty for a protocol that never flushes.
+    /// The flush model asked for. It has no effect on a protocol that never flushes.
     pub flush: String,
     /// The seed of the graph, its labels and the protocol's coins.
     pub seed: u64,
