@@ -4,6 +4,7 @@ mod curves;
 mod error;
 mod graph;
 mod row;
+mod text;
 
 pub use error::{Error, Result};
 pub use graph::Node;

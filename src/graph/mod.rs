@@ -1,6 +1,8 @@
 //! The network: a simple, strongly connected digraph whose nodes are numbered in label order.
 
 mod adjacency;
+mod components;
+pub(crate) mod formats;
 
 pub(crate) use adjacency::Adjacency;
 

@@ -1,0 +1,96 @@
+//! Writing graphs. Nodes are written as their labels, so a file reads back as the same graph.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::extension;
+use crate::error::{Error, Result, refuse};
+use crate::graph::Graph;
+use crate::row::{as_text, csv_line};
+
+type Writer = fn(&mut Vec<u8>, &Graph, Option<&[String]>) -> io::Result<()>;
+
+const WRITERS: [(&str, Writer); 6] =
+    [("txt", edge_list), ("edges", edge_list), ("csv", csv), ("graphml", graphml), ("dot", dot), ("gv", dot)];
+
+/// The bytes to save at `path`, in the format of its extension. `ids` name the nodes, in label order.
+pub(crate) fn write(graph: &Graph, ids: Option<&[String]>, path: &Path) -> Result<Vec<u8>> {
+    let wanted = extension(path);
+    let Some((_, writer)) = WRITERS.iter().find(|(known, _)| *known == wanted) else {
+        let known = WRITERS.map(|(known, _)| format!(".{known}")).join(", ");
+        refuse!(
+            "cannot tell which format to write to {}: end its name in one of {known}, with or without .gz",
+            path.display()
+        );
+    };
+    if let Some(ids) = ids.filter(|ids| ids.len() != graph.n()) {
+        return Err(Error::writing(path, format!("there are {} ids for {} nodes", ids.len(), graph.n())));
+    }
+    let mut bytes = Vec::new();
+    let packed = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+    writer(&mut bytes, graph, ids)
+        .and_then(|()| if packed { gzip(&bytes) } else { Ok(bytes) })
+        .map_err(|cause| Error::writing(path, cause))
+}
+
+/// The CSV `label,id`.
+pub(crate) fn id_table(ids: &[String]) -> Vec<u8> {
+    let rows = ids.iter().enumerate().flat_map(|(label, id)| csv_line([label.to_string(), as_text(id)]));
+    csv_line(["label", "id"]).into_iter().chain(rows).collect()
+}
+
+fn gzip(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(bytes)?;
+    encoder.finish()
+}
+
+fn edge_list(out: &mut Vec<u8>, graph: &Graph, _ids: Option<&[String]>) -> io::Result<()> {
+    graph.arcs().try_for_each(|(from, to)| writeln!(out, "{from} {to}"))
+}
+
+fn csv(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(["source", "target"].iter().chain(ids.iter().flat_map(|_| &["source_name", "target_name"])))?;
+    for (from, to) in graph.arcs() {
+        let names = ids.iter().flat_map(|ids| [from, to].map(|node| as_text(&ids[node as usize])));
+        table.write_record([from.to_string(), to.to_string()].into_iter().chain(names))?;
+    }
+    table.flush()
+}
+
+fn graphml(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
+    if ids.is_some() {
+        writeln!(out, r#"  <key id="label" for="node" attr.name="label" attr.type="string"/>"#)?;
+    }
+    writeln!(out, r#"  <graph edgedefault="directed">"#)?;
+    for node in 0..graph.n() {
+        match ids.map(|ids| quick_xml::escape::escape(printable(&ids[node]))) {
+            Some(name) => writeln!(out, r#"    <node id="{node}"><data key="label">{name}</data></node>"#)?,
+            None => writeln!(out, r#"    <node id="{node}"/>"#)?,
+        }
+    }
+    graph.arcs().try_for_each(|(from, to)| writeln!(out, r#"    <edge source="{from}" target="{to}"/>"#))?;
+    writeln!(out, "  </graph>\n</graphml>")
+}
+
+fn dot(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
+    writeln!(out, "digraph {{")?;
+    for (node, id) in ids.unwrap_or_default().iter().enumerate() {
+        // In a label, Graphviz expands both `\N` and `&lt;`.
+        let name = printable(id).replace('\\', r"\\").replace('"', r#"\""#).replace('&', "&amp;");
+        writeln!(out, r#"  {node} [label="{name}"];"#)?;
+    }
+    graph.arcs().try_for_each(|(from, to)| writeln!(out, "  {from} -> {to};"))?;
+    writeln!(out, "}}")
+}
+
+/// XML has no way to write most control characters, so they become spaces.
+fn printable(name: &str) -> String {
+    name.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}

@@ -1,0 +1,121 @@
+//! What a file calls its nodes, and the order in which they get their labels.
+
+use std::collections::HashMap;
+
+use super::limits::MAX_NODES;
+use super::links::Links;
+use crate::error::{Result, refuse};
+use crate::graph::Node;
+
+/// The file's id of each node, in label order.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Ids {
+    /// Kept as numbers, because spelling them out would take as long as reading the file.
+    Numbers(Vec<u32>),
+    Names(Vec<String>),
+}
+
+impl Ids {
+    /// The file's id of `node`.
+    pub fn of(&self, node: Node) -> String {
+        match self {
+            Self::Numbers(numbers) => numbers[node as usize].to_string(),
+            Self::Names(names) => names[node as usize].clone(),
+        }
+    }
+
+    /// Every id as text, in label order.
+    pub fn to_vec(&self) -> Vec<String> {
+        (0..self.len() as Node).map(|node| self.of(node)).collect()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Names(names) => names.len(),
+        }
+    }
+
+    pub(super) fn select(&self, nodes: &[Node]) -> Self {
+        match self {
+            Self::Numbers(numbers) => Self::Numbers(nodes.iter().map(|&node| numbers[node as usize]).collect()),
+            Self::Names(_) => Self::Names(nodes.iter().map(|&node| self.of(node)).collect()),
+        }
+    }
+
+    /// Takes the ends of `links` as the file's own numbers, and replaces each by its rank.
+    pub(super) fn rank_numbers(links: &mut Links) -> Self {
+        let span = links.ends().fold(0, u32::max) as usize + 1;
+        if span > 8 * links.len() {
+            let mut numbers: Vec<u32> = links.ends().collect();
+            numbers.sort_unstable();
+            numbers.dedup();
+            links.relabel(|number| numbers.partition_point(|&other| other < number) as Node);
+            return Self::Numbers(numbers);
+        }
+        let mut used = vec![false; span];
+        links.ends().for_each(|number| used[number as usize] = true);
+        let numbers: Vec<u32> = (0..span as u32).filter(|&number| used[number as usize]).collect();
+        if numbers.len() < span {
+            let ranks = positions(&numbers, span);
+            links.relabel(|number| ranks[number as usize]);
+        }
+        Self::Numbers(numbers)
+    }
+}
+
+/// Numbers the ids of a file by first appearance.
+#[derive(Debug, Default)]
+pub(super) struct Names(HashMap<String, Node>);
+
+impl Names {
+    /// The number of the node `id`, which is added if it is new.
+    pub fn node(&mut self, id: &str) -> Result<Node> {
+        if let Some(node) = self.get(id) {
+            return Ok(node);
+        }
+        let node = self.len() as Node;
+        check_node_count(u64::from(node) + 1)?;
+        self.0.insert(id.to_owned(), node);
+        Ok(node)
+    }
+
+    pub fn get(&self, id: &str) -> Option<Node> {
+        self.0.get(id).copied()
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The ids in label order, which is by value if all are integers. `links` is relabelled to match.
+    pub fn into_ids(self, links: &mut Links) -> Ids {
+        let mut entries: Vec<(String, Node)> = self.0.into_iter().collect();
+        if entries.iter().all(|(id, _)| id.parse::<i128>().is_ok()) {
+            entries.sort_by_cached_key(|(id, node)| (id.parse::<i128>().ok(), *node));
+        } else {
+            entries.sort_unstable_by_key(|&(_, node)| node);
+        }
+        let (names, order): (Vec<String>, Vec<Node>) = entries.into_iter().unzip();
+        let labels = positions(&order, order.len());
+        links.relabel(|node| labels[node as usize]);
+        Ids::Names(names)
+    }
+}
+
+pub(super) fn check_node_count(count: u64) -> Result<()> {
+    if count > MAX_NODES as u64 {
+        refuse!("{count} nodes are more than the limit of {MAX_NODES} for a graph file");
+    }
+    Ok(())
+}
+
+/// What [`positions`] gives for a value that is not in the list.
+pub(super) const ABSENT: Node = Node::MAX;
+
+/// For each value below `span`, its position in `values`.
+pub(super) fn positions(values: &[u32], span: usize) -> Vec<Node> {
+    let mut positions = vec![ABSENT; span];
+    (0..).zip(values).for_each(|(position, &value)| positions[value as usize] = position);
+    positions
+}

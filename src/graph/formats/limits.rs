@@ -1,0 +1,10 @@
+//! What a graph file may hold. `docs/graph-files.md` states the same numbers.
+
+/// The most bytes, as stored and as unpacked.
+pub(super) const MAX_BYTES: u64 = 512 << 20;
+/// The most nodes, named or declared.
+pub(super) const MAX_NODES: usize = 1 << 24;
+/// The most arcs and edges, counted before repeats are dropped.
+pub(super) const MAX_LINKS: usize = 1 << 25;
+/// The deepest nesting of brackets, subgraphs or elements.
+pub(super) const MAX_DEPTH: usize = 100;

@@ -1,0 +1,63 @@
+//! A file's bytes, unpacked if they are gzip, within a limit.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::error::{Error, Result, refuse};
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// A gzip that unpacks to more than this is measured before any more memory is spent on it.
+const UNPACKED_ON_TRUST: u64 = 16 << 20;
+
+pub(super) fn read(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
+    let stored = stored_bytes(path, max_bytes).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => Error::input("there is no such file"),
+        ErrorKind::IsADirectory => Error::input("it is a directory; name a file inside it"),
+        ErrorKind::FileTooLarge => Error::Input(format!("it is larger than the limit of {}", size(max_bytes))),
+        _ => Error::input(cause),
+    })?;
+    if stored.starts_with(&GZIP_MAGIC) { gunzip(&stored, max_bytes) } else { Ok(stored) }
+}
+
+fn stored_bytes(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    if metadata.is_dir() {
+        return Err(ErrorKind::IsADirectory.into());
+    }
+    if metadata.len() > max_bytes {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
+    // A pipe has no length, so the limit is applied to the reading as well.
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    let mut file = file.take(max_bytes);
+    file.read_to_end(&mut bytes)?;
+    if file.limit() == 0 && file.into_inner().read(&mut [0])? > 0 {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
+    Ok(bytes)
+}
+
+fn gunzip(packed: &[u8], max_bytes: u64) -> Result<Vec<u8>> {
+    let damaged = |cause| Error::Input(format!("the gzip data is damaged or cut short ({cause}); fetch it again"));
+    let mut decoder = MultiGzDecoder::new(packed).take(max_bytes.saturating_add(1));
+    let mut bytes = Vec::new();
+    decoder.by_ref().take(UNPACKED_ON_TRUST).read_to_end(&mut bytes).map_err(damaged)?;
+    let rest = io::copy(&mut decoder, &mut io::sink()).map_err(damaged)?;
+    if bytes.len() as u64 + rest > max_bytes {
+        refuse!("it unpacks to more than the limit of {}", size(max_bytes));
+    }
+    if rest > 0 {
+        bytes = Vec::with_capacity(bytes.len() + rest as usize);
+        MultiGzDecoder::new(packed).read_to_end(&mut bytes).map_err(damaged)?;
+    }
+    Ok(bytes)
+}
+
+fn size(bytes: u64) -> String {
+    if bytes.is_multiple_of(1 << 20) { format!("{} MiB", bytes >> 20) } else { format!("{bytes} bytes") }
+}
