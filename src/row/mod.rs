@@ -1,6 +1,10 @@
 //! One line of a result CSV.
 
+mod read;
+
 use std::fmt;
+
+pub(crate) use read::read;
 
 /// The header of a result CSV.
 pub(crate) const COLUMNS: [&str; 19] = [

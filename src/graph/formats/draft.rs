@@ -55,9 +55,11 @@ impl Draft {
 
         let directed = links.edges.is_empty();
         let (mut arcs, dropped) = links.simplify();
+        // How the file was read may be why it is refused.
+        let guesses: String = notes.iter().map(|note| format!("\n  note: {note}")).collect();
         notes.extend(describe_dropped(&dropped, if directed { "repeated arc" } else { "repeated edge" }));
         if arcs.is_empty() {
-            refuse!("read as {format}, it has no link between two different nodes");
+            refuse!("read as {format}, it has no link between two different nodes{guesses}");
         }
 
         let components = Components::new(ids.len(), &arcs);
@@ -65,7 +67,10 @@ impl Draft {
         if kept.len() < n {
             let sizes = describe_sizes(&components.sizes(), untouched);
             if !options.largest_component || kept.len() < 2 {
-                refuse!("the graph is not strongly connected: it has {sizes}; {}", fixes(kept.len(), directed));
+                refuse!(
+                    "the graph is not strongly connected: it has {sizes}; {}{guesses}",
+                    fixes(kept.len(), directed)
+                );
             }
             notes.push(format!("took the largest strongly connected component, {} of {n} nodes ({sizes})", kept.len()));
             let labels = positions(&kept, ids.len());

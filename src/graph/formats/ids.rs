@@ -1,11 +1,14 @@
 //! What a file calls its nodes, and the order in which they get their labels.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::limits::MAX_NODES;
 use super::links::Links;
 use crate::error::{Result, refuse};
 use crate::graph::Node;
+use crate::text::number::{Count, Notation};
+use crate::text::quote;
 
 /// The file's id of each node, in label order.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -108,6 +111,39 @@ pub(super) fn check_node_count(count: u64) -> Result<()> {
         refuse!("{count} nodes are more than the limit of {MAX_NODES} for a graph file");
     }
     Ok(())
+}
+
+/// The number of nodes that a header declares.
+pub(super) fn declared_count(word: &str) -> Result<Node> {
+    let Ok(count) = word.parse() else {
+        refuse!("expected a number of nodes up to the limit of {MAX_NODES}, and found {}", quote(word));
+    };
+    check_node_count(count)?;
+    Ok(count as Node)
+}
+
+/// A node of a format that numbers them `first..first + n`.
+pub(super) fn index(word: &str, first: Node, n: Node) -> Result<Node> {
+    match word.parse() {
+        Ok(node) if (first..first + n).contains(&node) => Ok(node),
+        _ => refuse!("{} is not a node: the header declares {n}, numbered from {first}", quote(word)),
+    }
+}
+
+/// The id in a table's cell. pandas and NumPy write the integer 12 as `12.0` and `1.200000e+01`.
+pub(super) fn in_cell(cell: &str) -> Result<Cow<'_, str>> {
+    let scientific = cell.contains("E+") || cell.contains("e+");
+    if cell.is_empty() {
+        refuse!("a node's id is missing; fill it in, or delete the line");
+    } else if !scientific {
+        let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| cell.strip_suffix(zeros));
+        return Ok(whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(cell).into());
+    }
+    match Notation::PLAIN.count(cell) {
+        Ok(Count::Exact(id)) => Ok(id.to_string().into()),
+        Ok(Count::Rounded(_)) => refuse!("the id {} was rounded by a spreadsheet; save ids as text", quote(cell)),
+        Err(_) => Ok(cell.into()),
+    }
 }
 
 /// What [`positions`] gives for a value that is not in the list.

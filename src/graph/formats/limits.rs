@@ -1,5 +1,7 @@
 //! What a graph file may hold. `docs/graph-files.md` states the same numbers.
 
+use crate::error::{Result, refuse};
+
 /// The most bytes, as stored and as unpacked.
 pub(super) const MAX_BYTES: u64 = 512 << 20;
 /// The most nodes, named or declared.
@@ -8,3 +10,10 @@ pub(super) const MAX_NODES: usize = 1 << 24;
 pub(super) const MAX_LINKS: usize = 1 << 25;
 /// The deepest nesting of brackets, subgraphs or elements.
 pub(super) const MAX_DEPTH: usize = 100;
+
+pub(super) fn check_depth(depth: usize) -> Result<()> {
+    if depth > MAX_DEPTH {
+        refuse!("the nesting is deeper than the limit of {MAX_DEPTH} levels");
+    }
+    Ok(())
+}

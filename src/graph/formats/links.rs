@@ -11,6 +11,17 @@ pub(super) enum Direction {
     BothWays,
 }
 
+impl Direction {
+    /// The answer to "is it directed?", in any of the words that files use.
+    pub fn from_directed(answer: &str) -> Option<Self> {
+        match answer.trim().to_ascii_lowercase().as_str() {
+            "directed" | "true" | "yes" | "1" => Some(Self::OneWay),
+            "undirected" | "mutual" | "false" | "no" | "0" => Some(Self::BothWays),
+            _ => None,
+        }
+    }
+}
+
 /// Arcs and edges, with their loops and repeats.
 #[derive(Debug, Default)]
 pub(super) struct Links {

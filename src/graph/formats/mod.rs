@@ -1,11 +1,30 @@
-//! Graph files.
+//! Graph files. `docs/graph-files.md` gives the rules of each format.
+//!
+//! A file goes from text, through `detect`, to its format's reader, which lists what it finds in a
+//! `Draft`. The draft alone drops loops and repeats, and checks that the graph is strongly connected.
 
+mod adjacency_matrix;
+mod coordinates;
+mod declared;
+mod detect;
+mod disk;
+mod dot;
 mod draft;
+mod edge_list;
 mod export;
+mod gml;
+mod graphml;
 mod ids;
 mod integer_pairs;
 mod limits;
+mod link_table;
 mod links;
+mod matrix_market;
+mod metis;
+mod netjson;
+mod pajek;
+#[cfg(test)]
+mod testing;
 
 use std::fmt;
 use std::path::Path;
@@ -14,8 +33,9 @@ pub(crate) use export::{id_table, write};
 pub(crate) use ids::Ids;
 
 use super::Graph;
-use crate::error::{Error, Result, unknown};
+use crate::error::{Result, refuse, unknown};
 use crate::text;
+use crate::text::header::key;
 
 /// What the user says about a file, beyond what the file says itself.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -44,21 +64,58 @@ pub(crate) struct Loaded {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Format {
     EdgeList,
+    Csv,
+    Coordinates,
+    AdjacencyMatrix,
+    MatrixMarket,
+    GraphMl,
+    Gml,
+    Dot,
+    Pajek,
+    Metis,
+    NetJson,
 }
 
 impl Format {
-    pub const ALL: [Self; 1] = [Self::EdgeList];
+    pub const ALL: [Self; 11] = [
+        Self::EdgeList,
+        Self::Csv,
+        Self::Coordinates,
+        Self::AdjacencyMatrix,
+        Self::MatrixMarket,
+        Self::GraphMl,
+        Self::Gml,
+        Self::Dot,
+        Self::Pajek,
+        Self::Metis,
+        Self::NetJson,
+    ];
 
     /// The value of `--graph-format`.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::EdgeList => "edges",
-        }
+        self.spellings()[0]
     }
 
+    /// The format with this name or extension.
     pub fn parse(name: &str) -> Result<Self> {
-        let found = Self::ALL.into_iter().find(|format| format.name().eq_ignore_ascii_case(name));
+        let found = Self::ALL.into_iter().find(|format| format.spellings().contains(&key(name).as_str()));
         found.ok_or_else(|| unknown("graph format", name, Self::ALL.map(Self::name)))
+    }
+
+    fn spellings(self) -> &'static [&'static str] {
+        match self {
+            Self::EdgeList => &["edges", "edgelist", "snap", "konect"],
+            Self::Csv => &["csv", "tsv", "k7"],
+            Self::Coordinates => &["coordinates"],
+            Self::AdjacencyMatrix => &["matrix"],
+            Self::MatrixMarket => &["mtx", "matrixmarket"],
+            Self::GraphMl => &["graphml"],
+            Self::Gml => &["gml"],
+            Self::Dot => &["dot", "gv"],
+            Self::Pajek => &["pajek", "net", "paj"],
+            Self::Metis => &["metis"],
+            Self::NetJson => &["netjson", "json"],
+        }
     }
 }
 
@@ -71,10 +128,38 @@ impl fmt::Display for Format {
 /// Reads the network in the file at `path`.
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
     let text = text::read(path, limits::MAX_BYTES)?;
-    let arcs = integer_pairs::parse(&text).ok_or_else(|| Error::reading(path, "expected two integers on each line"))?;
+    parse(text, &extension(path), options).map_err(|error| error.at(path.display()))
+}
+
+fn parse(text: String, extension: &str, options: &ReadOptions) -> Result<Loaded> {
+    if text.trim_start().is_empty() {
+        refuse!("the file is empty");
+    }
+    let format = options.format.map_or_else(|| detect::format(&text, extension, options), Ok)?;
+    if options.radius.is_some() && format != Format::Coordinates {
+        refuse!("--radius (in a config, radius) is for tables of coordinates, and this file is {format}; leave it out");
+    }
+    let draft = match format {
+        Format::EdgeList => edge_list::read(&text, options),
+        Format::Csv => link_table::read(&text, options),
+        Format::Coordinates => coordinates::read(&text, options.radius),
+        Format::AdjacencyMatrix => adjacency_matrix::read(&text),
+        Format::MatrixMarket => matrix_market::read(&text),
+        Format::GraphMl => graphml::read(&text),
+        Format::Gml => gml::read(&text),
+        Format::Dot => dot::read(&text),
+        Format::Pajek => pajek::read(&text),
+        Format::Metis => metis::read(&text),
+        Format::NetJson => netjson::read(&text),
+    }?;
+    // The graph can reuse this memory.
     drop(text);
-    let draft = draft::Draft::numbered(links::Links { arcs, edges: Vec::new() });
-    draft.finish(Format::EdgeList, options).map_err(|error| error.at(path.display()))
+    draft.finish(format, options)
+}
+
+/// For a message: how to insist on `format`.
+fn insist_on(format: Format) -> String {
+    format!("--graph-format {format} (in a config, graph_format = \"{format}\")")
 }
 
 /// The extension in lower case, looking through `.gz`; empty if there is none.

@@ -1,0 +1,38 @@
+//! For the formats that declare their nodes apart from their links, in either order.
+
+use super::draft::Draft;
+use super::ids::Names;
+use super::links::{Direction, Links};
+use crate::error::Result;
+use crate::text::counted;
+
+#[derive(Debug, Default)]
+pub(super) struct Declared {
+    names: Names,
+    links: Links,
+    /// By node; those past its end were not declared.
+    is_declared: Vec<bool>,
+}
+
+impl Declared {
+    pub fn node(&mut self, id: &str) -> Result<()> {
+        let node = self.names.node(id)?;
+        self.is_declared.resize(self.names.len(), false);
+        self.is_declared[node as usize] = true;
+        Ok(())
+    }
+
+    pub fn link(&mut self, from: &str, to: &str, direction: Direction) -> Result<()> {
+        self.links.add(self.names.node(from)?, self.names.node(to)?, direction)
+    }
+
+    pub fn make_undirected(&mut self) {
+        self.links.make_undirected();
+    }
+
+    pub fn into_draft(self) -> Draft {
+        let undeclared = self.names.len() - self.is_declared.iter().filter(|&&declared| declared).count();
+        let note = (undeclared > 0).then(|| format!("added {} that only links name", counted(undeclared, "node")));
+        Draft::named(self.names, self.links).noting(note)
+    }
+}

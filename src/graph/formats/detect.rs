@@ -1,0 +1,61 @@
+//! Telling the format: by content, and by extension where the content leaves it open.
+
+use super::{
+    Format, ReadOptions, adjacency_matrix, coordinates, dot, gml, graphml, insist_on, integer_pairs, link_table,
+    matrix_market, metis, netjson, pajek,
+};
+use crate::error::{Result, refuse};
+use crate::text::table::{Record, Table};
+
+type Recogniser = fn(&str) -> bool;
+
+/// The formats that announce themselves in their first words.
+const ANNOUNCED: [(Format, Recogniser); 6] = [
+    (Format::MatrixMarket, matrix_market::recognises),
+    (Format::GraphMl, graphml::recognises),
+    (Format::NetJson, netjson::recognises),
+    (Format::Dot, dot::recognises),
+    (Format::Gml, gml::recognises),
+    (Format::Pajek, pajek::recognises),
+];
+
+pub(super) fn format(text: &str, extension: &str, options: &ReadOptions) -> Result<Format> {
+    if let Some((format, _)) = ANNOUNCED.iter().find(|(_, recognises)| recognises(text)) {
+        return Ok(*format);
+    }
+    let has_links = link_table::recognises(text);
+    if coordinates::recognises(text) && (options.radius.is_some() || !has_links) {
+        Ok(Format::Coordinates)
+    } else if has_links {
+        Ok(Format::Csv)
+    } else if options.radius.is_some() {
+        Ok(Format::Coordinates)
+    } else {
+        without_header(text, extension)
+    }
+}
+
+fn without_header(text: &str, extension: &str) -> Result<Format> {
+    let table = Table::guess(text);
+    let first = table.sample(1).pop();
+    let numeric = first.as_ref().is_some_and(Record::starts_with_numbers);
+    let square_size = first.as_ref().is_some_and(|row| row.width() == 3 && row.cell(0) == row.cell(1));
+    let only_pairs = || integer_pairs::parse(table.text).is_some();
+
+    if metis::recognises(text) {
+        if !matches!(extension, "graph" | "metis") && only_pairs() {
+            let (metis, edges) = (insist_on(Format::Metis), insist_on(Format::EdgeList));
+            refuse!("it can be read as a METIS file and as an edge list; choose with {metis} or {edges}");
+        }
+        return Ok(Format::Metis);
+    }
+    Ok(match (extension, Format::parse(extension)) {
+        ("metis", _) => Format::Metis,
+        ("graph", _) if numeric && !only_pairs() => Format::Metis,
+        ("mtx", _) if square_size => Format::MatrixMarket,
+        _ if adjacency_matrix::recognises(table) => Format::AdjacencyMatrix,
+        // A damaged file gets the message of the format that it was meant to be.
+        (_, Ok(named)) if !numeric && ANNOUNCED.iter().any(|&(format, _)| format == named) => named,
+        _ => Format::EdgeList,
+    })
+}

@@ -1,0 +1,226 @@
+//! Graphviz DOT, by recursive descent.
+//!
+//! ```text
+//! graph      = ["strict"] ("graph" | "digraph") [id] block
+//! block      = "{" {statement [";"]} "}"
+//! statement  = ("graph" | "node" | "edge") attributes | id "=" id | operand {arrow operand} attributes
+//! operand    = node {"," node} | ["subgraph" [id]] block
+//! node       = id {":" id}
+//! attributes = {"[" {id ["=" id] [";" | ","]} "]"}
+//! ```
+
+mod lexer;
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::ops::Range;
+
+use lexer::{Lexer, Token};
+
+use super::draft::Draft;
+use super::ids::Names;
+use super::limits::{MAX_LINKS, check_depth};
+use super::links::{Direction, Links};
+use crate::error::{Result, refuse};
+use crate::graph::Node;
+use crate::text::{line_at, on_line};
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    /// The token that comes next.
+    next: Token<'a>,
+    directed: bool,
+    depth: usize,
+    /// Every mention of a node, in order. An operand is a range of it.
+    mentions: Vec<Node>,
+    /// The members of named subgraphs, which may be opened again.
+    subgraphs: HashMap<Cow<'a, str>, Vec<Node>>,
+    names: Names,
+    links: Links,
+}
+
+pub(super) fn recognises(text: &str) -> bool {
+    let mut parser = Parser::new(text);
+    parser.opening().is_ok() && parser.next == Token::Fixed("{")
+}
+
+pub(super) fn read(text: &str) -> Result<Draft> {
+    let mut parser = Parser::new(text);
+    let note = parser.graph().map_err(|error| on_line(line_at(text, text.len() - parser.lexer.rest.len()))(error))?;
+    Ok(Draft::named(parser.names, parser.links).noting(note))
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str) -> Self {
+        Self {
+            lexer: Lexer { rest: text },
+            next: Token::End,
+            directed: false,
+            depth: 0,
+            mentions: Vec::new(),
+            subgraphs: HashMap::new(),
+            names: Names::default(),
+            links: Links::default(),
+        }
+    }
+
+    /// Reads the first graph, and warns if there is another.
+    fn graph(&mut self) -> Result<Option<String>> {
+        self.opening()?;
+        self.block(Direction::OneWay)?;
+        self.eat(";")?;
+        match self.next {
+            Token::End => Ok(None),
+            Token::Fixed("strict" | "graph" | "digraph") => Ok(Some("read the first of several graphs".to_owned())),
+            _ => self.expected("nothing after the graph's last `}`"),
+        }
+    }
+
+    fn opening(&mut self) -> Result<()> {
+        self.advance()?;
+        self.eat("strict")?;
+        self.directed = self.eat("digraph")?;
+        if !self.directed && !self.eat("graph")? {
+            return self.expected("`graph` or `digraph`");
+        }
+        self.optional_id().map(drop)
+    }
+
+    /// `default` is what the enclosing `edge [dir=…]` made of a digraph's arrows.
+    fn block(&mut self, mut default: Direction) -> Result<()> {
+        if !self.eat("{")? {
+            return self.expected("`{`");
+        }
+        self.depth += 1;
+        check_depth(self.depth)?;
+        while !self.eat("}")? {
+            if self.eat("edge")? {
+                default = self.attributes()?.unwrap_or(default);
+            } else if self.eat("node")? || self.eat("graph")? {
+                self.attributes()?;
+            } else if !self.eat(";")? {
+                self.statement(default)?;
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn statement(&mut self, default: Direction) -> Result<()> {
+        let id = self.optional_id()?;
+        if id.is_some() && self.eat("=")? {
+            return self.id("a value").map(drop);
+        }
+        let (arrow, wrong, kind) = if self.directed { ("->", "--", "digraph") } else { ("--", "->", "graph") };
+        let mut chain = vec![self.operand(id, default)?];
+        while self.eat(arrow)? {
+            let id = self.optional_id()?;
+            chain.push(self.operand(id, default)?);
+        }
+        if self.next == Token::Fixed(wrong) {
+            refuse!("a `{kind}` joins its nodes with `{arrow}`, not `{wrong}`");
+        }
+        let drawn = self.attributes()?.unwrap_or(default);
+        let direction = if self.directed { drawn } else { Direction::BothWays };
+        for pair in chain.windows(2) {
+            let (tails, heads) = (self.members(pair[0].clone()), self.members(pair[1].clone()));
+            self.links.check_room(tails.len().saturating_mul(heads.len()))?;
+            for &tail in &tails {
+                heads.iter().try_for_each(|&head| self.links.add(tail, head, direction))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `first` is the operand's first token, if that was an id.
+    fn operand(&mut self, first: Option<Cow<'a, str>>, default: Direction) -> Result<Range<usize>> {
+        let start = self.mentions.len();
+        match first {
+            Some(id) => self.nodes(id)?,
+            None if matches!(self.next, Token::Fixed("subgraph" | "{")) => self.subgraph(default)?,
+            None => return self.expected("a node, a subgraph or `}`"),
+        }
+        if self.mentions.len() > 2 * MAX_LINKS {
+            refuse!("nodes are mentioned more often than the limit of {} times", 2 * MAX_LINKS);
+        }
+        Ok(start..self.mentions.len())
+    }
+
+    fn nodes(&mut self, mut id: Cow<'a, str>) -> Result<()> {
+        loop {
+            self.mentions.push(self.names.node(&id)?);
+            while self.eat(":")? {
+                self.id("a port")?;
+            }
+            if !self.eat(",")? {
+                return Ok(());
+            }
+            id = self.id("a node")?;
+        }
+    }
+
+    fn subgraph(&mut self, default: Direction) -> Result<()> {
+        let name = if self.eat("subgraph")? { self.optional_id()? } else { None };
+        let Some(name) = name else { return self.block(default) };
+        let start = self.mentions.len();
+        self.mentions.extend(self.subgraphs.get(&name).into_iter().flatten());
+        if self.next == Token::Fixed("{") {
+            self.block(default)?;
+            self.subgraphs.insert(name, self.members(start..self.mentions.len()));
+        }
+        Ok(())
+    }
+
+    fn members(&self, operand: Range<usize>) -> Vec<Node> {
+        let mut members = self.mentions[operand].to_vec();
+        members.sort_unstable();
+        members.dedup();
+        members
+    }
+
+    /// Skips any lists of attributes, and gives what `dir` says in them.
+    fn attributes(&mut self) -> Result<Option<Direction>> {
+        let mut direction = None;
+        while self.eat("[")? {
+            while !self.eat("]")? {
+                let name = self.id("an attribute or `]`")?;
+                if self.eat("=")? {
+                    let both_ways = matches!(&*self.id("a value")?, "both" | "none");
+                    if name == "dir" {
+                        direction = Some(if both_ways { Direction::BothWays } else { Direction::OneWay });
+                    }
+                }
+                while self.eat(",")? || self.eat(";")? {}
+            }
+        }
+        Ok(direction)
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        self.next = self.lexer.token()?;
+        Ok(())
+    }
+
+    /// Whether `fixed` came next, in which case it is now behind.
+    fn eat(&mut self, fixed: &'static str) -> Result<bool> {
+        let found = self.next == Token::Fixed(fixed);
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    fn optional_id(&mut self) -> Result<Option<Cow<'a, str>>> {
+        let Token::Id(id) = &mut self.next else { return Ok(None) };
+        let id = std::mem::take(id);
+        self.advance().map(|()| Some(id))
+    }
+
+    fn id(&mut self, role: &str) -> Result<Cow<'a, str>> {
+        self.optional_id()?.map_or_else(|| self.expected(role), Ok)
+    }
+
+    fn expected<T>(&self, wanted: &str) -> Result<T> {
+        refuse!("expected {wanted}, and found {}", self.next)
+    }
+}

@@ -1,0 +1,124 @@
+//! NetJSON's `NetworkGraph`, and the node-link JSON of NetworkX and D3, which has the same shape.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::Deserialize;
+
+use super::declared::Declared;
+use super::draft::Draft;
+use super::limits::check_depth;
+use super::links::Direction;
+use crate::error::{Error, Result, refuse};
+use crate::text::{line_at, on_line};
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `nodes` and `links`")]
+struct Network {
+    /// NetJSON has no such key: its links work both ways.
+    directed: Option<bool>,
+    #[serde(default)]
+    nodes: Vec<NodeEntry>,
+    #[serde(alias = "edges")]
+    links: Option<Vec<LinkEntry>>,
+    /// The members of a `NetworkCollection`.
+    #[serde(default)]
+    collection: Vec<Network>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a node, as an object with an `id`")]
+struct NodeEntry {
+    id: Option<Id>,
+    /// Meshviewer's name for the id.
+    node_id: Option<Id>,
+    /// Other addresses of the same router, by which links may name it.
+    local_addresses: Option<Vec<String>>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a link, as an object with a `source` and a `target`")]
+struct LinkEntry {
+    source: Id,
+    target: Id,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "an id must be a string or a number")]
+enum Id {
+    Text(String),
+    Number(serde_json::Number),
+}
+
+/// A k7 trace starts with a line of JSON too, but a table follows it.
+pub(super) fn recognises(text: &str) -> bool {
+    let text = text.trim_start();
+    let (first_line, rest) = text.split_once('\n').unwrap_or_default();
+    text.starts_with('{')
+        && !(first_line.trim_end().ends_with('}') && rest.trim_start().starts_with(char::is_alphabetic))
+}
+
+pub(super) fn read(text: &str) -> Result<Draft> {
+    check_nesting(text)?;
+    let mut top: Network =
+        serde_json::from_str(text).map_err(|cause| Error::Input(format!("not a NetJSON graph: {cause}")))?;
+    let members = std::mem::take(&mut top.collection);
+    let mut graphs = [top].into_iter().chain(members).filter(|network| network.links.is_some());
+    let Some(network) = graphs.next() else { refuse!("there is no list of `links`, as a NetJSON `NetworkGraph` has") };
+    let others = graphs.count();
+    Ok(network.into_draft()?.noting((others > 0).then(|| format!("read the first of {} graphs", others + 1))))
+}
+
+impl Network {
+    fn into_draft(self) -> Result<Draft> {
+        let direction = if self.directed == Some(true) { Direction::OneWay } else { Direction::BothWays };
+        // Where nodes have no ids, D3 and NetworkX refer to them by place.
+        let id_of = |(place, node): (usize, &NodeEntry)| {
+            node.id.as_ref().or(node.node_id.as_ref()).map_or_else(|| place.to_string(), Id::text)
+        };
+        let ids: Vec<String> = self.nodes.iter().enumerate().map(id_of).collect();
+        let known: HashSet<&String> = ids.iter().collect();
+
+        let mut graph = Declared::default();
+        let mut owners = HashMap::new();
+        for (id, node) in ids.iter().zip(&self.nodes) {
+            graph.node(id)?;
+            owners.extend(
+                node.local_addresses.iter().flatten().filter(|other| !known.contains(other)).map(|other| (other, id)),
+            );
+        }
+        for link in self.links.iter().flatten() {
+            let ends = [link.source.text(), link.target.text()];
+            let [from, to] = ends.each_ref().map(|end| owners.get(end).copied().unwrap_or(end));
+            graph.link(from, to, direction)?;
+        }
+        Ok(graph.into_draft())
+    }
+}
+
+impl Id {
+    fn text(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Number(number) => number.to_string(),
+        }
+    }
+}
+
+/// `serde_json` sets no limit inside the values that it skips.
+fn check_nesting(text: &str) -> Result<()> {
+    let (mut depth, mut in_string) = (0usize, false);
+    let mut bytes = text.bytes().enumerate();
+    while let Some((offset, byte)) = bytes.next() {
+        match (byte, in_string) {
+            (b'"', _) => in_string = !in_string,
+            (b'\\', true) => _ = bytes.next(),
+            (b']' | b'}', false) => depth = depth.saturating_sub(1),
+            (b'[' | b'{', false) => {
+                depth += 1;
+                check_depth(depth).map_err(|error| on_line(line_at(text, offset))(error))?;
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}

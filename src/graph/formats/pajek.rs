@@ -1,0 +1,146 @@
+//! Pajek: `*Vertices n`, then sections of arcs and edges between numbered nodes.
+
+use super::draft::Draft;
+use super::ids::{declared_count, index};
+use super::links::{Direction, Links};
+use crate::error::{Result, refuse};
+use crate::graph::Node;
+use crate::text::number::Notation;
+use crate::text::{is_comment, numbered_lines, on_line, quote};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+enum Section {
+    #[default]
+    Title,
+    Vertices,
+    Pairs(Direction),
+    Lists(Direction),
+    /// With the number of cells read so far, since a row may take several lines.
+    Matrix(u64),
+    /// A partition, a vector or another network of a project file.
+    Rest,
+}
+
+#[derive(Debug, Default)]
+struct Reader {
+    section: Section,
+    n: Node,
+    /// In a two-mode network, how many nodes are of the first kind; otherwise 0.
+    first_mode: Node,
+    /// Some programs number the nodes from 0, which shows in the list of vertices.
+    from_zero: bool,
+    links: Links,
+}
+
+pub(super) fn recognises(text: &str) -> bool {
+    const TITLE_LINES: usize = 10;
+    content(text).take(TITLE_LINES).any(|(_, line)| keyword(line).is_some_and(|word| word == "vertices"))
+}
+
+pub(super) fn read(text: &str) -> Result<Draft> {
+    let mut reader = Reader::default();
+    let mut note = None;
+    for (number, line) in content(text) {
+        match keyword(line) {
+            Some(keyword) => reader.begin(&keyword, line),
+            None => reader.take(line),
+        }
+        .map_err(on_line(number))?;
+        if reader.section == Section::Rest {
+            note = Some(format!("read the first network, which ends at line {number}"));
+            break;
+        }
+    }
+    if reader.section == Section::Title {
+        refuse!("a Pajek file starts with `*Vertices n`, and this one has no such line");
+    }
+    reader.end_section()?;
+    Ok(Draft::numbered(reader.links).of_size(reader.n).noting(note))
+}
+
+fn content(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    numbered_lines(text).filter(|(_, line)| !line.is_empty() && !is_comment(line))
+}
+
+fn keyword(line: &str) -> Option<String> {
+    line.strip_prefix('*')?.split(|c: char| !c.is_alphabetic()).next().map(str::to_lowercase)
+}
+
+impl Reader {
+    fn begin(&mut self, keyword: &str, line: &str) -> Result<()> {
+        self.end_section()?;
+        self.section = match (keyword, self.section) {
+            ("vertices", Section::Title) => {
+                let mut counts = line.split_whitespace().skip(1);
+                self.n = declared_count(counts.next().unwrap_or_default())?;
+                self.first_mode =
+                    counts.next().and_then(|word| word.parse().ok()).filter(|&first| first < self.n).unwrap_or(0);
+                Section::Vertices
+            }
+            ("arcs" | "edges" | "arcslist" | "edgeslist" | "matrix", Section::Title) => {
+                refuse!("`*Vertices n` must come before {}", quote(line));
+            }
+            (_, Section::Title) => Section::Title,
+            ("arcs", _) => Section::Pairs(Direction::OneWay),
+            ("edges", _) => Section::Pairs(Direction::BothWays),
+            ("arcslist", _) => Section::Lists(Direction::OneWay),
+            ("edgeslist", _) => Section::Lists(Direction::BothWays),
+            ("matrix", _) => Section::Matrix(0),
+            ("network" | "vertices" | "partition" | "vector" | "permutation" | "cluster" | "hierarchy", _) => {
+                Section::Rest
+            }
+            _ => refuse!(
+                "unknown section {}; links go under *Arcs, *Edges, *Arcslist, *Edgeslist or *Matrix",
+                quote(line)
+            ),
+        };
+        Ok(())
+    }
+
+    fn end_section(&self) -> Result<()> {
+        let (rows, columns) = self.matrix_size();
+        match self.section {
+            Section::Matrix(cells) if cells != rows * columns => {
+                refuse!("the matrix has {cells} cells, not {rows} × {columns}")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn take(&mut self, line: &str) -> Result<()> {
+        let mut words = line.split_whitespace();
+        let (first, n) = (Node::from(!self.from_zero), self.n);
+        // A minus sign only asks for a dotted line.
+        let node = |word: Option<&str>| index(word.unwrap_or_default().trim_start_matches('-'), first, n);
+        match self.section {
+            Section::Title | Section::Rest => {}
+            Section::Vertices => self.from_zero |= words.next() == Some("0"),
+            Section::Pairs(direction) => self.links.add(node(words.next())?, node(words.next())?, direction)?,
+            Section::Lists(direction) => {
+                let from = node(words.next())?;
+                words.try_for_each(|word| self.links.add(from, node(Some(word))?, direction))?;
+            }
+            Section::Matrix(mut cell) => {
+                let (rows, columns) = self.matrix_size();
+                let direction = if self.first_mode == 0 { Direction::OneWay } else { Direction::BothWays };
+                for word in words {
+                    if cell == rows * columns {
+                        refuse!("the matrix has more than {rows} × {columns} cells");
+                    } else if word != "0" && Notation::PLAIN.real(word)? != 0.0 {
+                        let (row, column) = ((cell / columns) as Node, (cell % columns) as Node);
+                        self.links.add(first + row, first + self.first_mode + column, direction)?;
+                    }
+                    cell += 1;
+                }
+                self.section = Section::Matrix(cell);
+            }
+        }
+        Ok(())
+    }
+
+    /// A two-mode matrix has a row for each node of the first kind, and a column for each of the second.
+    fn matrix_size(&self) -> (u64, u64) {
+        let rows = if self.first_mode == 0 { self.n } else { self.first_mode };
+        (rows.into(), (self.n - self.first_mode).into())
+    }
+}

@@ -1,0 +1,126 @@
+//! Numbers as spreadsheets spell them: `1234.5`, `1.234,5`, `1 234,5`, `1.2345E+03`.
+
+use super::quote;
+use super::table::Delimiter;
+use crate::error::{Error, Result, refuse};
+
+/// What separates thousands and is never a decimal mark.
+const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+
+/// A whole number from a cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Count {
+    Exact(u128),
+    /// Its last digits are not in the cell, as in `1.23E+07`.
+    Rounded(u128),
+}
+
+/// How one file writes numbers. It matters only for cells like `1,234`, which can be read in two ways.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Notation {
+    decimal_mark: char,
+    /// Whether some cell shows the mark, or it is merely usual with the file's delimiter.
+    proven: bool,
+}
+
+impl Notation {
+    /// With a decimal point.
+    pub const PLAIN: Self = Self { decimal_mark: '.', proven: true };
+
+    /// The notation of the first of `cells` that can be read in one way only.
+    pub fn infer<'a>(cells: impl IntoIterator<Item = &'a str>, delimiter: Delimiter) -> Self {
+        let shown = cells.into_iter().find_map(|cell| match (Digits::split(cell, '.'), Digits::split(cell, ',')) {
+            (Some(_), None) => Some('.'),
+            (None, Some(_)) => Some(','),
+            _ => None,
+        });
+        let usual = if delimiter == Delimiter::Byte(b';') { ',' } else { '.' };
+        Self { decimal_mark: shown.unwrap_or(usual), proven: shown.is_some() }
+    }
+
+    /// The finite number in `cell`.
+    pub fn real(self, cell: &str) -> Result<f64> {
+        let value = self.digits(cell)?.value();
+        if !self.proven && Digits::split(cell, self.other_mark()).is_some_and(|other| other.value().abs() < value.abs())
+        {
+            let mark = self.other_mark();
+            refuse!(
+                "in {}, `{mark}` may mark decimals or thousands; save it without thousands separators",
+                quote(cell)
+            );
+        }
+        Some(value)
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| Error::Input(format!("{} is too large", quote(cell))))
+    }
+
+    /// The whole number, not below zero, in `cell`.
+    pub fn count(self, cell: &str) -> Result<Count> {
+        let Digits { negative, digits, exponent } = self.digits(cell)?;
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(exponent.min(0).unsigned_abs() as usize));
+        if negative || fraction.bytes().any(|digit| digit != b'0') {
+            refuse!("{} is not a count: it must be a whole number, not below 0", quote(cell));
+        }
+        let value = format!("0{whole}").parse::<u128>().ok();
+        match value.zip(10u128.checked_pow(exponent.max(0) as u32)).and_then(|(value, scale)| value.checked_mul(scale))
+        {
+            Some(value) if exponent > 0 => Ok(Count::Rounded(value)),
+            Some(value) => Ok(Count::Exact(value)),
+            None => refuse!("{} is too large", quote(cell)),
+        }
+    }
+
+    fn digits(self, cell: &str) -> Result<Digits> {
+        let digits = Digits::split(cell, self.decimal_mark).or_else(|| Digits::split(cell, self.other_mark()));
+        digits.ok_or_else(|| Error::Input(format!("expected a number, and found {}", quote(cell))))
+    }
+
+    fn other_mark(self) -> char {
+        if self.decimal_mark == '.' { ',' } else { '.' }
+    }
+}
+
+/// Whether `cell` is a number in some notation.
+pub(crate) fn is_number(cell: &str) -> bool {
+    Digits::split(cell, '.').or_else(|| Digits::split(cell, ',')).is_some()
+}
+
+/// Whether `cell` is a number equal to 0.
+pub(crate) fn is_zero(cell: &str) -> bool {
+    Notation::PLAIN.real(cell) == Ok(0.0)
+}
+
+/// The number ±`digits`·10^`exponent`.
+struct Digits {
+    negative: bool,
+    digits: String,
+    exponent: i32,
+}
+
+impl Digits {
+    /// `None` unless `cell` is a number with this decimal mark.
+    fn split(cell: &str, decimal_mark: char) -> Option<Self> {
+        let (cell, percent) = cell.strip_suffix('%').map_or((cell, 0), |number| (number.trim_end(), 2));
+        let negative = cell.starts_with(['-', '−']);
+        let unsigned = cell.strip_prefix(['-', '−', '+']).unwrap_or(cell);
+        let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = mantissa.split_once(decimal_mark).unwrap_or((mantissa, ""));
+
+        let groups: Vec<&str> = whole.split(|c| matches!(c, '.' | ',') || GROUP_MARKS.contains(&c)).collect();
+        let in_thousands = mantissa == unsigned
+            && (1..=3).contains(&groups[0].len())
+            && !whole.starts_with('0')
+            && groups[1..].iter().all(|group| group.len() == 3);
+        let digits = groups.concat() + fraction;
+        if groups.len() > 1 && !in_thousands || digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let exponent = i32::from(exponent.parse::<i16>().ok()?) - i32::from(i16::try_from(fraction.len()).ok()?);
+        Some(Self { negative, digits, exponent: exponent - percent })
+    }
+
+    fn value(&self) -> f64 {
+        let size = format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::INFINITY);
+        if self.negative { -size } else { size }
+    }
+}
