@@ -74,3 +74,33 @@ fn finishing_order(outgoing: &Adjacency) -> Vec<Node> {
     }
     order
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::testing::dice;
+
+    #[test]
+    fn components_are_the_classes_of_mutual_reach() {
+        let mut roll = dice(1);
+        for _ in 0..200 {
+            let n = 1 + roll(12);
+            let arcs: Vec<_> = (0..roll(2 * n)).map(|_| (roll(n) as Node, roll(n) as Node)).collect();
+            let mut reach: Vec<u32> = (0..n).map(|node| 1 << node).collect();
+            for &(from, to) in arcs.iter().cycle().take(n * arcs.len()) {
+                reach[from as usize] |= reach[to as usize];
+            }
+            let Components { component, .. } = Components::new(n, &arcs);
+            for (a, b) in (0..n * n).map(|pair| (pair / n, pair % n)) {
+                assert_eq!(component[a] == component[b], reach[a] == reach[b], "in {arcs:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_long_ring_needs_no_deep_stack() {
+        let n = 500_000;
+        let arcs: Vec<_> = (0..n).map(|node| (node, (node + 1) % n)).collect();
+        assert_eq!(Components::new(n as usize, &arcs).sizes(), [n as usize]);
+    }
+}

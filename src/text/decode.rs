@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::line_at;
-use crate::error::{Error, Result, refuse};
+use crate::error::{Result, refuse};
 
 /// How much of a file's start is looked at to tell what it is.
 const HEAD_BYTES: usize = 1024;
@@ -17,12 +17,12 @@ const NOT_TEXT: [(&[u8], &str, &str); 5] = [
     (b"\x28\xb5\x2f\xfd", "packed with zstd", "unpack it, or pack it with gzip"),
 ];
 
-/// Clean UTF-8 is taken over without a copy.
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
+/// The text, and a warning if its encoding is a guess. Clean UTF-8 is taken over without a copy.
+pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, Option<String>)> {
     if let Some((_, kind, fix)) = NOT_TEXT.iter().find(|(magic, ..)| bytes.starts_with(magic)) {
         refuse!("it is {kind}, not text; {fix}");
     }
-    let mut text = to_unicode(bytes)?;
+    let (mut text, note) = to_unicode(bytes)?;
     if text.as_bytes().contains(&0) || text.bytes().take(HEAD_BYTES).filter(|&byte| byte < b'\t').count() > 4 {
         refuse!("it is binary data, not text; save it as UTF-8 text");
     }
@@ -35,10 +35,10 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
         // CR CR LF is what CRLF becomes when Windows writes it in text mode.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
-    Ok(text)
+    Ok((text, note))
 }
 
-fn to_unicode(bytes: Vec<u8>) -> Result<String> {
+fn to_unicode(bytes: Vec<u8>) -> Result<(String, Option<String>)> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         refuse!("it is in UTF-32; save it as UTF-8");
     }
@@ -46,20 +46,23 @@ fn to_unicode(bytes: Vec<u8>) -> Result<String> {
     let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(head));
     if let Some(utf16) = marked.filter(|&encoding| encoding != UTF_8) {
         let text = utf16.decode_without_bom_handling_and_without_replacement(&bytes);
-        return text
-            .map(String::from)
-            .ok_or_else(|| Error::input("it is binary data or damaged UTF-16; save it as UTF-8"));
+        let Some(text) = text else { refuse!("it is binary data or damaged UTF-16; save it as UTF-8") };
+        return Ok((text.into_owned(), None));
     }
-    String::from_utf8(bytes).or_else(|invalid| {
-        let bytes = invalid.as_bytes();
-        if marked.is_some() {
-            let line = line_at(bytes, invalid.utf8_error().valid_up_to());
-            refuse!("line {line} is not UTF-8, though the file is marked so; save it as UTF-8 again");
-        }
-        // Windows-1252 gives each byte its own letter, so under a wrong guess different names still differ.
-        let encoding = declared_in_xml(bytes).unwrap_or(WINDOWS_1252);
-        Ok(encoding.decode_without_bom_handling(bytes).0.into_owned())
-    })
+    let invalid = match String::from_utf8(bytes) {
+        Ok(text) => return Ok((text, None)),
+        Err(invalid) => invalid,
+    };
+    let bytes = invalid.as_bytes();
+    let line = line_at(bytes, invalid.utf8_error().valid_up_to());
+    if marked.is_some() {
+        refuse!("line {line} is not UTF-8, though the file is marked so; save it as UTF-8 again");
+    }
+    // Windows-1252 gives each byte its own letter, so under a wrong guess different names still differ.
+    let declared = declared_in_xml(bytes);
+    let text = declared.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0.into_owned();
+    let note = format!("line {line} is not UTF-8, so it is read as Windows-1252; if names look wrong, save as UTF-8");
+    Ok((text, declared.is_none().then_some(note)))
 }
 
 /// Digits and punctuation in UTF-16 put a zero in every second byte.

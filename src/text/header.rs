@@ -19,10 +19,10 @@ pub(crate) struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    /// The first line that some delimiter splits into names that `accepts` takes.
+    /// The first line that some delimiter splits into names that `understand` can use, and what it made of them.
     ///
     /// A title may hold such names too, so a line that is as wide as the next row is preferred.
-    pub fn find(text: &'a str, accepts: impl Fn(&Self) -> bool) -> Option<Self> {
+    pub fn find<T>(text: &'a str, understand: impl Fn(&Self) -> Option<T>) -> Option<(Self, T)> {
         let mut fallback = None;
         for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).take(MAX_TITLE_LINES)
         {
@@ -30,16 +30,15 @@ impl<'a> Header<'a> {
             {
                 if header.row.starts_with_numbers() && !header.commented {
                     return fallback;
-                } else if !accepts(&header) {
-                    continue;
                 }
+                let Some(meaning) = understand(&header) else { continue };
                 let next_width = header.body.sample(1).first().map(Record::padded_width);
                 let width = header.row.padded_width();
                 if next_width == Some(width) {
-                    return Some(header);
+                    return Some((header, meaning));
                 } else if !header.commented && (header.body.delimiter != Delimiter::Blanks || next_width > Some(width))
                 {
-                    fallback.get_or_insert(header);
+                    fallback.get_or_insert((header, meaning));
                 }
             }
         }
@@ -84,6 +83,15 @@ impl<'a> Header<'a> {
             );
         }
         Ok(row)
+    }
+
+    /// Whether it only seems a header, as `u v` does in `text` where other rows have a node `u` in those `columns`.
+    pub fn is_data(&self, text: &str, columns: &[usize]) -> bool {
+        const SAMPLE_ROWS: usize = 1000;
+        let is_name = |cell| columns.iter().any(|&column| self.row.cell(column) == cell);
+        let rows = Table { text, first_line: 1, ..self.body }.sample(SAMPLE_ROWS);
+        let mut others = rows.iter().filter(|row| row.width() == self.row.width() && !row.cells().eq(self.row.cells()));
+        !self.commented && others.any(|row| columns.iter().any(|&column| is_name(row.cell(column))))
     }
 
     /// A warning if something other than comments stands above the header in `text`.

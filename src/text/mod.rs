@@ -16,6 +16,11 @@ use crate::error::{Error, Result};
 ///
 /// `max_bytes` limits the file both as stored and as unpacked.
 pub(crate) fn read(path: &Path, max_bytes: u64) -> Result<String> {
+    read_with_note(path, max_bytes).map(|(text, _)| text)
+}
+
+/// [`read`], with a warning if the encoding had to be guessed.
+pub(crate) fn read_with_note(path: &Path, max_bytes: u64) -> Result<(String, Option<String>)> {
     unpack::read(path, max_bytes).and_then(decode::decode).map_err(|cause| Error::reading(path, cause))
 }
 
@@ -50,4 +55,94 @@ pub(crate) fn quote(piece: &str) -> String {
 /// `1 loop`, `2 loops`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::testing::assert_refused;
+    use super::*;
+
+    fn read_bytes(bytes: &[u8], max_bytes: u64) -> Result<String> {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(bytes).unwrap();
+        read(file.path(), max_bytes)
+    }
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        let text = "Zürich 1\n2 3\n";
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let marked = format!("\u{feff}{text}");
+        for bytes in [
+            marked.clone().into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+            utf16(text, u16::to_be_bytes),
+            b"Z\xfcrich 1\r2 3\r".to_vec(),
+            b"Z\xfcrich 1\r\n2 3\r\r\n\x1a".to_vec(),
+            gzip(&utf16(text, u16::to_le_bytes)),
+            [gzip("Zürich 1\n".as_bytes()), gzip(b"2 3\n")].concat(),
+        ] {
+            assert_eq!(read_bytes(&bytes, 100).unwrap(), text, "from {bytes:?}");
+        }
+    }
+
+    #[test]
+    fn xml_may_declare_its_code_page() {
+        assert!(read_bytes(b"<?xml version='1.0' encoding='KOI8-R'?>\xf1", 100).unwrap().ends_with('Я'));
+    }
+
+    #[test]
+    fn what_is_not_text_is_named() {
+        let folder = tempfile::tempdir().unwrap();
+        assert_refused(read(folder.path(), 100), &["directory"]);
+        assert_refused(read(&folder.path().join("mesh.txt"), 100), &["mesh.txt", "no such file"]);
+        assert_refused(read_bytes(b"PK\x03\x04", 100), &["workbook", "CSV"]);
+        assert_refused(read_bytes(&[0; 64], 100), &["binary"]);
+        assert_refused(read_bytes(b"\xef\xbb\xbfa\n\xfc", 100), &["line 2", "UTF-8"]);
+        assert_refused(read_bytes(&gzip(b"1 2\n2 1\n")[..15], 100), &["cut short"]);
+    }
+
+    #[test]
+    fn the_limit_holds_to_the_byte() {
+        for pack in [<[u8]>::to_vec, gzip] {
+            assert_eq!(read_bytes(&pack(&[b'a'; 1000]), 1000).unwrap().len(), 1000);
+            assert_refused(read_bytes(&pack(&[b'a'; 1001]), 1000), &["limit of 1000 bytes"]);
+        }
+    }
+
+    #[test]
+    fn a_large_gzip_is_read_whole_and_an_endless_one_is_refused() {
+        let mebibyte = gzip(&[b'a'; 1 << 20]);
+        assert_eq!(read_bytes(&mebibyte.repeat(17), 20 << 20).unwrap().len(), 17 << 20);
+        assert_refused(read_bytes(&mebibyte.repeat(2000), 20 << 20), &["unpacks to more than the limit of 20 MiB"]);
+    }
+
+    #[test]
+    fn quoted_pieces_are_short_and_hold_no_control_characters() {
+        assert_eq!(quote("a\x1b[2J"), "`a [2J`");
+        assert_eq!(quote(&"é".repeat(61)), format!("`{}…`", "é".repeat(60)));
+    }
+
+    #[test]
+    fn a_guessed_code_page_comes_with_a_warning() {
+        let (text, note) = decode::decode(b"a\n\xfc".to_vec()).unwrap();
+        assert_eq!(text, "a\nü");
+        assert!(note.unwrap().contains("line 2 is not UTF-8"));
+    }
+
+    #[test]
+    fn a_small_gzip_cannot_fill_a_large_limit() {
+        let bomb = gzip(&[b'a'; 1 << 20]).repeat(70);
+        assert_refused(read_bytes(&bomb, 1 << 30), &["times its own size"]);
+    }
 }

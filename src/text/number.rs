@@ -124,3 +124,67 @@ impl Digits {
         if self.negative { -size } else { size }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::testing::{assert_refused, dice};
+
+    fn between_semicolons(cells: &[&str]) -> Notation {
+        Notation::infer(cells.iter().copied(), Delimiter::Byte(b';'))
+    }
+
+    #[test]
+    fn every_spelling_gives_the_same_number() {
+        for cell in [
+            "1234.5",
+            "1234,5",
+            "1,234.5",
+            "1.234,5",
+            "1 234,5",
+            "1\u{202f}234,5",
+            "1'234.5",
+            "+1.2345E+03",
+            "1,2345e3",
+        ] {
+            assert_eq!(Notation::PLAIN.real(cell), Ok(1234.5), "from {cell}");
+        }
+    }
+
+    #[test]
+    fn words_and_dates_are_no_numbers() {
+        for cell in ["", "-", ".", "e5", "inf", "NaN", "1.2.3", "12.01.2024", "1,23,4", "3-Jan"] {
+            assert!(!is_number(cell), "{cell}");
+        }
+    }
+
+    #[test]
+    fn other_cells_settle_a_doubtful_mark() {
+        assert_eq!(between_semicolons(&["1.234", "0,5"]).real("1.234"), Ok(1234.0));
+        assert_eq!(between_semicolons(&["1.234", "0.5"]).real("1.234"), Ok(1.234));
+        assert_eq!(between_semicolons(&["1,234"]).real("1,234"), Ok(1.234));
+        assert_refused(between_semicolons(&["1.234"]).real("1.234"), &["`1.234`", "decimals or thousands"]);
+    }
+
+    #[test]
+    fn a_count_knows_whether_it_was_rounded() {
+        let count = |cell| Notation::PLAIN.count(cell);
+        assert_eq!(count("1.23E+07"), Ok(Count::Rounded(12_300_000)));
+        assert_eq!(count("1.2345678E+07"), Ok(Count::Exact(12_345_678)));
+        assert_eq!(count("12,345.00"), Ok(Count::Exact(12_345)));
+        assert_refused(count("2.5"), &["whole number"]);
+        assert_refused(count("-2"), &["whole number"]);
+        assert_refused(count("1e99"), &["too large"]);
+    }
+
+    #[test]
+    fn printed_numbers_read_back_exactly() {
+        let mut roll = dice(1);
+        for _ in 0..1000 {
+            let count = (roll(usize::MAX) as u128) << roll(64);
+            assert_eq!(Notation::PLAIN.count(&count.to_string()), Ok(Count::Exact(count)));
+            let real = count as f64 / (1 + roll(usize::MAX)) as f64;
+            assert_eq!(Notation::PLAIN.real(&real.to_string()), Ok(real));
+        }
+    }
+}

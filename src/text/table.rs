@@ -165,3 +165,45 @@ impl Record {
         self.width() == 0 || self.width() == 1 && is_comment(self.cell(0))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::testing::assert_refused;
+
+    fn rows(text: &str) -> Result<Vec<String>> {
+        let spell = |row: Record| format!("{}:{}", row.line, row.cells().collect::<Vec<_>>().join("/"));
+        Table::guess(text).rows().map(|row| row.map(spell)).collect()
+    }
+
+    #[test]
+    fn the_delimiter_is_found() {
+        for text in ["a b,c", "a b;c;;", "a b\tc", "a b | c", "\"a b\"  c # note", " a b , \"c\" "] {
+            assert_eq!(rows(text).unwrap(), ["1:a b/c"], "in {text:?}");
+        }
+    }
+
+    #[test]
+    fn a_decimal_comma_is_no_delimiter() {
+        for text in ["1;2;0,5", "1\t2\t0,5", "1 2 0,5"] {
+            assert_eq!(rows(text).unwrap(), ["1:1/2/0,5"]);
+        }
+    }
+
+    #[test]
+    fn rows_know_their_lines() {
+        assert_eq!(rows("# note\n\na,b\n\n,\n\"c\nd\",e\nf,g").unwrap(), ["3:a/b", "6:c\nd/e", "8:f/g"]);
+    }
+
+    #[test]
+    fn an_open_quotation_does_not_swallow_the_file() {
+        assert_refused(rows("a,b\nc,\"d\ne,f\n"), &["line 2", "never closed"]);
+    }
+
+    #[test]
+    fn an_endless_line_is_refused() {
+        for cell in ["a,", "a "] {
+            assert_refused(rows(&cell.repeat(MAX_LINE_BYTES)), &["line 1", "limit"]);
+        }
+    }
+}

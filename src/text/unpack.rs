@@ -13,6 +13,10 @@ const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// A gzip that unpacks to more than this is measured before any more memory is spent on it.
 const UNPACKED_ON_TRUST: u64 = 16 << 20;
 
+/// A gzip may unpack to this many times its size, or to [`UNPACKED_AT_ANY_RATIO`] if that is more.
+const MAX_RATIO: u64 = 100;
+const UNPACKED_AT_ANY_RATIO: u64 = 64 << 20;
+
 pub(super) fn read(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let stored = stored_bytes(path, max_bytes).map_err(|cause| match cause.kind() {
         ErrorKind::NotFound => Error::input("there is no such file"),
@@ -44,15 +48,20 @@ fn stored_bytes(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
 
 fn gunzip(packed: &[u8], max_bytes: u64) -> Result<Vec<u8>> {
     let damaged = |cause| Error::Input(format!("the gzip data is damaged or cut short ({cause}); fetch it again"));
-    let mut decoder = MultiGzDecoder::new(packed).take(max_bytes.saturating_add(1));
+    let plausible = (MAX_RATIO * packed.len() as u64).max(UNPACKED_AT_ANY_RATIO);
+    let mut decoder = MultiGzDecoder::new(packed).take(max_bytes.min(plausible) + 1);
     let mut bytes = Vec::new();
     decoder.by_ref().take(UNPACKED_ON_TRUST).read_to_end(&mut bytes).map_err(damaged)?;
     let rest = io::copy(&mut decoder, &mut io::sink()).map_err(damaged)?;
-    if bytes.len() as u64 + rest > max_bytes {
+    let total = bytes.len() as u64 + rest;
+    if total > max_bytes {
         refuse!("it unpacks to more than the limit of {}", size(max_bytes));
-    }
-    if rest > 0 {
-        bytes = Vec::with_capacity(bytes.len() + rest as usize);
+    } else if total > plausible {
+        refuse!(
+            "it unpacks to more than the limit of {MAX_RATIO} times its own size; if you trust it, unpack it first"
+        );
+    } else if rest > 0 {
+        bytes = Vec::with_capacity(total as usize);
         MultiGzDecoder::new(packed).read_to_end(&mut bytes).map_err(damaged)?;
     }
     Ok(bytes)

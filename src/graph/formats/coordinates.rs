@@ -4,13 +4,14 @@ use std::collections::HashSet;
 
 use super::disk::{self, Point};
 use super::draft::Draft;
-use super::ids::{self, Names, check_node_count};
-use super::link_table::names_nodes;
+use super::ids::{self, Names};
+use super::limits::MAX_POINTS;
+
 use super::{Format, insist_on};
 use crate::error::{Error, Result, refuse};
 use crate::text::header::Header;
 use crate::text::number::{Notation, is_number};
-use crate::text::table::{Record, Table};
+use crate::text::table::{Delimiter, Record, Table};
 use crate::text::{on_line, quote};
 
 /// What may stand before or after `x`, `y` and `z` in a column's name.
@@ -20,6 +21,14 @@ const LONGITUDE: [&str; 4] = ["lon", "lng", "long", "longitude"];
 const IDS: [&str; 8] = ["id", "nodeid", "moteid", "node", "mote", "name", "label", "mac"];
 
 const GIVE_RADIUS: &str = "give the radio range with --radius R (in a config, radius = R)";
+
+/// The rows of positions, and how to read them.
+struct Sheet {
+    layout: Layout,
+    rows: Vec<Record>,
+    delimiter: Delimiter,
+    note: Option<String>,
+}
 
 /// Which columns hold what.
 struct Layout {
@@ -43,25 +52,10 @@ pub(super) fn read(text: &str, radius: Option<f64>) -> Result<Draft> {
     if !(radius > 0.0 && radius.is_finite()) {
         refuse!("--radius (in a config, radius) must be a number above 0, not {radius}");
     }
-    let header = find_header(text);
-    let (layout, rows, delimiter, note) = if let Some((header, layout)) =
-        header.as_ref().and_then(|header| Some((header, Layout::by_name(header)?)))
-    {
-        layout.axes.iter().try_for_each(|&column| header.check_unique(column))?;
-        (layout, collect(header.rows())?, header.body.delimiter, header.title_note(text))
-    } else {
-        let table = Table::guess(text);
-        let is_heading = |row: &Result<Record>| {
-            row.as_ref().is_ok_and(|row| !is_number(row.cell(1)) || !is_number(row.cell(row.width() - 1)))
-        };
-        let rows = collect(table.rows().skip_while(is_heading))?;
-        let layout = Layout::by_place(&rows)?;
-        let columns = layout.id.map(|_| "id").into_iter().chain(["x", "y", "z"].into_iter().take(layout.axes.len()));
-        let note =
-            format!("read the columns from line {} on as {}", rows[0].line, columns.collect::<Vec<_>>().join(", "));
-        (layout, rows, table.delimiter, Some(note))
+    let Sheet { layout, rows, delimiter, note } = match find_header(text) {
+        Some((header, layout)) => Sheet::with_header(text, &header, layout)?,
+        None => Sheet::without_header(text)?,
     };
-
     let notation =
         Notation::infer(rows.iter().flat_map(|row| layout.axes.iter().map(|&axis| row.cell(axis))), delimiter);
     let (mut names, mut points) = (Names::default(), Vec::new());
@@ -85,7 +79,7 @@ pub(super) fn rule_out(table: Table<'_>, undirected: bool) -> Result<Option<Stri
     }
     let firsts: HashSet<&str> = rows.iter().map(|row| row.cell(0)).collect();
     let is_ring = rows.iter().all(|row| firsts.contains(row.cell(1)));
-    let fractions = rows.iter().any(|row| !is_integer(row.cell(1)));
+    let fractions = rows.iter().any(|row| is_fraction(row.cell(1)));
     let one_row_each = firsts.len() == rows.len() && rows[0].width() > 2;
     if fractions && !is_ring || one_row_each && !is_ring && !undirected {
         refuse!(
@@ -97,16 +91,43 @@ pub(super) fn rule_out(table: Table<'_>, undirected: bool) -> Result<Option<Stri
     Ok(one_row_each.then(|| format!("read as a weighted edge list; if it is a table of coordinates, {GIVE_RADIUS}")))
 }
 
-fn find_header(text: &str) -> Option<Header<'_>> {
-    Header::find(text, |header| Layout::by_name(header).is_some_and(|layout| !names_nodes(text, header, &layout.axes)))
+fn find_header(text: &str) -> Option<(Header<'_>, Layout)> {
+    Header::find(text, |header| Layout::by_name(header).filter(|layout| !header.is_data(text, &layout.axes)))
 }
 
 fn collect(rows: impl Iterator<Item = Result<Record>>) -> Result<Vec<Record>> {
-    (1..).zip(rows).map(|(count, row)| check_node_count(count).and(row)).collect()
+    let rows: Vec<Record> = rows.take(MAX_POINTS + 1).collect::<Result<_>>()?;
+    if rows.len() > MAX_POINTS {
+        refuse!("there are more positions than the limit of {MAX_POINTS}");
+    }
+    Ok(rows)
 }
 
-fn is_integer(cell: &str) -> bool {
-    ids::in_cell(cell).is_ok_and(|id| id.parse::<i128>().is_ok())
+/// `2.5` is one; `2.0` and the address `192.168.100.101` are not.
+fn is_fraction(cell: &str) -> bool {
+    is_number(cell) && ids::in_cell(cell).is_ok_and(|id| id.matches(['.', ',']).count() == 1)
+}
+
+impl Sheet {
+    fn with_header(text: &str, header: &Header, layout: Layout) -> Result<Self> {
+        layout.axes.iter().try_for_each(|&column| header.check_unique(column))?;
+        Ok(Self {
+            layout,
+            rows: collect(header.rows())?,
+            delimiter: header.body.delimiter,
+            note: header.title_note(text),
+        })
+    }
+
+    fn without_header(text: &str) -> Result<Self> {
+        let table = Table::guess(text);
+        let is_data = |row: &Record| is_number(row.cell(1)) && row.cells().last().is_some_and(is_number);
+        let rows = collect(table.rows().skip_while(|row| row.as_ref().is_ok_and(|row| !is_data(row))))?;
+        let layout = Layout::by_place(&rows)?;
+        let (id, axes) = (layout.id.map_or("", |_| "id, "), ["x", "y", "z"][..layout.axes.len()].join(", "));
+        let note = Some(format!("read the columns from line {} on as {id}{axes}", rows[0].line));
+        Ok(Self { layout, rows, delimiter: table.delimiter, note })
+    }
 }
 
 impl Layout {
@@ -135,7 +156,7 @@ impl Layout {
         if let Some(row) = rows.iter().find(|row| row.width() != width || width > 4) {
             refuse!("line {}: cannot tell which cells are coordinates; add a header such as `id,x,y`", row.line);
         }
-        let has_fractions = rows.iter().any(|row| is_number(row.cell(0)) && !is_integer(row.cell(0)));
+        let has_fractions = rows.iter().any(|row| is_fraction(row.cell(0)));
         let has_id = width == 4 || width == 3 && !has_fractions;
         Ok(Self { id: has_id.then_some(0), axes: (usize::from(has_id)..width).collect(), geographic: false })
     }
@@ -157,5 +178,77 @@ impl Layout {
             *coordinate = notation.real(row.cell(column))?;
         }
         if self.geographic { disk::on_earth(point[0], point[1]) } else { Ok(point) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::testing::*;
+    use crate::graph::formats::{Format, ReadOptions};
+    use crate::text::testing::assert_refused;
+
+    fn within(radius: f64) -> ReadOptions {
+        ReadOptions { radius: Some(radius), ..ReadOptions::default() }
+    }
+
+    #[test]
+    fn nodes_within_the_radius_are_joined() {
+        for text in [
+            "id,x,y\n1,0.2,0\n2,0.3,0\n3,0.4,0\n",
+            "Y (m);Pos X;Node\n0;0,2;1\n0;0,3;2\n0;0,4;3\n",
+            "Lab\n1 0.2 0\n2 0.3 0\n3 0.4 0\n",
+            "1 0 0 0.2\n2 0 0 0.3\n3 0 0 0.4\n",
+        ] {
+            assert_eq!(spell(load_with(text, &within(0.1))), PATH, "in {text:?}");
+        }
+    }
+
+    #[test]
+    fn degrees_take_a_radius_in_metres() {
+        // At 60° north, 0.002° of longitude are 111.2 m.
+        let text = "name,lon,lat\n1,179.997,60\n2,179.999,60\n3,-179.999,60\n";
+        assert_eq!(spell(load_with(text, &within(112.0))), PATH);
+        assert_refused(load_with(text, &within(111.0)), &["no link"]);
+    }
+
+    #[test]
+    fn without_a_radius_the_flags_are_named() {
+        for text in ["id x y\n1 2 3\n2 1 3\n", "1 0.5 2\n2 1.5 2\n", "1 10 20\n2 30 40\n"] {
+            refuses(text, &["--radius", "--graph-format edges"]);
+        }
+        warns("1 2 7\n2 3 7\n3 1 7\n", "--radius");
+    }
+
+    #[test]
+    fn a_radius_needs_positions() {
+        assert_refused(load_with("source,target\n1,2\n", &within(1.0)), &["--radius", "csv"]);
+        assert_refused(load_with("1 2 1\n1 3 1\n", &within(1.0)), &["line 2", "position already"]);
+        for radius in [0.0, -1.0, f64::NAN] {
+            assert_refused(load_with("x,y\n0,0\n", &within(radius)), &["above 0"]);
+        }
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::Coordinates, "id;x;y\na;0;0,5\nb;1;1\nc;2e0;1\n");
+    }
+
+    #[test]
+    fn addresses_are_not_coordinates() {
+        assert_eq!(
+            load_with(
+                "192.168.100.101 192.168.100.102\n192.168.100.101 192.168.100.103\n",
+                &ReadOptions { undirected: true, ..ReadOptions::default() }
+            )
+            .unwrap()
+            .graph
+            .m(),
+            4
+        );
+    }
+
+    #[test]
+    fn too_many_positions_are_refused() {
+        assert_refused(load_with(&"0 0\n".repeat((1 << 20) + 1), &within(1.0)), &["more positions than the limit"]);
     }
 }

@@ -59,3 +59,35 @@ fn without_header(text: &str, extension: &str) -> Result<Format> {
         _ => Format::EdgeList,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::testing::*;
+    use crate::graph::formats::{ReadOptions, parse};
+    use crate::text::testing::assert_refused;
+
+    #[test]
+    fn content_outranks_the_name() {
+        for extension in ["gml", "dot", "mtx", "net", "json", "graph", "csv"] {
+            assert_eq!(spell(parse("1 2\n2 3\n3 1\n".into(), extension, &ReadOptions::default())), RING);
+            assert_eq!(spell(parse("digraph { 1 -> 2 -> 3 -> 1 }".into(), extension, &ReadOptions::default())), RING);
+        }
+    }
+
+    #[test]
+    fn the_name_settles_what_the_content_leaves_open() {
+        let triangle = "3 3\n2 3\n1 3\n1 2\n";
+        refuses(triangle, &["--graph-format metis", "--graph-format edges"]);
+        assert_eq!(parse(triangle.into(), "graph", &ReadOptions::default()).unwrap().graph.m(), 6);
+        assert_eq!(spell(parse("3 3 3\n1 2\n2 3\n3 1\n".into(), "mtx", &ReadOptions::default())), RING);
+        assert_refused(
+            parse("digrap { a -> b }".into(), "dot", &ReadOptions::default()),
+            &["expected `graph` or `digraph`"],
+        );
+    }
+
+    #[test]
+    fn keywords_may_be_nodes() {
+        reads("graph node\nnode graph\n", "graph>node node>graph");
+    }
+}

@@ -53,3 +53,23 @@ pub(super) fn on_earth(latitude: f64, longitude: f64) -> Result<Point> {
 pub(super) fn chord(metres: f64) -> f64 {
     2.0 * EARTH_RADIUS * libm::sin((metres / EARTH_RADIUS).min(std::f64::consts::PI) / 2.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::testing::dice;
+
+    #[test]
+    fn the_grid_finds_the_pairs_that_trying_all_finds() {
+        let mut roll = dice(1);
+        let points: Vec<Point> = (0..300).map(|_| [0; 3].map(|_| roll(21) as f64 - 10.0)).collect();
+        let squared = |a: Node, b: Node| {
+            (0..3).map(|axis| (points[a as usize][axis] - points[b as usize][axis]).powi(2)).sum::<f64>()
+        };
+        let near: Vec<_> =
+            (0..300).flat_map(|a| (a + 1..300).map(move |b| (a, b))).filter(|&(a, b)| squared(a, b) <= 9.0).collect();
+        let mut found = links(&points, 3.0).unwrap().edges;
+        found.sort_unstable();
+        assert_eq!(found, near);
+    }
+}

@@ -6,7 +6,7 @@ use super::{Format, Loaded, ReadOptions};
 use crate::error::{Result, refuse};
 use crate::graph::components::Components;
 use crate::graph::{Graph, Node};
-use crate::text::counted;
+use crate::text::{counted, quote};
 
 /// A file's graph, labelled but not yet simple or strongly connected.
 #[derive(Debug)]
@@ -21,7 +21,11 @@ pub(super) struct Draft {
 impl Draft {
     /// For links between nodes that `names` numbered.
     pub fn named(names: Names, mut links: Links) -> Self {
-        Self { ids: names.into_ids(&mut links), links, untouched: 0, notes: Vec::new() }
+        let ids = names.into_ids(&mut links);
+        let note = ids
+            .stray_word()
+            .map(|id| format!("most ids are integers but {} is not, so labels go by first appearance", quote(id)));
+        Self { ids, links, untouched: 0, notes: note.into_iter().collect() }
     }
 
     /// For links whose ends are the file's own numbers.
@@ -107,5 +111,41 @@ fn fixes(largest: usize, directed: bool) -> String {
         (1, _) => format!("--largest-component would leave a single node; {BOTH_WAYS}"),
         (_, true) => format!("{TAKE}, or, {BOTH_WAYS}"),
         (_, false) => TAKE.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::ReadOptions;
+    use crate::graph::formats::testing::*;
+    use crate::text::testing::assert_refused;
+
+    #[test]
+    fn loops_and_repeats_are_dropped_and_counted() {
+        let text = "1 2\n2 2\n2 3\n1 2\n3 1\n1 2\n";
+        reads(text, RING);
+        warns(text, "dropped 1 loop and 2 repeated arcs");
+        warns("% sym\n1 2\n2 1\n", "dropped 1 repeated edge");
+    }
+
+    #[test]
+    fn a_graph_in_pieces_is_refused_with_their_sizes() {
+        refuses(
+            "1 2\n2 3\n3 1\n3 4\n4 5\n5 4\n5 6\n",
+            &["3 components, of sizes 3, 2, 1;", "--largest-component", "--undirected"],
+        );
+    }
+
+    #[test]
+    fn the_largest_component_keeps_its_ids_and_ties_go_to_the_lowest() {
+        let largest = ReadOptions { largest_component: true, ..ReadOptions::default() };
+        assert_eq!(spell(load_with("0 1\n1 2\n2 3\n3 1\n3 4\n", &largest)), RING);
+        assert_eq!(spell(load_with("8 9\n9 8\n4 5\n5 4\n9 4\n", &largest)), "4>5 5>4");
+        assert_refused(load_with("1 2\n2 3\n", &largest), &["single node", "--undirected"]);
+    }
+
+    #[test]
+    fn undirected_adds_the_reverse_arcs() {
+        assert_eq!(spell(load_with("1 2\n2 3\n", &ReadOptions { undirected: true, ..ReadOptions::default() })), PATH);
     }
 }

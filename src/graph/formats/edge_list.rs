@@ -140,3 +140,64 @@ fn check_widths(table: Table<'_>) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    #[test]
+    fn delimiters_comments_and_further_columns_change_nothing() {
+        for text in [
+            "# Directed graph\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n3\t1",
+            "1,2\n2,3\n\n3,1\n",
+            "1;2;0,5\n2;3;1\n3;1;2\n",
+            "1 2 # one\n% two\n2 3\n3 1\n",
+            "1 2 {'a': 1, 'b': 2}\n2 3 {}\n3 1 {}\n",
+            "% asym positive\n% 3 3 3\n1 2 5 1700000000\n2 3 1\n3 1 1\n",
+        ] {
+            reads(text, RING);
+        }
+    }
+
+    #[test]
+    fn comments_may_say_undirected() {
+        for comment in ["% sym unweighted", "# Undirected graph: mesh.txt", "# mesh\n# directed: false"] {
+            reads(&format!("{comment}\n1 2\n2 3\n"), PATH);
+        }
+    }
+
+    #[test]
+    fn a_bipartite_list_numbers_each_side_by_itself() {
+        reads("% bip unweighted\n1 1\n", "left 1>right 1 right 1>left 1");
+    }
+
+    #[test]
+    fn a_title_or_an_unknown_header_is_skipped_with_a_warning() {
+        for heading in ["Roof mesh", "Roof mesh, May\n\nvon nach", "3"] {
+            let text = format!("{heading}\n1 2\n2 3\n3 1\n");
+            reads(&text, RING);
+            warns(&text, "of heading");
+        }
+        reads("one,other,weight\na,b,1\nb,a,2\n", "a>b b>a");
+    }
+
+    #[test]
+    fn columns_are_not_guessed_under_an_unknown_header() {
+        let text = "wer,wen,wann\n1,2,9\n2,3,9\n3,1,9\n";
+        refuses(text, &["line 1", "`source` and `target`", "--graph-format edges"]);
+        assert_eq!(spell(load_with(text, &as_format(Format::EdgeList))), RING);
+        refuses("wer,wen\na,b\nb,a\n", &["not strongly connected", "line 1 is read as a link"]);
+    }
+
+    #[test]
+    fn lines_that_are_no_links_are_refused() {
+        refuses("1 2\n2 1\n3\n", &["line 3", "only `3`"]);
+        refuses("0 1 2 3\n1 0\n2 0\n3 0\n", &["lists of neighbours"]);
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::EdgeList, "% sym\nRoof mesh\n1 2 0.5\n2 \"c d\" 1\n1 3.0 2 # x\n");
+    }
+}

@@ -94,3 +94,53 @@ fn dot(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<(
 fn printable(name: &str) -> String {
     name.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Node;
+    use crate::graph::formats::{ReadOptions, read};
+    use crate::text::testing::{assert_refused, dice};
+
+    fn written(name: &str, ids: [&str; 2]) -> String {
+        let graph = Graph::new(2, &[(0, 1), (1, 0)]).unwrap();
+        String::from_utf8(write(&graph, Some(&ids.map(String::from)), Path::new(name)).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn what_is_written_reads_back_with_the_same_labels() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut roll = dice(1);
+        for n in 2..20 {
+            let is_arc = |&(from, to): &(Node, Node)| from != to && ((to + 1) % n == from || roll(4) == 0);
+            let arcs: Vec<_> = (0..n * n).map(|pair| (pair / n, pair % n)).filter(is_arc).collect();
+            let graph = Graph::new(n as usize, &arcs).unwrap();
+            let ids: Vec<String> = (0..n).map(|node| format!("=\"{node}\",\n<&\\")).collect();
+            for name in ["g.txt", "g.edges.gz", "g.csv", "g.graphml", "g.DOT", "g.gv.gz"] {
+                let path = folder.path().join(name);
+                std::fs::write(&path, write(&graph, (n % 2 == 0).then_some(&ids), &path).unwrap()).unwrap();
+                let loaded = read(&path, &ReadOptions::default()).unwrap();
+                assert_eq!((&loaded.graph, loaded.notes.len()), (&graph, 0), "{name} with n = {n}");
+            }
+        }
+    }
+
+    #[test]
+    fn an_edge_list_holds_labels_and_nothing_else() {
+        assert_eq!(written("g.txt", ["a", "b"]), "0 1\n1 0\n");
+    }
+
+    #[test]
+    fn names_stay_text() {
+        assert!(written("g.csv", ["=1+1", "@a,b"]).contains("0,1,'=1+1,\"'@a,b\"\n"));
+        assert!(written("g.graphml", ["</data>&\u{1}", ""]).contains(">&lt;/data&gt;&amp; </data>"));
+        assert!(written("g.dot", [r#""]; \N&lt;\"#, ""]).contains(r#"[label="\"]; \\N&amp;lt;\\"]"#));
+        assert_eq!(id_table(&["-2+3".into(), "a,b".into()]), b"label,id\n0,'-2+3\n1,\"a,b\"\n");
+    }
+
+    #[test]
+    fn an_unknown_extension_is_refused_with_the_list() {
+        let graph = Graph::new(2, &[(0, 1), (1, 0)]).unwrap();
+        assert_refused(write(&graph, None, Path::new("g.png")), &["g.png", ".txt, .edges, .csv, .graphml, .dot, .gv"]);
+    }
+}

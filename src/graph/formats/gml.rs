@@ -150,3 +150,44 @@ fn parse_directed(value: &str) -> Result<Direction> {
     Direction::from_directed(value)
         .ok_or_else(|| Error::Input(format!("`directed` must be 0 or 1, not {}", quote(value))))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    const BUSY: &str = r#"Creator "a [ tool"
+        # node [
+        graph
+        [
+          node [ graphics [ id 9 ] id 1 label "5\" ] wide" ]
+          node [ id "2" path "C:\"
+          ]
+          edge [ source 1 target 2 value -1.5e3 ]
+        ]"#;
+
+    #[test]
+    fn a_graph_is_undirected_unless_it_says_otherwise() {
+        let edges = "edge [ source 1 target 2 ] edge[target 3 source 2]";
+        reads(&format!("graph [ {edges} ]"), PATH);
+        reads(&format!("graph [ {edges} edge [ source 3 target 1 ] directed 1 ]"), RING);
+    }
+
+    #[test]
+    fn strings_comments_and_inner_lists_are_skipped() {
+        reads(BUSY, "1>2 2>1");
+    }
+
+    #[test]
+    fn damage_is_refused_with_its_line() {
+        refuses("graph [\nnode [ label \"a\" ] ]", &["line 2", "no `id`"]);
+        refuses("graph [\nnode [ id 1 ]", &["cut short"]);
+        refuses("graph [\nlabel \"a ]", &["line 2", "never closed"]);
+        refuses(&"graph [ ".repeat(100_000), &["limit of 100 levels"]);
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::Gml, BUSY);
+    }
+}

@@ -112,3 +112,56 @@ fn direction(element: &BytesStart, name: &str, default: Direction) -> Result<Dir
 fn malformed(cause: impl std::fmt::Display) -> Error {
     Error::Input(format!("the XML is malformed: {:.200}", cause.to_string().replace(char::is_control, " ")))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    const NESTED: &str = "<node id='a&amp;b'><data><y:node id='no'/><![CDATA[<node/>]]></data>\
+        <graph><node id='c'/></graph></node><!-- <node id='d'/> --><edge source='c' target='a&#38;b'/>";
+
+    fn file(default: &str, body: &str) -> String {
+        format!("<graphml><graph edgedefault='{default}'>\n{body}</graph></graphml>")
+    }
+
+    #[test]
+    fn edges_follow_the_default_unless_they_say_otherwise() {
+        let edges = "<edge source='1' target='2'/><edge source='2' target='3'/>";
+        reads(&file("undirected", edges), PATH);
+        reads(&file("directed", &format!("{edges}<edge target='1' source='3'/>")), RING);
+        reads(&file("directed", &edges.replace("/>", " directed='false'/>")), PATH);
+    }
+
+    #[test]
+    fn nested_graphs_count_and_data_does_not() {
+        reads(&file("undirected", NESTED), "a&b>c c>a&b");
+    }
+
+    #[test]
+    fn undeclared_nodes_are_added_with_a_warning() {
+        warns(&file("undirected", "<node id='1'/><edge source='1' target='2'/>"), "added 1 node");
+    }
+
+    #[test]
+    fn what_is_no_plain_graph_is_refused() {
+        refuses(&file("directed", "<edge source='1'/>"), &["line 2", "no `target`"]);
+        refuses(&file("directed", "<hyperedge/>"), &["hyperedge"]);
+        refuses(&file("directed", &"<data>".repeat(100_000)), &["limit of 100 levels"]);
+        refuses("<graphml><graph><node id='1'/>", &["cut short"]);
+        refuses("<?xml version='1.0'?><gexf/>", &["`gexf`", "not GraphML"]);
+    }
+
+    #[test]
+    fn entities_are_never_expanded() {
+        refuses(
+            &format!("<!DOCTYPE graphml [<!ENTITY a 'b'>]>{}", file("directed", "<node id='&a;'/>")),
+            &["malformed"],
+        );
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::GraphMl, &file("undirected", NESTED));
+    }
+}

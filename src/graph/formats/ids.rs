@@ -39,6 +39,13 @@ impl Ids {
         }
     }
 
+    /// An id that is no integer where most are, such as a spreadsheet's `Total` or `#N/A`.
+    pub(super) fn stray_word(&self) -> Option<&str> {
+        let Self::Names(names) = self else { return None };
+        let mut words = names.iter().filter(|name| name.parse::<i128>().is_err());
+        words.next().filter(|_| 2 * (1 + words.count()) < names.len()).map(String::as_str)
+    }
+
     pub(super) fn select(&self, nodes: &[Node]) -> Self {
         match self {
             Self::Numbers(numbers) => Self::Numbers(nodes.iter().map(|&node| numbers[node as usize]).collect()),
@@ -154,4 +161,38 @@ pub(super) fn positions(values: &[u32], span: usize) -> Vec<Node> {
     let mut positions = vec![ABSENT; span];
     (0..).zip(values).for_each(|(position, &value)| positions[value as usize] = position);
     positions
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::testing::*;
+
+    #[test]
+    fn integers_are_labelled_by_value() {
+        for ids in [["10", "2", "5"], ["900000000", "7", "80000"], ["18446744073709551616", "-3", "007"]] {
+            let [high, low, middle] = ids;
+            let loaded = load(&format!("{high} {low}\n{low} {middle}\n{middle} {high}\n")).unwrap();
+            assert_eq!(loaded.ids.to_vec(), [low, middle, high]);
+        }
+    }
+
+    #[test]
+    fn other_ids_are_labelled_by_first_appearance() {
+        assert_eq!(load("z 1\n1 a\na z\n").unwrap().ids.to_vec(), ["z", "1", "a"]);
+    }
+
+    #[test]
+    fn integers_written_as_reals_are_integers() {
+        reads("1.0 2\n2.000000e+00 3\n3.0 1\n", RING);
+    }
+
+    #[test]
+    fn a_rounded_id_is_refused() {
+        refuses("source,target\n1,1.23E+11\n", &["line 2", "rounded by a spreadsheet"]);
+    }
+
+    #[test]
+    fn a_word_among_integers_is_pointed_out() {
+        refuses("1,2\n2,1\n2,#N/A\n", &["not strongly connected", "`#N/A` is not"]);
+    }
 }

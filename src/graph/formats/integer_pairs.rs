@@ -42,3 +42,21 @@ fn skip_blanks(mut bytes: &[u8]) -> &[u8] {
     }
     bytes
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::testing::mutants;
+
+    #[test]
+    fn whatever_it_accepts_it_reads_as_plain_splitting_does() {
+        let sample = "0 1\n\n  10\t999999999 \n7 0";
+        assert_eq!(parse(sample), Some(vec![(0, 1), (10, 999_999_999), (7, 0)]));
+        for mutant in mutants(sample) {
+            let Some(pairs) = parse(&mutant) else { continue };
+            let spelled = pairs.iter().map(|(from, to)| format!("{from} {to}"));
+            let lines = mutant.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+            assert!(spelled.eq(lines.filter(|line| !line.is_empty())), "in {mutant:?}");
+        }
+    }
+}

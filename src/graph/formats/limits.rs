@@ -8,6 +8,10 @@ pub(super) const MAX_BYTES: u64 = 512 << 20;
 pub(super) const MAX_NODES: usize = 1 << 24;
 /// The most arcs and edges, counted before repeats are dropped.
 pub(super) const MAX_LINKS: usize = 1 << 25;
+/// The most rows in a table of coordinates.
+pub(super) const MAX_POINTS: usize = 1 << 20;
+/// The most objects and arrays in a JSON file, which is held whole while it is read.
+pub(super) const MAX_JSON_VALUES: usize = 1 << 22;
 /// The deepest nesting of brackets, subgraphs or elements.
 pub(super) const MAX_DEPTH: usize = 100;
 

@@ -5,11 +5,11 @@ use super::draft::Draft;
 use super::edge_list::{self, Preamble};
 use super::ids::{self, Names};
 use super::links::{Direction, Links};
-use crate::error::Result;
-use crate::text::header::Header;
+use crate::error::{Error, Result};
+use crate::text::header::{Header, key};
 use crate::text::number::is_zero;
-use crate::text::table::{Record, Table};
-use crate::text::{counted, on_line};
+use crate::text::table::Record;
+use crate::text::{counted, on_line, quote};
 
 /// Names for the two ends of a link. The vaguer ones come later: `from` and `to` may be times.
 const ENDS: [(&str, &str); 20] = [
@@ -43,25 +43,20 @@ const DELIVERY: [&str; 3] = ["pdr", "prr", "deliveryratio"];
 
 pub(super) fn recognises(text: &str) -> bool {
     // SNAP's `# FromNodeId ToNodeId` adds nothing to a plain edge list.
-    find_header(text)
-        .is_some_and(|header| !(header.commented && header.keys.len() == 2 && ends(&header) == Some([0, 1])))
+    find_header(text).is_some_and(|(header, ends)| !(header.commented && header.keys.len() == 2 && ends == [0, 1]))
 }
 
 pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
-    let Some((header, ends)) = find_header(text).and_then(|header| ends(&header).map(|ends| (header, ends))) else {
+    let Some((header, ends)) = find_header(text) else {
         return edge_list::read(text, options);
     };
     ends.iter().try_for_each(|&column| header.check_unique(column))?;
     let delivery = DELIVERY.iter().find_map(|name| header.column(name));
-    let (kind, directed) = (header.column("type"), header.column("directed"));
-    let default = Preamble::of(text).direction();
-    let direction = |row: &Record| {
-        // `Type` may be any kind of class, so only words about direction count there.
-        let kind = kind.map(|column| row.cell(column)).filter(|word| word.len() > "false".len());
-        kind.into_iter()
-            .chain(directed.map(|column| row.cell(column)))
-            .find_map(Direction::from_directed)
-            .unwrap_or(default)
+    let (directed, default) = (direction_column(&header), Preamble::of(text).direction());
+    let direction = |row: &Record| match directed.map_or("", |column| row.cell(column)) {
+        "" => Ok(default),
+        word => Direction::from_directed(word)
+            .ok_or_else(|| Error::Input(format!("expected `Directed` or `Undirected`, and found {}", quote(word)))),
     };
 
     let (mut names, mut links, mut silent) = (Names::default(), Links::default(), 0);
@@ -72,7 +67,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
             silent += 1;
             return Ok(());
         }
-        links.add(from, to, direction(row))
+        links.add(from, to, direction(row)?)
     };
     for row in header.rows() {
         let row = row?;
@@ -82,8 +77,8 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
     Ok(Draft::named(names, links).noting(header.title_note(text)).noting(silent))
 }
 
-fn find_header(text: &str) -> Option<Header<'_>> {
-    Header::find(text, |header| ends(header).is_some_and(|ends| !names_nodes(text, header, &ends)))
+fn find_header(text: &str) -> Option<(Header<'_>, [usize; 2])> {
+    Header::find(text, |header| ends(header).filter(|ends| !header.is_data(text, ends)))
 }
 
 fn ends(header: &Header) -> Option<[usize; 2]> {
@@ -92,11 +87,60 @@ fn ends(header: &Header) -> Option<[usize; 2]> {
         .find_map(|(from, to)| SUFFIXES.iter().find_map(|suffix| Some([column(from, *suffix)?, column(to, *suffix)?])))
 }
 
-/// Whether a seeming header, such as `u v`, is a link between nodes that other rows name too.
-pub(super) fn names_nodes(text: &str, header: &Header, columns: &[usize]) -> bool {
+/// The column `Directed`, or Gephi's `Type` unless it holds classes of some other kind.
+fn direction_column(header: &Header) -> Option<usize> {
     const SAMPLE_ROWS: usize = 1000;
-    let is_name = |cell| columns.iter().any(|&column| header.row.cell(column) == cell);
-    let rows = Table { text, first_line: 1, ..header.body }.sample(SAMPLE_ROWS);
-    let mut others = rows.iter().filter(|row| row.width() == header.row.width() && !row.cells().eq(header.row.cells()));
-    !header.commented && others.any(|row| columns.iter().any(|&column| is_name(row.cell(column))))
+    let is_about_direction =
+        |&column: &usize| header.body.sample(SAMPLE_ROWS).iter().any(|row| key(row.cell(column)).ends_with("directed"));
+    header.column("directed").or_else(|| header.column("type").filter(is_about_direction))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    #[test]
+    fn columns_are_found_by_name() {
+        for text in [
+            "Target,Weight,Source\n2,9,1\n3,9,2\n1,9,3\n",
+            "Links from A to B\n\n DST ;rssi; SRC \n2;-70,5;1\n;;\n3;-1;2\n1;-1;3\n",
+            "# to_node from_node\n2 1\n3 2\n1 3\n",
+            "from\tto\tSource ID\tTarget ID\n8\t9\t1\t2\n8\t9\t2\t3\n8\t9\t3\t1\n",
+        ] {
+            reads(text, RING);
+        }
+    }
+
+    #[test]
+    fn each_row_may_give_its_direction() {
+        reads("Source,Target,Type\n1,2,Undirected\n2,3,Directed\n3,1,\n", "1>2 2>1 2>3 3>1");
+        reads("Source,Target,Type\n1,2,0\n2,3,fibre\n3,1,no\n", RING);
+        refuses("Source,Target,Type\n1,2,Undirected\n2,3,Undirectd\n", &["line 3", "`Undirectd`"]);
+    }
+
+    #[test]
+    fn a_trace_has_a_link_where_any_packet_arrived() {
+        let text = "{\"node_count\": 3}\ndatetime,src,dst,pdr\nt,1,2,0\nt,1,2,0.5\nt,2,3,1\nt,3,1,1\nt,2,1,0.0\n";
+        reads(text, RING);
+        warns(text, "2 rows in which no packet arrived");
+    }
+
+    #[test]
+    fn nodes_may_be_named_like_columns() {
+        reads("u v\nv w\nw u\n", "u>v v>w w>u");
+        reads("w,x\nx,y\ny,w\n", "w>x x>y y>w");
+    }
+
+    #[test]
+    fn a_row_that_does_not_fit_is_refused() {
+        refuses("source,target\na,b\nb,\n", &["line 3", "missing"]);
+        refuses("source,target\nParis, Texas,b\n", &["line 2", "quotation marks"]);
+        refuses("source,target,Source\n1,2,3\n", &["line 1", "two columns"]);
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::Csv, "Mesh\nsrc,dst,Type,pdr\n\"a,b\",c,Undirected,1\nc,d,Directed,0.5\n");
+    }
 }

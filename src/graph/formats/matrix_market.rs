@@ -112,3 +112,52 @@ impl Banner {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    fn file(kind: &str, body: &str) -> String {
+        format!("%%MatrixMarket matrix {kind}\n{body}")
+    }
+
+    #[test]
+    fn an_entry_is_an_arc_from_its_row_to_its_column() {
+        reads(&file("coordinate real general", "% note\n\n3 3 3\n1 2 -1e3\n2  3 .5\n3 1 2\n"), RING);
+        reads(&file("array integer general", "3 3\n0\n0\n1\n1\n0\n0\n0\n1\n0\n"), RING);
+    }
+
+    #[test]
+    fn every_kind_of_symmetry_is_undirected() {
+        reads(&file("coordinate pattern Symmetric", "3 3 3\n1 1\n2 1\n3 2\n"), PATH);
+        reads(&file("coordinate complex hermitian", "3 3 2\n2 1 0 1\n3 2 1 0\n"), PATH);
+        reads(&file("array real symmetric", "3 3\n0\n1\n0\n0\n1\n0\n"), PATH);
+        reads(&file("array real skew-symmetric", "3 3\n1\n0\n-1\n"), PATH);
+    }
+
+    #[test]
+    fn a_stored_zero_is_a_link_with_a_warning() {
+        warns(&file("coordinate real symmetric", "2 2 1\n2 1 0.0\n"), "1 link whose stored value is 0");
+    }
+
+    #[test]
+    fn the_size_line_is_held_to() {
+        for (body, message) in [
+            ("2 3 0\n", "square"),
+            ("2 2 3\n1 2\n2 1\n", "promises 3 entries"),
+            ("2 2 1\n0 1\n", "line 3: `0` is not a node"),
+            ("16000000 16000000 2\n1 2\n2 1\n", "15999999 components"),
+            ("1000000000000 1000000000000 1\n1 2\n", "limit of 16777216"),
+            ("2 2 1000000000000\n1 2\n", "the file has 1"),
+        ] {
+            refuses(&file("coordinate pattern general", body), &[message]);
+        }
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::MatrixMarket, &file("coordinate real symmetric", "3 3 2\n2 1 1.5\n3 2 0\n"));
+        survives_damage(Format::MatrixMarket, &file("array real skew-symmetric", "3 3\n1\n0\n-1\n"));
+    }
+}

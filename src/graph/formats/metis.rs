@@ -84,3 +84,44 @@ impl Header {
         Ok(Self { n, edges, prefix, weighted })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+    use crate::text::testing::assert_refused;
+
+    #[test]
+    fn sizes_and_weights_are_not_neighbours() {
+        for text in [
+            "% path\n3 2\n2\n1 3\n2\n",
+            "3 2\n\n2\n\n1 3\n2\n\n",
+            "3 2 1\n2 9\n1 9 3 9\n2 9\n",
+            "3 2 110 2\n7 8 9 2\n7 8 9 1 3\n7 8 9 2\n",
+        ] {
+            reads(text, PATH);
+        }
+    }
+
+    #[test]
+    fn a_blank_line_is_a_lone_node() {
+        refuses("3 1\n3\n\n1\n", &["sizes 2, 1"]);
+    }
+
+    #[test]
+    fn the_header_and_symmetry_are_held_to() {
+        for (text, message) in [
+            ("3 2\n2\n1 3\n", "only 2 lines"),
+            ("3 3\n2\n1 3\n2\n", "declares 3 edges"),
+            ("3 2\n2\n1 3\n1\n", "does not list it back"),
+            ("1000000000000 1\n2\n1\n", "limit"),
+        ] {
+            assert_refused(load_with(text, &as_format(Format::Metis)), &[message]);
+        }
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::Metis, "% path\n3 2 11 1\n5 2 9\n5 1 9 3 9\n5 2 9\n");
+    }
+}

@@ -127,8 +127,10 @@ impl fmt::Display for Format {
 
 /// Reads the network in the file at `path`.
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
-    let text = text::read(path, limits::MAX_BYTES)?;
-    parse(text, &extension(path), options).map_err(|error| error.at(path.display()))
+    let (text, encoding) = text::read_with_note(path, limits::MAX_BYTES)?;
+    let mut loaded = parse(text, &extension(path), options).map_err(|error| error.at(path.display()))?;
+    loaded.notes.extend(encoding);
+    Ok(loaded)
 }
 
 fn parse(text: String, extension: &str, options: &ReadOptions) -> Result<Loaded> {
@@ -167,4 +169,26 @@ fn extension(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let name = name.strip_suffix(".gz").unwrap_or(&name);
     name.rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+    use crate::text::testing::assert_refused;
+
+    #[test]
+    fn formats_are_known_by_name() {
+        for format in Format::ALL {
+            assert_eq!(Format::parse(&format.name().to_uppercase()), Ok(format));
+        }
+        assert_refused(Format::parse("grapml"), &["did you mean `graphml`"]);
+    }
+
+    #[test]
+    fn a_file_without_a_graph_is_refused() {
+        refuses(" \n", &["empty"]);
+        refuses("# only a comment\n", &["no link"]);
+        refuses("1 1\n", &["no link"]);
+    }
 }

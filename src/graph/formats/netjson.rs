@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::declared::Declared;
 use super::draft::Draft;
-use super::limits::check_depth;
+use super::limits::{MAX_JSON_VALUES, check_depth};
 use super::links::Direction;
 use crate::error::{Error, Result, refuse};
 use crate::text::{line_at, on_line};
@@ -58,7 +58,7 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str) -> Result<Draft> {
-    check_nesting(text)?;
+    check_limits(text)?;
     let mut top: Network =
         serde_json::from_str(text).map_err(|cause| Error::Input(format!("not a NetJSON graph: {cause}")))?;
     let members = std::mem::take(&mut top.collection);
@@ -104,9 +104,9 @@ impl Id {
     }
 }
 
-/// `serde_json` sets no limit inside the values that it skips.
-fn check_nesting(text: &str) -> Result<()> {
-    let (mut depth, mut in_string) = (0usize, false);
+/// `serde_json` sets no limit on length, nor on depth inside the values that it skips.
+fn check_limits(text: &str) -> Result<()> {
+    let (mut depth, mut opened, mut in_string) = (0usize, 0, false);
     let mut bytes = text.bytes().enumerate();
     while let Some((offset, byte)) = bytes.next() {
         match (byte, in_string) {
@@ -115,10 +115,57 @@ fn check_nesting(text: &str) -> Result<()> {
             (b']' | b'}', false) => depth = depth.saturating_sub(1),
             (b'[' | b'{', false) => {
                 depth += 1;
+                opened += 1;
                 check_depth(depth).map_err(|error| on_line(line_at(text, offset))(error))?;
             }
             _ => {}
         }
     }
+    if opened > MAX_JSON_VALUES {
+        refuse!("there are more objects and arrays than the limit of {MAX_JSON_VALUES}; use an edge list");
+    }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    const COLLECTION: &str = r#"{"collection": [{
+        "nodes": [{"id": "a", "local_addresses": ["a2"], "properties": {"id": "\"["}}, {"id": "b"}],
+        "links": [{"source": "a2", "target": "b", "cost": 1.0}]
+    }]}"#;
+
+    #[test]
+    fn links_work_both_ways_unless_the_graph_is_directed() {
+        reads(r#"{"type": "NetworkGraph", "links": [{"source": "1", "target": 2}, {"source": 2, "target": 3}]}"#, PATH);
+        reads(
+            r#"{"directed": true, "edges": [{"source": 1, "target": 2}, {"source": 2, "target": 3}, {"source": 3, "target": 1}]}"#,
+            RING,
+        );
+    }
+
+    #[test]
+    fn a_link_may_name_a_router_by_another_address() {
+        reads(COLLECTION, "a>b b>a");
+    }
+
+    #[test]
+    fn nodes_without_ids_go_by_place() {
+        refuses(r#"{"nodes": [{}, {}, {}], "links": [{"source": 0, "target": 1}]}"#, &["sizes 2, 1"]);
+    }
+
+    #[test]
+    fn other_json_is_refused() {
+        refuses(r#"{"type": "NetworkRoutes"}"#, &["no list of `links`"]);
+        refuses("{\"links\": [\n{\"source\": 1}]}", &["`target`", "line 2"]);
+        refuses(&format!("{{\"a\": {}", "[".repeat(100_000)), &["limit of 100 levels"]);
+        refuses(&format!("{{\"nodes\": [{}", "{},".repeat(1 << 22)), &["more objects and arrays than the limit"]);
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::NetJson, COLLECTION);
+    }
 }

@@ -144,3 +144,47 @@ impl Reader {
         (rows.into(), (self.n - self.first_mode).into())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    #[test]
+    fn every_kind_of_section_is_read() {
+        reads(
+            "*Network ring\n*Vertices 3\n1 \"a b\" 0.1 0.2\n*Arcs :1 \"likes\"\n1 2 1.0 c Blue\n2 3\n3 1\n*Edges\n",
+            RING,
+        );
+        reads("*vertices 3\n*arcslist\n1 2\n2 -3\n3 1\n", RING);
+        reads("*Vertices 3\n*Matrix\n0 1 0\n0 0\n2.5\n1 0 0\n", RING);
+        reads("% note\n*Vertices 3\n*Edgeslist\n2 1 3\n", PATH);
+        reads("*Vertices 3\n*Edges\n1 2\n2 3\n*Partition p\n*Vertices 3\n1\n1\n2\n", PATH);
+    }
+
+    #[test]
+    fn a_two_mode_matrix_joins_its_rows_to_its_columns() {
+        reads("*Vertices 3 1\n*Matrix\n1 1\n", "1>2 1>3 2>1 3>1");
+    }
+
+    #[test]
+    fn vertices_may_count_from_zero() {
+        reads("*Vertices 2\n0 a\n1 b\n*Edges\n0 1\n", "0>1 1>0");
+    }
+
+    #[test]
+    fn the_count_of_vertices_is_held_to() {
+        refuses("*Vertices 2\n*Arcs\n1 3\n", &["line 3", "`3` is not a node"]);
+        refuses("*Vertices 3\n*Edges\n1 2\n", &["sizes 2, 1"]);
+        refuses("*Vertices 2\n*Matrix\n0 1 1\n", &["3 cells"]);
+        refuses("*Vertices 1000000000000\n", &["line 1", "limit"]);
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(
+            Format::Pajek,
+            "*Vertices 3\n1 \"a\"\n*Arcs\n1 2\n*Edgeslist\n2 1 3\n*Matrix\n0 1 0\n0 0 1\n1 0 0\n",
+        );
+    }
+}

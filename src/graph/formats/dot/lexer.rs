@@ -45,12 +45,8 @@ impl<'a> Lexer<'a> {
             None => Ok(Token::End),
             Some('"') => self.joined_strings().map(Token::Id),
             Some('<') => self.html().map(|html| Token::Id(html.into())),
-            Some(first) if first == '-' || is_in_word(first) => {
-                let tail = self.rest[first.len_utf8()..].trim_start_matches(is_in_word);
-                let word = self.take(self.rest.len() - tail.len());
-                if word.starts_with('-') && word.parse::<f64>().is_err() {
-                    refuse!("a name with a `-` in it needs quotation marks, at {}", quote(word));
-                }
+            Some(_) if word_length(self.rest) > 0 => {
+                let word = self.take(word_length(self.rest));
                 let keyword = KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
                 Ok(keyword.map_or(Token::Id(word.into()), Token::Fixed))
             }
@@ -119,7 +115,10 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// Graphviz would split `10.0.0.1` and `2a`, with a warning; here each is one name.
-fn is_in_word(c: char) -> bool {
-    c.is_ascii_alphanumeric() || matches!(c, '_' | '.') || !(c.is_ascii() || c.is_whitespace())
+/// Graphviz would split `10.0.0.1`, `2a` and `ap-1`, which nobody means; here each is one name.
+fn word_length(text: &str) -> usize {
+    let is_letter =
+        |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '.') || !(c.is_ascii() || c.is_whitespace());
+    let is_in_word = |offset: usize, c| is_letter(c) || c == '-' && text[offset + 1..].starts_with(is_letter);
+    text.char_indices().find(|&(offset, c)| !is_in_word(offset, c)).map_or(text.len(), |(offset, _)| offset)
 }

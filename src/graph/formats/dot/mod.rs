@@ -224,3 +224,60 @@ impl<'a> Parser<'a> {
         refuse!("expected {wanted}, and found {}", self.next)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::formats::Format;
+    use crate::graph::formats::testing::*;
+
+    const BUSY: &str = r#"/* " */ digraph "g" { // a -> z
+        # 1 "source.gv"
+        rankdir = LR; node [shape=box width=-.5] [label=<<b>x</b>>]
+        "a\"" + "b":p:n -> subgraph s { 10.0.0.1 } [label="y -> z", bold];
+        10.0.0.1->"a\"b"
+    }"#;
+
+    #[test]
+    fn chains_lists_and_subgraphs_are_expanded() {
+        reads("strict DiGraph ring { 1 -> 2 -> 3 -> 1 }", RING);
+        for body in ["2 -- {1; 3}", "1, 3 -- 2", "subgraph s { 1 } subgraph s { 3 } 2 -- subgraph s {}"] {
+            reads(&format!("graph {{ {body} }}"), PATH);
+        }
+    }
+
+    #[test]
+    fn comments_ports_and_attributes_are_skipped() {
+        reads(BUSY, r#"a"b>10.0.0.1 10.0.0.1>a"b"#);
+    }
+
+    #[test]
+    fn an_arrow_with_two_heads_or_none_works_both_ways() {
+        reads("digraph { 1 -> 2 [dir=both]; edge [dir=none]; 2 -> 3 }", PATH);
+        reads("digraph { { edge [dir=none] } 1 -> 2 -> 3; edge [dir=both] 3 -> 1 [dir=forward] }", RING);
+    }
+
+    #[test]
+    fn damage_is_refused_with_its_line() {
+        refuses("graph {\n a -> b }", &["line 2", "with `--`"]);
+        refuses("graph {\n a/1 -- b }", &["line 2", "quotation marks"]);
+        refuses("graph { a -- b", &["the end of the file"]);
+        refuses("graph {\n \"a }", &["line 2", "never closed"]);
+    }
+
+    #[test]
+    fn a_small_file_cannot_ask_for_much_memory() {
+        refuses(&format!("graph {}", "{".repeat(100_000)), &["limit of 100 levels"]);
+        let many: String = (0..10_000).map(|node| format!("{node} ")).collect();
+        refuses(&format!("graph {{ {{{many}}} -- {{{many}}} }}"), &["more links than the limit"]);
+    }
+
+    #[test]
+    fn damage_never_panics() {
+        survives_damage(Format::Dot, BUSY);
+    }
+
+    #[test]
+    fn a_hyphen_may_be_part_of_a_name() {
+        reads("graph { node-1---2 }", "node-1>-2 -2>node-1");
+    }
+}
