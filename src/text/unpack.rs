@@ -39,6 +39,11 @@ fn stored_bytes(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     // A pipe has no length, so the limit is applied to the reading as well.
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     let mut file = file.take(max_bytes);
+    file.by_ref().take(4).read_to_end(&mut bytes)?;
+    if bytes == [0; 4] {
+        // No text starts like this, and a device may go on without end.
+        return Ok(bytes);
+    }
     file.read_to_end(&mut bytes)?;
     if file.limit() == 0 && file.into_inner().read(&mut [0])? > 0 {
         return Err(ErrorKind::FileTooLarge.into());

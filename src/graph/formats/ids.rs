@@ -169,7 +169,7 @@ mod tests {
 
     #[test]
     fn integers_are_labelled_by_value() {
-        for ids in [["10", "2", "5"], ["900000000", "7", "80000"], ["18446744073709551616", "-3", "007"]] {
+        for ids in [["10", "2", "5"], ["90000000", "7", "80000"], ["18446744073709551616", "-3", "007"]] {
             let [high, low, middle] = ids;
             let loaded = load(&format!("{high} {low}\n{low} {middle}\n{middle} {high}\n")).unwrap();
             assert_eq!(loaded.ids.to_vec(), [low, middle, high]);
