@@ -198,9 +198,12 @@ quasi_rounds,flushes,deadline_rounds,bound_sparse,bound_regular,bound,ratio\n\
     fn a_spreadsheet_changes_nothing() {
         let clean = rows("protocol,n,status,gossip_rounds,ratio\nsparse,1024,ok,1234567,0.25\nsparse,8,too_large,,\n");
         for text in [
-            "My runs;;\n\n Ratio ;N;Notes;Gossip Rounds;PROTOCOL;Status\n0,25;1.024;x;1.234.567;Sparse;OK\n;;;;;\n;8;;;sparse;Too large\n",
-            "sep=,\n,protocol,n,status,gossip_rounds,ratio\n0,sparse,\"1,024\",ok,1234567.0,25%\n1,sparse,8,too_large,NA\n",
-            "protocol\tn\tstatus\tgossip_rounds\tratio\nsparse\t1 024\tok\t1,234567E+06\t0,25\nsparse\t8\ttoo_large\t\t",
+            "My runs;;\n\n Ratio ;N;Notes;Gossip Rounds;PROTOCOL;Status\n0,25;1.024;x;1.234.567;Sparse;OK\n\
+             ;;;;;\n;8;;;sparse;Too large\n",
+            "sep=,\n,protocol,n,status,gossip_rounds,ratio\n0,sparse,\"1,024\",ok,1234567.0,25%\n\
+             1,sparse,8,too_large,NA\n",
+            "protocol\tn\tstatus\tgossip_rounds\tratio\nsparse\t1 024\tok\t1,234567E+06\t0,25\n\
+             sparse\t8\ttoo_large\t\t",
         ] {
             assert_eq!(rows(text), clean, "in {text:?}");
         }

@@ -47,6 +47,9 @@ pub(crate) fn on_line(line: usize) -> impl Fn(Error) -> Error {
 /// A piece of a user's file for a message: in backticks, short, and safe to print on a terminal.
 pub(crate) fn quote(piece: &str) -> String {
     const SHOWN: usize = 60;
+    if piece.is_empty() {
+        return "an empty place".to_owned();
+    }
     let shown: String = piece.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
     let cut = if piece.chars().nth(SHOWN).is_some() { "…" } else { "" };
     format!("`{shown}{cut}`")

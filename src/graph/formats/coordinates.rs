@@ -83,7 +83,8 @@ pub(super) fn rule_out(table: Table<'_>, undirected: bool) -> Result<Option<Stri
     let one_row_each = firsts.len() == rows.len() && rows[0].width() > 2;
     if fractions && !is_ring || one_row_each && !is_ring && !undirected {
         refuse!(
-            "line {}: this may be a table of coordinates or a weighted edge list; for coordinates, {GIVE_RADIUS}; for links, add {}",
+            "line {}: this may be a table of coordinates or a weighted edge list; \
+             for coordinates, {GIVE_RADIUS}; for links, add {}",
             rows[0].line,
             insist_on(Format::EdgeList)
         );

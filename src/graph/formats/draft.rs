@@ -43,6 +43,7 @@ impl Draft {
         self
     }
 
+    /// The network: simple, and cut down to its largest component if `options` allow.
     pub fn finish(self, format: Format, options: &ReadOptions) -> Result<Loaded> {
         let Self { mut ids, mut links, untouched, mut notes } = self;
         check_node_count(ids.len() as u64)?;

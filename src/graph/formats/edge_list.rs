@@ -53,10 +53,12 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
     if !preamble.bipartite
         && let Some(pairs) = integer_pairs::parse(table.text)
     {
-        return Ok(Draft::numbered(match preamble.direction() {
+        let note = counts_note(&pairs).map(|note| format!("line {} {note}", table.first_line));
+        let links = match preamble.direction() {
             Direction::OneWay => Links { arcs: pairs, edges: Vec::new() },
             Direction::BothWays => Links { arcs: Vec::new(), edges: pairs },
-        }));
+        };
+        return Ok(Draft::numbered(links).noting(note));
     }
 
     let insisted = options.format == Some(Format::EdgeList);
@@ -72,6 +74,14 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
         add_link(&row, preamble, &mut names, &mut links).map_err(on_line(row.line))?;
     }
     Ok(Draft::named(names, links).noting(notes))
+}
+
+/// A warning if the first pair is also `n m` for the rest, as some programs write it.
+fn counts_note(pairs: &[(u32, u32)]) -> Option<&'static str> {
+    let (&(n, _), rest) = pairs.split_first().filter(|&(&(_, m), rest)| m as usize == rest.len() && m > 1)?;
+    let highest = rest.iter().map(|&(from, to)| from.max(to)).max()?;
+    (n == highest || n == highest + 1)
+        .then_some("is read as a link; if it counts the nodes and links, put `#` before it")
 }
 
 fn add_link(row: &Record, preamble: Preamble, names: &mut Names, links: &mut Links) -> Result<()> {
@@ -199,5 +209,10 @@ mod tests {
     #[test]
     fn damage_never_panics() {
         survives_damage(Format::EdgeList, "% sym\nRoof mesh\n1 2 0.5\n2 \"c d\" 1\n1 3.0 2 # x\n");
+    }
+
+    #[test]
+    fn a_first_line_that_may_be_counts_is_pointed_out() {
+        warns("4 4\n1 2\n2 3\n3 4\n4 1\n", "line 1 is read as a link");
     }
 }

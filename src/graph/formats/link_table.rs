@@ -78,7 +78,9 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
 }
 
 fn find_header(text: &str) -> Option<(Header<'_>, [usize; 2])> {
-    Header::find(text, |header| ends(header).filter(|ends| !header.is_data(text, ends)))
+    // A flow network has a node called `source`, which must not cost it its header.
+    let is_beyond_doubt = |header: &Header| header.column("source").is_some() && header.title_note(text).is_none();
+    Header::find(text, |header| ends(header).filter(|ends| is_beyond_doubt(header) || !header.is_data(text, ends)))
 }
 
 fn ends(header: &Header) -> Option<[usize; 2]> {
@@ -130,6 +132,7 @@ mod tests {
     fn nodes_may_be_named_like_columns() {
         reads("u v\nv w\nw u\n", "u>v v>w w>u");
         reads("w,x\nx,y\ny,w\n", "w>x x>y y>w");
+        reads("id,source,target\n0,source,a\n1,a,source\n", "source>a a>source");
     }
 
     #[test]

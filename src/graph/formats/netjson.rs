@@ -59,6 +59,9 @@ pub(super) fn recognises(text: &str) -> bool {
 
 pub(super) fn read(text: &str) -> Result<Draft> {
     check_limits(text)?;
+    if !text.trim_start().starts_with('{') {
+        refuse!("not a NetJSON graph: expected an object with `nodes` and `links`");
+    }
     let mut top: Network =
         serde_json::from_str(text).map_err(|cause| Error::Input(format!("not a NetJSON graph: {cause}")))?;
     let members = std::mem::take(&mut top.collection);
@@ -140,10 +143,8 @@ mod tests {
     #[test]
     fn links_work_both_ways_unless_the_graph_is_directed() {
         reads(r#"{"type": "NetworkGraph", "links": [{"source": "1", "target": 2}, {"source": 2, "target": 3}]}"#, PATH);
-        reads(
-            r#"{"directed": true, "edges": [{"source": 1, "target": 2}, {"source": 2, "target": 3}, {"source": 3, "target": 1}]}"#,
-            RING,
-        );
+        let edges = r#"[{"source": 1, "target": 2}, {"source": 2, "target": 3}, {"source": 3, "target": 1}]"#;
+        reads(&format!(r#"{{"directed": true, "edges": {edges}}}"#), RING);
     }
 
     #[test]
