@@ -1,5 +1,6 @@
 //! Scaling studies of gossiping in ad-hoc radio networks.
 
+mod analysis;
 mod curves;
 mod error;
 mod graph;

@@ -1,0 +1,243 @@
+//! Rows sorted into points (the seeds of one size), groups (one setup) and curves (one varying size).
+
+mod chain;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::fit::{self, JointFit, NoFit, Observation};
+use super::numbers::{Spread, mean, thousands};
+use crate::row::{Row, Status};
+use chain::{Site, chains};
+
+/// All that decides a run but its size and seed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Setup<'a> {
+    pub protocol: &'a str,
+    pub flush: &'a str,
+    pub family: &'a str,
+    pub params: &'a str,
+    pub series: &'a str,
+}
+
+impl<'a> Setup<'a> {
+    pub fn of(row: &'a Row) -> Self {
+        let Row { protocol, flush, family, params, series, .. } = row;
+        Self { protocol, flush, family, params, series }
+    }
+}
+
+/// A measure of a graph's size.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Size {
+    Nodes,
+    Arcs,
+    Degree,
+}
+
+impl Size {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Nodes => "n",
+            Self::Arcs => "m",
+            Self::Degree => "Δ",
+        }
+    }
+
+    /// The name of its CSV column.
+    pub fn column(self) -> &'static str {
+        match self {
+            Self::Nodes => "n",
+            Self::Arcs => "m",
+            Self::Degree => "delta",
+        }
+    }
+
+    pub fn of(self, row: &Row) -> Option<u64> {
+        match self {
+            Self::Nodes => Some(row.n),
+            Self::Arcs => row.m,
+            Self::Degree => row.delta,
+        }
+    }
+}
+
+/// The runs of one setup at one size: one for each seed.
+#[derive(Debug, Clone)]
+pub(crate) struct Point<'a> {
+    pub n: u64,
+    /// The size that the family was given beside n, if any.
+    pub second: Option<(Size, u64)>,
+    /// Failed runs too.
+    pub rows: Vec<&'a Row>,
+}
+
+impl Point<'_> {
+    /// A column's values on the runs that finished.
+    pub fn samples(&self, column: impl Fn(&Row) -> Option<f64>) -> Vec<f64> {
+        self.rows.iter().filter(|row| row.status == Status::Ok).filter_map(|row| column(row)).collect()
+    }
+
+    /// `gossip_rounds` of the runs that finished.
+    pub fn rounds(&self) -> Vec<f64> {
+        self.samples(|row| Some(row.gossip_rounds? as f64))
+    }
+
+    pub fn failures(&self) -> usize {
+        self.rows.iter().filter(|row| row.status != Status::Ok).count()
+    }
+
+    /// The median over seeds, since a size that the family was not given may vary.
+    pub fn size(&self, size: Size) -> Option<f64> {
+        Spread::of(self.rows.iter().filter_map(|row| Some(size.of(row)? as f64))).map(|spread| spread.median)
+    }
+
+    /// The geometric mean of the protocol's bound.
+    pub fn bound(&self) -> Option<f64> {
+        let logs: Vec<f64> = self.rows.iter().filter_map(|row| row.bound).map(libm::log2).collect();
+        Some(libm::exp2(mean(&logs))).filter(|bound| bound.is_normal())
+    }
+
+    /// The latest deadline of any seed.
+    pub fn deadline(&self) -> Option<f64> {
+        self.rows.iter().filter_map(|row| row.deadline_rounds).max().map(|rounds| rounds as f64)
+    }
+
+    /// As in `n = 1,024, m = 4,096`.
+    pub fn label(&self) -> String {
+        let second = self.second.map(|(size, value)| format!(", {} = {}", size.symbol(), thousands(value as f64)));
+        format!("n = {}{}", thousands(self.n as f64), second.unwrap_or_default())
+    }
+}
+
+/// The points of one setup along one varying size, in rising order. There may be only one.
+#[derive(Debug, Clone)]
+pub(crate) struct Curve<'a> {
+    pub setup: Setup<'a>,
+    pub along: Size,
+    /// What is held, as in `m = 4n` or `n = 4,096`. Empty if the family takes n alone.
+    pub law: String,
+    pub points: Vec<Point<'a>>,
+}
+
+impl Curve<'_> {
+    /// `gossip_rounds` against the varying size.
+    pub fn rounds(&self) -> Vec<Observation> {
+        self.rounds_against(|point| point.size(self.along))
+    }
+
+    /// The protocol's bound against the varying size, where some run finished.
+    pub fn bounds(&self) -> Vec<Observation> {
+        let finished = self.points.iter().filter(|point| !point.rounds().is_empty());
+        finished.filter_map(|point| Some(Observation::new(point.size(self.along)?, point.bound()))).collect()
+    }
+
+    /// `gossip_rounds` against any quantity, such as [`Point::bound`].
+    pub fn rounds_against(&self, x: impl Fn(&Point) -> Option<f64>) -> Vec<Observation> {
+        self.points.iter().filter_map(|point| Some(Observation::new(x(point)?, point.rounds()))).collect()
+    }
+}
+
+/// All points of one setup.
+#[derive(Debug, Clone)]
+pub(crate) struct Group<'a> {
+    pub setup: Setup<'a>,
+    /// The size that the family is given beside n, if any.
+    pub second: Option<Size>,
+    pub points: Vec<Point<'a>>,
+}
+
+/// Sorts rows by setup and size. A run that failed before its graph was built, and so lacks m or Δ, joins the point
+/// of its n if there is just one, and is otherwise in no point.
+pub(crate) fn groups<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<Group<'a>> {
+    let mut setups: BTreeMap<Setup, Vec<&Row>> = BTreeMap::new();
+    for row in rows {
+        setups.entry(Setup::of(row)).or_default().push(row);
+    }
+    setups.into_iter().map(|(setup, rows)| Group::new(setup, &rows)).collect()
+}
+
+impl<'a> Group<'a> {
+    fn new(setup: Setup<'a>, rows: &[&'a Row]) -> Self {
+        let second = second_size(setup.family, rows);
+        let value = |row: &Row| second.map_or(Some(0), |size| size.of(row));
+        let mut sizes: BTreeMap<(u64, u64), Vec<&Row>> = BTreeMap::new();
+        for &row in rows {
+            if let Some(value) = value(row) {
+                sizes.entry((row.n, value)).or_default().push(row);
+            }
+        }
+        for &row in rows.iter().filter(|row| value(row).is_none()) {
+            let mut same_n = sizes.range_mut((row.n, 0)..=(row.n, u64::MAX));
+            if let (Some((_, only)), None) = (same_n.next(), same_n.next()) {
+                only.push(row);
+            }
+        }
+        let point = |((n, value), rows)| Point { n, second: second.map(|size| (size, value)), rows };
+        Self { setup, second, points: sizes.into_iter().map(point).collect() }
+    }
+
+    /// The curves through these points. Each point is on at least one, and on several where they cross.
+    pub fn curves(&self) -> Vec<Curve<'a>> {
+        let curve = |along, law, points| Curve { setup: self.setup, along, law, points };
+        let Some(second) = self.second else { return vec![curve(Size::Nodes, String::new(), self.points.clone())] };
+        if self.setup.family == "file" || self.points.len() == 1 {
+            return self.points.iter().map(|point| curve(Size::Nodes, point.label(), vec![point.clone()])).collect();
+        }
+        let sites: Vec<Site> = self.points.iter().map(|point| site(self.setup.family, point)).collect();
+        let curves = chains(&sites, second.symbol()).into_iter().map(|chain| {
+            let mut points: Vec<Point> = chain.sites.iter().map(|&site| self.points[site].clone()).collect();
+            if chain.is_cut {
+                points.sort_by_key(|point| point.second);
+            }
+            curve(if chain.is_cut { second } else { Size::Nodes }, chain.label, points)
+        });
+        curves.collect()
+    }
+
+    /// The exponents of n and of the second size in `gossip_rounds`, fitted apart.
+    pub fn joint_fit(&self) -> Result<JointFit, NoFit> {
+        let observe = |point: &Point| {
+            Some((libm::log2(point.n as f64), Observation::new(point.second?.1 as f64, point.rounds())))
+        };
+        fit::joint(&self.points.iter().filter_map(observe).collect::<Vec<_>>())
+    }
+}
+
+fn second_size(family: &str, rows: &[&Row]) -> Option<Size> {
+    match family {
+        "random" | "power-law" | "geometric" | "jammed-path" | "hub-path" | "file" => Some(Size::Arcs),
+        "random-regular" | "circulant" | "necklace" | "stretched-necklace" | "jammed-necklace" => Some(Size::Degree),
+        "cycle" | "star" | "complete" | "grid" => None,
+        _ => guess_second_size(rows),
+    }
+}
+
+/// A user's family takes a second size if one seed meets several graphs of one n. That size is the one that varies
+/// least with the seed, or Δ if all the graphs are regular.
+fn guess_second_size(rows: &[&Row]) -> Option<Size> {
+    let built = || rows.iter().filter(|row| row.m.is_some());
+    let distinct = |key: fn(&Row) -> Option<u64>| built().map(|row| (row.n, key(row))).collect::<BTreeSet<_>>().len();
+    let graphs = built().map(|row| (row.n, row.seed, row.m, row.delta)).collect::<BTreeSet<_>>().len();
+    if graphs == distinct(|row| Some(row.seed)) {
+        return None;
+    }
+    let tells_graphs_apart =
+        |size: &Size| built().map(|row| (row.n, row.seed, size.of(row))).collect::<BTreeSet<_>>().len() == graphs;
+    let is_regular = built().all(|row| row.m == row.delta.and_then(|delta| delta.checked_mul(row.n)));
+    let degree_is_steadier = is_regular || distinct(|row| row.delta) < distinct(|row| row.m);
+    Some(if degree_is_steadier && tells_graphs_apart(&Size::Degree) { Size::Degree } else { Size::Arcs })
+}
+
+/// Undoes the rounding of formulas and families, as far as that is possible.
+fn site(family: &str, point: &Point) -> Site {
+    let size = point.second.map_or(0, |(_, value)| value);
+    // A necklace rounds n down to whole blocks of Δ+1 or Δ+2 nodes, and `geometric` rounds m up to even.
+    let lost_nodes = match family.ends_with("necklace") {
+        true => size.saturating_add(u64::from(point.n.is_multiple_of(size.saturating_add(2)))),
+        false => 0,
+    };
+    let added_arcs = if family == "geometric" { 1.0 } else { 0.0 };
+    Site { n: (point.n, point.n.saturating_add(lost_nodes)), size: (size as f64 - added_arcs - 0.5, size as f64 + 0.5) }
+}

@@ -1,0 +1,140 @@
+//! Least squares with bootstrap intervals.
+//!
+//! Each size counts once, with the mean of its log samples. Its distance from the fitted line holds both the noise
+//! of its seeds and the real steps of the curve, so the bootstrap works on sizes and not on seeds:
+//!
+//! ```text
+//! repeat REPLICATES times:
+//!     give each size a normal error, with a variance midway between the typical one and that of its own residual
+//!     refit, and note |change in the coefficient| / length of the new residuals
+//! margin = 95th percentile of those × length of the real residuals
+//! ```
+//!
+//! This is the studentised wild bootstrap, which keeps its coverage down to three sizes. The margin is then widened
+//! if neighbouring residuals agree, and is never less than the seeds alone imply.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+use super::Estimate;
+use crate::analysis::numbers::mean;
+
+const REPLICATES: usize = 2000;
+const SEED: u64 = 1;
+/// The 97.5th percentile of the standard normal distribution.
+const NORMAL_QUANTILE: f64 = 1.96;
+/// A vector shorter than this is rounding error.
+const NEGLIGIBLE: f64 = 1e-9;
+
+/// Regresses the mean of each list of `samples` on a constant and the `columns`, and gives each column's coefficient.
+/// `None` if the columns depend on each other.
+pub(super) fn regress<const N: usize>(columns: [&[f64]; N], samples: &[&[f64]]) -> Option<[Estimate; N]> {
+    let means: Vec<f64> = samples.iter().map(|samples| mean(samples)).collect();
+    let model = Span::of(means.len(), columns)?;
+    // A coefficient is a weighted sum of the means, weighted by the part of its column that the others do not explain.
+    let mut weights = Vec::new();
+    for (index, column) in columns.iter().enumerate() {
+        let others = columns.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, column)| *column);
+        let own = Span::of(means.len(), others)?.residuals(column);
+        let square = dot(&own, &own);
+        weights.push(own.iter().map(|value| value / square).collect::<Vec<f64>>());
+    }
+    let residuals = model.residuals(&means);
+    let has_spare_sizes = means.len() > model.basis.len();
+    let margins = has_spare_sizes.then(|| bootstrap_margins(&model, &weights, &residuals));
+    Some(std::array::from_fn(|index| Estimate {
+        value: dot(&weights[index], &means),
+        margin: margins
+            .as_ref()
+            .map(|margins| (margins[index] * serial_widening(&residuals)).max(seed_margin(&weights[index], samples))),
+    }))
+}
+
+/// An orthonormal basis of a constant and some columns.
+pub(super) struct Span {
+    basis: Vec<Vec<f64>>,
+}
+
+impl Span {
+    /// Gram–Schmidt on columns of `len` values. `None` if they depend on each other.
+    pub fn of<'a>(len: usize, columns: impl IntoIterator<Item = &'a [f64]>) -> Option<Self> {
+        let mut span = Self { basis: vec![vec![1.0 / (len as f64).sqrt(); len]] };
+        for column in columns {
+            let own = span.residuals(column);
+            let length = Some(norm(&own)).filter(|&length| length > NEGLIGIBLE && length.is_finite())?;
+            span.basis.push(own.iter().map(|value| value / length).collect());
+        }
+        Some(span)
+    }
+
+    /// What is left of `values` after the best fit within this span.
+    pub fn residuals(&self, values: &[f64]) -> Vec<f64> {
+        let mut left = values.to_vec();
+        for direction in &self.basis {
+            let share = dot(direction, &left);
+            left.iter_mut().zip(direction).for_each(|(value, unit)| *value -= share * unit);
+        }
+        left
+    }
+
+    fn leverage(&self, index: usize) -> f64 {
+        self.basis.iter().map(|direction| direction[index] * direction[index]).sum()
+    }
+}
+
+fn bootstrap_margins(model: &Span, weights: &[Vec<f64>], residuals: &[f64]) -> Vec<f64> {
+    let scatter = norm(residuals);
+    if scatter < NEGLIGIBLE {
+        return vec![0.0; weights.len()];
+    }
+    // One residual is a poor guess at its size's variance, and none at all where the fit must pass through the size.
+    let typical = scatter * scatter / (residuals.len() - model.basis.len()) as f64;
+    let scale = |(index, residual): (usize, &f64)| {
+        typical.midpoint(residual * residual / (1.0 - model.leverage(index)).max(NEGLIGIBLE)).sqrt()
+    };
+    let scales: Vec<f64> = residuals.iter().enumerate().map(scale).collect();
+
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(SEED);
+    let mut pivots = vec![Vec::new(); weights.len()];
+    for _ in 0..REPLICATES {
+        let errors: Vec<f64> = scales.iter().map(|scale| scale * normal(&mut rng)).collect();
+        let new_scatter = norm(&model.residuals(&errors));
+        for (pivots, weights) in pivots.iter_mut().zip(weights) {
+            pivots.push(dot(weights, &errors).abs() / new_scatter);
+        }
+    }
+    let percentile = |pivots: &mut Vec<f64>| *pivots.select_nth_unstable_by(REPLICATES * 95 / 100, f64::total_cmp).1;
+    pivots.iter_mut().map(|pivots| percentile(pivots) * scatter).collect()
+}
+
+/// Sizes on one stair of a staircase are not independent evidence. With a correlation ρ between neighbouring
+/// residuals, (1+ρ)/(1−ρ) of them are worth one.
+fn serial_widening(residuals: &[f64]) -> f64 {
+    let lagged: f64 = residuals.windows(2).map(|pair| pair[0] * pair[1]).sum();
+    let correlation = (lagged / dot(residuals, residuals)).max(0.0);
+    ((1.0 + correlation) / (1.0 - correlation)).min(residuals.len() as f64).sqrt()
+}
+
+/// The margin that the variance between seeds implies, even if the means happen to line up.
+fn seed_margin(weights: &[f64], samples: &[&[f64]]) -> f64 {
+    let variance_of_mean = |samples: &[f64]| {
+        let (centre, count) = (mean(samples), samples.len() as f64);
+        samples.iter().map(|sample| (sample - centre) * (sample - centre)).sum::<f64>() / (count - 1.0).max(1.0) / count
+    };
+    let terms = weights.iter().zip(samples).map(|(weight, samples)| weight * weight * variance_of_mean(samples));
+    NORMAL_QUANTILE * terms.sum::<f64>().sqrt()
+}
+
+/// A standard normal draw, by Box and Muller.
+pub(super) fn normal(rng: &mut impl Rng) -> f64 {
+    let mut uniform = || ((rng.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64;
+    (-2.0 * libm::log(uniform())).sqrt() * libm::cos(std::f64::consts::TAU * uniform())
+}
+
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(left, right)| left * right).sum()
+}
+
+fn norm(values: &[f64]) -> f64 {
+    dot(values, values).sqrt()
+}

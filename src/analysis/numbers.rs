@@ -1,0 +1,60 @@
+//! Summaries of samples, and numbers written for people.
+
+/// The least, median and greatest of some values.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Spread {
+    pub low: f64,
+    pub median: f64,
+    pub high: f64,
+}
+
+impl Spread {
+    /// The spread of the finite `values`, if there are any.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+        values.sort_by(f64::total_cmp);
+        let (&low, &high) = (values.first()?, values.last()?);
+        Some(Self { low, median: values[(values.len() - 1) / 2].midpoint(values[values.len() / 2]), high })
+    }
+}
+
+pub(super) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// `value` rounded to a whole number, as in `16,384`.
+pub(crate) fn thousands(value: f64) -> String {
+    let digits = format!("{:.0}", value.round().abs());
+    let mut text = String::from(if value.round() < 0.0 { "−" } else { "" });
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && value.is_finite() && (digits.len() - index) % 3 == 0 {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `value` with at most `places` decimals and no trailing zeros.
+pub(crate) fn decimal(value: f64, places: usize) -> String {
+    let text = format!("{value:.places$}");
+    let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    if text == "-0" { "0".to_owned() } else { text.replace('-', "−") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_median_of_an_even_count_lies_between_the_middle_two() {
+        assert_eq!(Spread::of([9.0, 1.0, f64::NAN, 2.0, 4.0]), Some(Spread { low: 1.0, median: 3.0, high: 9.0 }));
+        assert_eq!(Spread::of([]), None);
+    }
+
+    #[test]
+    fn numbers_are_written_without_clutter() {
+        assert_eq!([thousands(999.0), thousands(1_234_567.0)], ["999", "1,234,567"]);
+        assert_eq!([decimal(1.2, 2), decimal(100.0, 0), decimal(-0.001, 2)], ["1.2", "100", "0"]);
+    }
+}

@@ -1,0 +1,49 @@
+//! Made-up rows for tests.
+
+use crate::row::{Row, Status};
+
+/// A finished run of `sparse` with seed 1 that took ten times its bound.
+pub(crate) fn row(family: &str, n: u64, m: u64, delta: u64) -> Row {
+    let bound = libm::pow(m as f64 * n as f64, 0.6);
+    let rounds = (10.0 * bound) as u64;
+    Row {
+        series: "study".to_owned(),
+        protocol: "sparse".to_owned(),
+        family: family.to_owned(),
+        flush: "charged".to_owned(),
+        seed: 1,
+        params: String::new(),
+        n,
+        m: Some(m),
+        delta: Some(delta),
+        status: Status::Ok,
+        gossip_rounds: Some(rounds),
+        gossip_steps: Some(rounds.saturating_mul(5)),
+        quasi_rounds: Some(rounds),
+        flushes: Some(0),
+        deadline_rounds: Some(50 * u128::from(rounds)),
+        bound_sparse: Some(bound),
+        bound_regular: Some((delta as f64).sqrt() * n as f64),
+        bound: Some(bound),
+        ratio: Some(rounds as f64 / bound),
+    }
+}
+
+/// The same run, stopped before its graph was built.
+pub(crate) fn too_large(row: Row) -> Row {
+    Row {
+        status: Status::TooLarge,
+        m: None,
+        delta: None,
+        gossip_rounds: None,
+        gossip_steps: None,
+        quasi_rounds: None,
+        flushes: None,
+        deadline_rounds: None,
+        bound_sparse: None,
+        bound_regular: None,
+        bound: None,
+        ratio: None,
+        ..row
+    }
+}
