@@ -4,6 +4,7 @@ mod analysis;
 mod curves;
 mod error;
 mod graph;
+mod report;
 mod row;
 
 pub use error::{Error, Result};
