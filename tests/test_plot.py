@@ -1,0 +1,96 @@
+"""Runs scripts/plot.py as a user does. Needs matplotlib."""
+
+import runpy
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+SCRIPT = Path(__file__).resolve().parent.parent / "scripts" / "plot.py"
+HEADER = (
+    "series,protocol,family,flush,seed,params,n,m,delta,status,gossip_rounds,gossip_steps,"
+    "quasi_rounds,flushes,deadline_rounds,bound_sparse,bound_regular,bound,ratio\n"
+)
+
+
+def results(protocol: str = "sparse") -> str:
+    """Two seeds along m = 4n and m = n^1.2, which cross at n = 1,024."""
+    text = HEADER
+    sizes = {(n, m) for n in (256, 512, 1024, 2048) for m in (4 * n, round(n**1.2))}
+    for n, m in sorted(sizes):
+        bound = (m * n) ** 0.6
+        for seed in (1, 2):
+            rounds = round((9 + seed) * bound)
+            text += f"s,{protocol},jammed-path,charged,{seed},,{n},{m},{20 + seed},ok,{rounds},{5 * rounds},"
+            text += f"{rounds},0,{round(500 * bound)},{bound},{5 * n},{bound},{rounds / bound}\n"
+    return text
+
+
+class PlotTest(unittest.TestCase):
+    def setUp(self) -> None:
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+        self.csv = self.folder / "study.csv"
+
+    def plot(self, text: str, *args: str, python: tuple[str, ...] = ()) -> subprocess.CompletedProcess[str]:
+        self.csv.write_text(text, encoding="utf-8")
+        command = [sys.executable, *python, str(SCRIPT), str(self.csv), *args]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        self.assertNotIn("Traceback", done.stderr)
+        return done
+
+    def test_writes_pdf_and_png_beside_the_csv_and_counts_failed_runs(self) -> None:
+        done = self.plot(results() + "s,sparse,jammed-path,charged,1,,4096,,,too_large,,,,,,,,,\n")
+        self.assertEqual(done.returncode, 0)
+        self.assertIn("failed runs, not drawn: 1", done.stderr)
+        for kind in ("time", "ratio"):
+            self.assertTrue((self.folder / f"study-{kind}.pdf").read_bytes().startswith(b"%PDF"))
+            self.assertTrue((self.folder / f"study-{kind}.png").read_bytes().startswith(b"\x89PNG"))
+
+    def test_a_spreadsheet_export_gives_the_same_figure(self) -> None:
+        self.plot(results())
+        self.plot("\ufeff" + results().replace(",", ";").replace(".", ","), "--out", str(self.folder / "out"))
+        plain, exported = (folder / "study-ratio.png" for folder in (self.folder, self.folder / "out"))
+        self.assertEqual(plain.read_bytes(), exported.read_bytes())
+
+    def test_formulas_that_cross_are_separate_curves(self) -> None:
+        script = runpy.run_path(str(SCRIPT))
+        self.csv.write_text(results(), encoding="utf-8")
+        runs, _ = script["read"](self.csv)
+        curves = [curve for _, members in script["panels"](runs) for curve in members]
+        self.assertEqual([(curve.law, len(curve.points)) for curve in curves], [("m = 4n", 4), ("m ≈ n^1.2", 4)])
+
+    def test_dollar_signs_in_names_are_not_mathematics(self) -> None:
+        self.assertEqual(self.plot(results(r"$\nosuch{$").replace("jammed-path", r"$\frac$")).returncode, 0)
+
+    def test_one_point_is_enough(self) -> None:
+        self.assertEqual(self.plot("".join(results().splitlines(keepends=True)[:2])).returncode, 0)
+
+    def test_bad_input_is_named_and_nothing_is_written(self) -> None:
+        cases = {
+            "": "empty",
+            HEADER: "no finished run",
+            "a,b\n1,2\n": "lacks the columns",
+            results().replace(",512,", ",many,"): "n is 'many'",
+            results() + "s,sparse\n": "line 16",
+        }
+        for text, cause in cases.items():
+            with self.subTest(cause):
+                done = self.plot(text)
+                self.assertEqual(done.returncode, 2)
+                self.assertIn(cause, done.stderr)
+                self.assertEqual(list(self.folder.iterdir()), [self.csv])
+
+    def test_an_output_that_cannot_be_written_is_named(self) -> None:
+        done = self.plot(results(), "--out", str(self.csv))
+        self.assertEqual(done.returncode, 1)
+        self.assertIn("cannot write", done.stderr)
+
+    def test_says_how_to_install_matplotlib(self) -> None:
+        self.assertIn("pip install matplotlib", self.plot(results(), python=("-I", "-S")).stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
