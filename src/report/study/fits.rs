@@ -77,8 +77,8 @@ impl<'a> Fits<'a> {
         if self.joint.is_empty() {
             return section;
         }
-        let text = "The fit n^a·x^b, where x is m or Δ, for each series in which x varies independently of n. It has no \
-                    log factor, so any logarithms are part of these exponents.";
+        let text = "The fit n^a·x^b, where x is m or Δ, for each series in which x varies independently of n. It has \
+                    no log factor, so any logarithms are part of these exponents.";
         section.heading("The exponents of n and of m or Δ, apart").paragraph(text).table(self.joint_table())
     }
 

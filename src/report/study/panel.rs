@@ -73,7 +73,8 @@ impl Panel<'_> {
         self.members.iter().map(series).collect()
     }
 
-    /// A calculated line for each curve, all under one `label`: in grey if they agree to within a tenth, else in the curves' colours.
+    /// A calculated line for each curve, all under one `label`: in grey if they agree to within a tenth, else in the
+    /// curves' colours.
     pub fn calculated(&self, label: &str, line: impl Fn(&Member) -> Vec<(f64, f64)>) -> Vec<Series> {
         let lines: Vec<Vec<(f64, f64)>> = self.members.iter().map(line).collect();
         let Some(longest) = lines.iter().max_by_key(|line| line.len()) else { return Vec::new() };

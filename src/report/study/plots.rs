@@ -29,7 +29,8 @@ pub(super) fn published_bounds(curves: &[Curve]) -> Option<Section> {
     let along_n = curves.iter().filter(|curve| curve.along == Size::Nodes && curve.points.len() > 1);
     let text = "Published bounds that are calculated and not simulated, without their constants and hidden logarithms: \
                 compare slopes, not heights. Rows do not record the diameter D, so it is taken as n − 1, the most it \
-                can be. Δ is the median over seeds. The lower bound is for the worst case, and easy graphs may beat it.";
+                can be. Δ is the median over seeds. The lower bound is for the worst case, and easy graphs may \
+                beat it.";
     section("Curves with no protocol", text, &panels(along_n, |setup| (setup.family, setup.protocol)), comparison)
 }
 
