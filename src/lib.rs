@@ -1,8 +1,10 @@
 //! Scaling studies of gossiping in ad-hoc radio networks.
 
+mod analysis;
 mod curves;
 mod error;
 mod graph;
+mod report;
 mod row;
 mod text;
 
