@@ -1,0 +1,165 @@
+//! 512 bits that move together.
+
+use std::array::from_fn;
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
+
+/// 512 rounds of one node's schedule, or 512 rumors of one node's knowledge: one cache line.
+///
+/// Every operation is a plain loop over eight lanes, always inlined. Inside [`super::Kernel::run`]
+/// the compiler turns it into one AVX-512 instruction, two of AVX2, or four of SSE2 or NEON.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[repr(align(64))]
+pub(crate) struct Block(pub [u64; Block::LANES]);
+
+impl Block {
+    pub const LANES: usize = 8;
+    pub const BITS: usize = 64 * Self::LANES;
+    pub const ZERO: Self = Self([0; Self::LANES]);
+
+    /// The block whose set bits are `bits`.
+    pub fn of(bits: impl IntoIterator<Item = usize>) -> Self {
+        let mut block = Self::ZERO;
+        bits.into_iter().for_each(|bit| block.0[bit / 64] |= 1 << (bit % 64));
+        block
+    }
+
+    /// The bits `start..end`, where `end ≤ 512`.
+    #[inline(always)]
+    pub fn range(start: usize, end: usize) -> Self {
+        let below = |bit: usize, lane: usize| {
+            let count = bit.saturating_sub(64 * lane);
+            if count >= 64 { u64::MAX } else { (1 << count) - 1 }
+        };
+        Self(from_fn(|lane| below(end, lane) & !below(start, lane)))
+    }
+
+    #[inline(always)]
+    fn zip(self, other: Self, op: impl Fn(u64, u64) -> u64) -> Self {
+        let mut lanes = self.0;
+        for (lane, other) in lanes.iter_mut().zip(other.0) {
+            *lane = op(*lane, other);
+        }
+        Self(lanes)
+    }
+
+    /// The bits of `self` that `other` lacks.
+    #[inline(always)]
+    pub fn without(self, other: Self) -> Self {
+        self.zip(other, |a, b| a & !b)
+    }
+
+    #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        self.0.iter().fold(0, |any, lane| any | lane) == 0
+    }
+
+    /// The row merge: adds `news` and returns the bits that were really new.
+    #[inline(always)]
+    pub fn learn(&mut self, news: Self) -> Self {
+        let fresh = news.without(*self);
+        *self |= news;
+        fresh
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> u32 {
+        self.0.iter().map(|lane| lane.count_ones()).sum()
+    }
+
+    /// Reads each lane as a number x, and sets bit x − `lowest` of that lane, if it has one.
+    #[inline(always)]
+    pub fn one_hot(self, lowest: u64) -> Self {
+        self.zip(
+            Self([lowest; Self::LANES]),
+            |x, lowest| if x.wrapping_sub(lowest) < 64 { 1 << (x - lowest) } else { 0 },
+        )
+    }
+
+    /// One bit for each lane that is not zero.
+    #[inline(always)]
+    pub fn busy_lanes(self) -> u64 {
+        let flags = self.zip(Self([1, 2, 4, 8, 16, 32, 64, 128]), |lane, flag| if lane != 0 { flag } else { 0 });
+        flags.0.iter().fold(0, |all, flag| all | flag)
+    }
+
+    /// The set bits, ascending.
+    pub fn ones(self) -> impl Iterator<Item = usize> {
+        (0..Self::LANES).flat_map(move |lane| {
+            std::iter::successors(Some(self.0[lane]), |&bits| Some(bits & bits.wrapping_sub(1)))
+                .take_while(|&bits| bits != 0)
+                .map(move |bits| 64 * lane + bits.trailing_zeros() as usize)
+        })
+    }
+
+    /// The lowest set bit.
+    #[inline(always)]
+    pub fn first(self) -> Option<usize> {
+        let lane = self.0.iter().position(|&bits| bits != 0)?;
+        Some(64 * lane + self.0[lane].trailing_zeros() as usize)
+    }
+
+    /// The highest set bit.
+    #[inline(always)]
+    pub fn last(self) -> Option<usize> {
+        let lane = self.0.iter().rposition(|&bits| bits != 0)?;
+        Some(64 * lane + self.0[lane].ilog2() as usize)
+    }
+}
+
+impl BitOr for Block {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        self.zip(other, |a, b| a | b)
+    }
+}
+
+impl BitAnd for Block {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        self.zip(other, |a, b| a & b)
+    }
+}
+
+impl BitOrAssign for Block {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Self) {
+        *self = *self | other;
+    }
+}
+
+impl BitAndAssign for Block {
+    #[inline(always)]
+    fn bitand_assign(&mut self, other: Self) {
+        *self = *self & other;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{super::Kernel, Block};
+
+    #[test]
+    fn ranges_and_their_ends_are_exact_across_lanes_on_every_path() {
+        let edges = [0, 1, 63, 64, 65, 255, 256, 257, 511, 512];
+        for kernel in Kernel::available() {
+            for (start, end) in edges.iter().flat_map(|&start| edges.map(|end| (start, end))) {
+                let block = kernel.run(|| Block::range(start, end));
+                assert_eq!(block.ones().collect::<Vec<_>>(), (start..end).collect::<Vec<_>>());
+                assert_eq!(kernel.run(|| block.first()), (start..end).next());
+                assert_eq!(kernel.run(|| block.last()), (start..end).next_back());
+                assert_eq!(kernel.run(|| block.count()) as usize, (start..end).len());
+            }
+        }
+    }
+
+    #[test]
+    fn learning_reports_only_what_is_new() {
+        let mut row = Block::of([1, 70]);
+        assert_eq!(row.learn(Block::of([70, 511])), Block::of([511]));
+        assert_eq!(row, Block::of([1, 70, 511]));
+    }
+}

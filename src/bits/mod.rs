@@ -1,0 +1,7 @@
+//! Word width lives here: a 512-bit [`Block`], and the [`Kernel`] that picks its instructions.
+
+mod block;
+mod kernel;
+
+pub(crate) use block::Block;
+pub(crate) use kernel::Kernel;
