@@ -1,0 +1,48 @@
+//! The collision kernel: one receiver, 512 rounds at a time.
+
+use crate::bits::Block;
+
+/// What a receiver has on the air. Bit t of each block stands for one round.
+///
+/// ```text
+/// for each contender's rounds w:   twice |= once & w;   once |= w
+/// the arc from u is clear at       w_u & !twice
+/// ```
+///
+/// The contenders are the in-neighbours, and in half duplex the receiver too.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Collisions {
+    once: Block,
+    twice: Block,
+}
+
+impl Collisions {
+    /// Among contenders that transmit in these rounds.
+    #[inline(always)]
+    pub fn of(contenders: &[Block]) -> Self {
+        let mut collisions = Self::default();
+        for &rounds in contenders {
+            collisions.add(rounds);
+        }
+        collisions
+    }
+
+    /// Adds a contender that transmits in `rounds`.
+    #[inline(always)]
+    pub fn add(&mut self, rounds: Block) {
+        self.twice |= self.once & rounds;
+        self.once |= rounds;
+    }
+
+    /// Of an added contender's `rounds`, those in which it is alone.
+    #[inline(always)]
+    pub fn clear(&self, rounds: Block) -> Block {
+        rounds.without(self.twice)
+    }
+
+    /// The rounds with exactly one transmitter.
+    #[inline(always)]
+    pub fn lone(&self) -> Block {
+        self.clear(self.once)
+    }
+}

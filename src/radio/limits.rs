@@ -1,0 +1,90 @@
+//! The wall time and memory that a run may use. They can stop a run but never change its numbers.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::row::Status;
+
+/// Why a run was stopped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Timeout,
+    TooLarge,
+}
+
+impl Halt {
+    pub fn status(self) -> Status {
+        match self {
+            Self::Timeout => Status::Timeout,
+            Self::TooLarge => Status::TooLarge,
+        }
+    }
+}
+
+/// One run's allowance. The engines check it as they go.
+#[derive(Debug)]
+pub(crate) struct Limits {
+    deadline: Option<Instant>,
+    memory: u64,
+    used: AtomicU64,
+    peak: AtomicU64,
+}
+
+impl Limits {
+    /// Starts the clock. `memory` is in bytes.
+    pub fn new(timeout: Option<Duration>, memory: u64) -> Self {
+        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Self { deadline, memory, used: 0.into(), peak: 0.into() }
+    }
+
+    pub fn none() -> Self {
+        Self::new(None, u64::MAX)
+    }
+
+    pub fn check_time(&self) -> Result<(), Halt> {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Halt::Timeout) } else { Ok(()) }
+    }
+
+    pub fn pace(&self) -> Pace<'_> {
+        Pace { limits: self, steps: 0 }
+    }
+
+    /// Counts `bytes` as used, before they are allocated.
+    pub fn take(&self, bytes: usize) -> Result<(), Halt> {
+        let add = |used: u64| used.checked_add(bytes as u64).filter(|&total| total <= self.memory);
+        let before = self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).map_err(|_| Halt::TooLarge)?;
+        self.peak.fetch_max(before + bytes as u64, Ordering::Relaxed);
+        Ok(())
+    }
+
+    pub fn give_back(&self, bytes: usize) {
+        self.used.fetch_sub(bytes as u64, Ordering::Relaxed);
+    }
+
+    pub fn left(&self) -> u64 {
+        self.memory.saturating_sub(self.used.load(Ordering::Relaxed))
+    }
+
+    /// The most bytes that were taken at once.
+    pub fn peak(&self) -> u64 {
+        self.peak.load(Ordering::Relaxed)
+    }
+}
+
+/// Looks at the clock only once in many steps of work.
+pub(crate) struct Pace<'a> {
+    limits: &'a Limits,
+    steps: usize,
+}
+
+impl Pace<'_> {
+    #[inline(always)]
+    pub fn step(&mut self, steps: usize) -> Result<(), Halt> {
+        self.steps += steps;
+        if self.steps < 1024 {
+            return Ok(());
+        }
+        self.steps = 0;
+        self.limits.check_time()
+    }
+}

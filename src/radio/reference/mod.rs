@@ -1,0 +1,72 @@
+//! The reference engine: the model as written, round by round and node by node.
+//!
+//! It is slow on purpose. It shares only the plan and the selectors' definitions with the fast
+//! engine, and the tests hold that one to it.
+
+mod flush;
+mod nodes;
+mod world;
+
+pub(crate) use world::{Round, World};
+
+use super::plan::Plan;
+use super::{Halt, Limits, Network, Outcome};
+use flush::FlushChannel;
+use nodes::Speakers;
+
+/// Is shown each round as it was played, and the world after it.
+pub(crate) type Watcher<'a> = &'a mut dyn FnMut(&Round, &World);
+
+/// The bytes that a run needs before its first round: the knowledge matrix and a copy of it.
+pub(crate) fn base_memory(n: u64) -> u64 {
+    n.saturating_mul(n / 2 + 256)
+}
+
+pub(crate) fn simulate(network: &Network, plan: &Plan, limits: &Limits, watch: Watcher) -> Result<Outcome, Halt> {
+    let mut world = World::new(network);
+    let mut transcript = Vec::new();
+
+    for (index, phase) in plan.phases.iter().enumerate() {
+        if phase.layers().is_some() {
+            world.make_fresh_packets();
+        }
+        let mut channels: Vec<_> = phase.channels.iter().map(|channel| Speakers::new(&channel.0, phase)).collect();
+        let mut flush_channel = phase.discharge.as_ref().map(FlushChannel::new);
+
+        for t in (0..).take_while(|&t| phase.ends_by_itself() || t < phase.rounds.saturating_u64()) {
+            limits.check_time()?;
+            let round = Round {
+                phase: index,
+                is_replay: false,
+                transmitters: channels.iter_mut().map(|channel| channel.transmitters(t, &world)).collect(),
+                flush: flush_channel.as_mut().map(|channel| channel.act(t, &world)),
+            };
+            world.play(&round);
+            watch(&round, &world);
+            if let Some(times) = world.times() {
+                return Ok(Outcome::Gossiped(times));
+            }
+            if flush_channel.as_ref().is_some_and(FlushChannel::has_failed) {
+                return Ok(Outcome::FlushFailed);
+            }
+            let found_none = round.flush.as_ref().is_some_and(|flush| flush.ends_frame && flush.flusher.is_none());
+            if plan.replay {
+                limits.take(round.bytes())?;
+                transcript.push(Round { is_replay: true, ..round });
+            }
+            if found_none && phase.ends_by_itself() {
+                break;
+            }
+        }
+    }
+
+    for round in &transcript {
+        limits.check_time()?;
+        world.play(round);
+        watch(round, &world);
+        if let Some(times) = world.times() {
+            return Ok(Outcome::Gossiped(times));
+        }
+    }
+    Ok(Outcome::Incomplete)
+}

@@ -1,0 +1,67 @@
+//! The coins of one stage of the randomized protocol.
+
+use crate::count::Count;
+use crate::graph::Node;
+use crate::random::{Rng, hash};
+
+/// Limited broadcasts, back to back. In each, a few random sources start informed and 2k Decay
+/// phases follow. A node informed before a phase transmits in its first round, and after each
+/// transmission falls silent for the rest of the phase with probability ½.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Decay {
+    pub seed: u64,
+    pub k: Count,
+}
+
+impl Decay {
+    /// The rounds in a Decay phase, 2·lg k.
+    pub fn phase_length(&self) -> u64 {
+        2 * u64::from(self.k.lg())
+    }
+
+    /// The rounds in one limited broadcast.
+    pub fn length(&self) -> Count {
+        self.k * 2 * self.phase_length()
+    }
+
+    /// The sources of broadcast number `repeat`: each of `n` nodes with probability 1/n.
+    ///
+    /// Drawing the gaps between sources gives the same distribution as n coins, at the cost of one.
+    pub fn sources(&self, repeat: u64, n: usize) -> Vec<Node> {
+        let mut rng = Rng::new(hash(self.seed, u64::MAX, repeat), "");
+        let ln_miss = libm::log1p(-1.0 / n as f64);
+        let mut gap = || (libm::log1p(-rng.unit()) / ln_miss) as usize;
+        let first = gap();
+        std::iter::successors(Some(first), |node| Some(node + 1 + gap()))
+            .take_while(|&node| node < n)
+            .map(|node| node as Node)
+            .collect()
+    }
+
+    /// Whether `node`, if it was informed before this Decay phase, transmits in `round` of the stage.
+    pub fn persists(&self, node: Node, round: u64) -> bool {
+        let heads = hash(self.seed, node.into(), round / self.phase_length()).trailing_zeros();
+        u64::from(heads) >= round % self.phase_length()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_node_is_a_source_about_once_in_n_repeats() {
+        let decay = Decay { seed: 5, k: 4.into() };
+        let mut times = [0; 10];
+        (0..20_000).flat_map(|repeat| decay.sources(repeat, 10)).for_each(|node| times[node as usize] += 1);
+        assert!(times.iter().all(|times| (1850..2150).contains(times)), "{times:?}");
+    }
+
+    #[test]
+    fn half_of_the_transmitters_drop_out_each_round() {
+        let decay = Decay { seed: 5, k: 4.into() };
+        let still_on = |round| (0..8000).filter(|&node| decay.persists(node, round)).count();
+        assert_eq!(still_on(4), 8000);
+        assert!(still_on(5).abs_diff(4000) < 200 && still_on(7).abs_diff(1000) < 100);
+    }
+}

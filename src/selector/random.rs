@@ -1,0 +1,143 @@
+//! Random selectors: the same in every run, and computed with no table.
+//!
+//! Their lengths come from a union bound. A truly random family of that length fails to be a
+//! selector with probability below ε = 2⁻²⁰.
+
+use std::f64::consts::{E, LN_2};
+use std::sync::Arc;
+
+use super::{Schedule, Strong};
+use crate::count::Count;
+use crate::random::{GAMMA, hash, mix};
+
+/// ln(1/ε).
+pub(crate) const LN_INVERSE_EPSILON: f64 = 20.0 * LN_2;
+
+/// Sets of density 2⁻ʲ, for TripleSel: a word of 64 sets is the AND of j generator words.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Dyadic {
+    /// j.
+    exponent: u64,
+    salt: u64,
+}
+
+impl Dyadic {
+    /// The (n,k,k−q+1)-selector with k = 2^`exponent`.
+    pub fn many(exponent: u32) -> Self {
+        Self { exponent: exponent.into(), salt: mix(2 * u64::from(exponent)) }
+    }
+
+    /// ⌈e·(k/q)·(k ln n + q ln k + ln 1/ε)⌉, with k factored out so that it cannot overflow.
+    pub fn many_length(labels: Count, k: Count, q: Count) -> Count {
+        let per_contender = labels.ln() + q.ratio(k) * k.ln() + LN_INVERSE_EPSILON * Count::ONE.ratio(k);
+        (k * (k / q)).scaled(E * per_contender)
+    }
+
+    /// The weak selector for every set of at most q = 2^`exponent` labels.
+    pub fn weak(exponent: u32) -> Self {
+        Self { exponent: exponent.into(), salt: mix(2 * u64::from(exponent) + 1) }
+    }
+
+    /// ⌈e·q·(ln n + ln q + ln 1/ε)⌉, or one slot if q = 1.
+    pub fn weak_length(labels: Count, q: Count) -> Count {
+        if q == Count::ONE { q } else { q.scaled(E * (labels.ln() + q.ln() + LN_INVERSE_EPSILON)) }
+    }
+
+    /// Whether `label` is in each of the sets `64·index..64·(index + 1)`.
+    #[inline]
+    pub fn word(self, label: u64, index: u64) -> u64 {
+        let key = mix(self.salt.wrapping_add(label));
+        let first = key.wrapping_add(index.wrapping_mul(self.exponent).wrapping_mul(GAMMA));
+        (0..self.exponent).fold(u64::MAX, |word, i| word & mix(first.wrapping_add(i.wrapping_mul(GAMMA))))
+    }
+}
+
+impl Schedule for Dyadic {
+    fn transmits(&self, label: u64, round: u64) -> bool {
+        self.word(label, round / 64) >> (round % 64) & 1 == 1
+    }
+
+    fn window(&self, label: u64, window: u64) -> [u64; 8] {
+        std::array::from_fn(|word| self.word(label, 8 * window + word as u64))
+    }
+}
+
+/// Sets of density 1/k, for any k.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct OneIn {
+    salt: u64,
+    threshold: u64,
+}
+
+impl OneIn {
+    pub fn new(k: Count, salt: u64) -> Self {
+        Self { salt, threshold: u64::MAX / k.saturating_u64() }
+    }
+}
+
+impl Schedule for OneIn {
+    #[inline]
+    fn transmits(&self, label: u64, round: u64) -> bool {
+        hash(self.salt, label, round) <= self.threshold
+    }
+}
+
+/// A k-permutation selector and its length: it isolates any k labels in any given order.
+///
+/// It is ⌈2e·k·(k ln n + k + ln 1/ε)⌉ random sets, or k passes of RoundRobin if that is shorter.
+pub(crate) fn permutation_selector(labels: Count, k: Count) -> (Arc<dyn Schedule>, Count) {
+    let random_length = (k * k).scaled(2.0 * E * (labels.ln() + 1.0 + LN_INVERSE_EPSILON * Count::ONE.ratio(k)));
+    if k * labels < random_length {
+        (Arc::new(Strong::round_robin(labels).slots()), k * labels)
+    } else {
+        (Arc::new(OneIn::new(k, 0)), random_length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{assert_windows_match_rounds, isolated, sets, subsets};
+    use super::*;
+
+    const N: u64 = 18;
+
+    #[test]
+    fn the_many_selector_misses_fewer_than_q_of_every_k_labels() {
+        for (j, i) in (0..=3).flat_map(|j| (0..=j).map(move |i| (j, i))) {
+            let length = Dyadic::many_length(N.into(), Count::pow2(j), Count::pow2(i)).saturating_u64();
+            let sets = sets(&Dyadic::many(j), N, length);
+            assert!(subsets(N, 1 << j).all(|subset| (subset & !isolated(&sets, subset)).count_ones() < 1 << i));
+        }
+    }
+
+    #[test]
+    fn the_weak_selector_isolates_one_of_every_set_up_to_q() {
+        for j in 0..=3 {
+            let sets = sets(&Dyadic::weak(j), N, Dyadic::weak_length(N.into(), Count::pow2(j)).saturating_u64());
+            assert!((1..=1 << j).flat_map(|size| subsets(N, size)).all(|subset| isolated(&sets, subset) != 0));
+        }
+    }
+
+    #[test]
+    fn the_permutation_selector_isolates_triples_in_every_order() {
+        let (schedule, length) = permutation_selector(1000.into(), 3.into());
+        assert!(length < 3000.into(), "it should be the random one");
+        let sets = sets(&*schedule, N, length.saturating_u64());
+        for order in (0..N.pow(3)).map(|code| [code % N, code / N % N, code / N / N].map(|x| 1u64 << x)) {
+            let subset = order[0] | order[1] | order[2];
+            let mut rest = sets.iter();
+            assert!(order.iter().all(|&next| rest.any(|set| set & subset == next)), "{order:?}");
+        }
+    }
+
+    #[test]
+    fn lengths_follow_their_formulas() {
+        assert_eq!(Dyadic::many_length(1024.into(), 16.into(), 4.into()), 1478.into());
+        assert_eq!(Dyadic::weak_length(1024.into(), 4.into()), 242.into());
+    }
+
+    #[test]
+    fn windows_match_rounds() {
+        assert_windows_match_rounds(&Dyadic::many(3), [0, 77, 1 << 59]);
+    }
+}

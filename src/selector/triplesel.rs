@@ -1,0 +1,135 @@
+//! TripleSel(n,k,r): k processors that hold at most r packets in all get each packet across.
+
+use std::collections::HashMap;
+
+use super::random::Dyadic;
+use super::{Schedule, Slots, Strong, WINDOW};
+use crate::bits::Block;
+use crate::count::Count;
+
+/// The sizes of one TripleSel. With q = k/r, a packet with at least q holders gets through on the
+/// first channel, and any other on the second.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TripleSel {
+    lg_k: u32,
+    lg_q: u32,
+    /// The strong (n,r)-selector over packet labels.
+    packets: Strong,
+    first_length: Count,
+    block_length: Count,
+}
+
+impl TripleSel {
+    /// For 2^`lg_k` processors and at most `r` packets. `strong(r)` gives the (labels,r)-selector.
+    pub fn new(labels: Count, lg_k: u32, r: Count, strong: impl FnOnce(Count) -> Strong) -> Self {
+        let k = Count::pow2(lg_k);
+        let r = r.min(k);
+        let lg_q = k.div_ceil(r).lg();
+        let q = Count::pow2(lg_q);
+        Self {
+            lg_k,
+            lg_q,
+            packets: strong(r),
+            first_length: Dyadic::many_length(labels, k, q),
+            block_length: Dyadic::weak_length(labels, q),
+        }
+    }
+
+    /// Γ, the length of one execution: that of the longer channel.
+    pub fn length(&self) -> Count {
+        self.first_length.max(self.packets.length() * self.block_length)
+    }
+
+    /// One execution of channel 1, on which everyone runs the (n,k,k−q+1)-selector.
+    pub fn first_channel(&self) -> impl Schedule + use<> {
+        FirstChannel { selector: Dyadic::many(self.lg_k), length: self.first_length.saturating_u64() }
+    }
+
+    /// One execution of channel 2. Everyone holds the packets `common`; `held` lists the others
+    /// by their holder's label.
+    pub fn second_channel(&self, common: Vec<u64>, held: HashMap<u64, Vec<u64>>) -> impl Schedule + use<> {
+        SecondChannel {
+            packets: self.packets.slots(),
+            weak: Dyadic::weak(self.lg_q),
+            block_length: self.block_length.saturating_u64(),
+            common,
+            held,
+        }
+    }
+}
+
+struct FirstChannel {
+    selector: Dyadic,
+    length: u64,
+}
+
+impl Schedule for FirstChannel {
+    fn transmits(&self, label: u64, round: u64) -> bool {
+        round < self.length && self.selector.transmits(label, round)
+    }
+
+    fn window(&self, label: u64, window: u64) -> [u64; 8] {
+        match self.length.saturating_sub(window * WINDOW).min(WINDOW) {
+            0 => Block::ZERO.0,
+            left => (Block(self.selector.window(label, window)) & Block::range(0, left as usize)).0,
+        }
+    }
+}
+
+/// One block for each set of the packet selector. The holders of a packet in that set run the
+/// weak selector there.
+struct SecondChannel {
+    packets: Slots,
+    weak: Dyadic,
+    block_length: u64,
+    common: Vec<u64>,
+    held: HashMap<u64, Vec<u64>>,
+}
+
+impl SecondChannel {
+    fn is_active(&self, label: u64, block: u64) -> bool {
+        let mut packets = self.held.get(&label).into_iter().flatten().chain(&self.common);
+        block < self.packets.length() && packets.any(|&packet| self.packets.transmits(packet, block))
+    }
+}
+
+impl Schedule for SecondChannel {
+    fn transmits(&self, label: u64, round: u64) -> bool {
+        self.is_active(label, round / self.block_length) && self.weak.transmits(label, round % self.block_length)
+    }
+
+    fn window(&self, label: u64, window: u64) -> [u64; 8] {
+        let rounds = window * WINDOW..(window + 1) * WINDOW;
+        let blocks = rounds.start / self.block_length..rounds.end.div_ceil(self.block_length);
+        let own = blocks.filter(|&block| self.is_active(label, block)).flat_map(|block| {
+            let start = block * self.block_length;
+            let slots = rounds.start.saturating_sub(start)..self.block_length.min(rounds.end - start);
+            let words = slots.start / 64..slots.end.div_ceil(64);
+            words
+                .flat_map(move |word| {
+                    let bits = Block([self.weak.word(label, word), 0, 0, 0, 0, 0, 0, 0]);
+                    bits.ones().map(move |bit| 64 * word + bit as u64)
+                })
+                .filter(move |slot| slots.contains(slot))
+                .map(move |slot| (start + slot - window * WINDOW) as usize)
+        });
+        Block::of(own).0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::assert_windows_match_rounds;
+    use super::*;
+
+    #[test]
+    fn windows_match_rounds() {
+        for (lg_k, r) in [(3, 2), (3, 8), (5, 3), (2, 1)] {
+            let triplesel = TripleSel::new(300.into(), lg_k, r.into(), |r| Strong::new(300.into(), r));
+            let held = HashMap::from([(1, vec![1, 5]), (2, vec![299])]);
+            assert_windows_match_rounds(&triplesel.first_channel(), 0..4);
+            assert_windows_match_rounds(&triplesel.second_channel(vec![], held.clone()), 0..4);
+            assert_windows_match_rounds(&triplesel.second_channel(vec![0, 7], held), 0..4);
+        }
+    }
+}
