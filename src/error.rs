@@ -44,6 +44,14 @@ impl Error {
         }
     }
 
+    /// A failure that came before any run counts as bad input.
+    pub(crate) fn before_any_run(self) -> Self {
+        match self {
+            Self::Failed(message) => Self::Input(message),
+            other => other,
+        }
+    }
+
     pub(crate) fn exit_code(&self) -> u8 {
         match self {
             Self::Failed(_) => 1,

@@ -22,6 +22,16 @@ pub(super) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
+/// The 97.5% quantile of Student's t distribution, which gives a two-sided 95% interval.
+pub(crate) fn student_t(degrees_of_freedom: usize) -> f64 {
+    const FIRST: [f64; 9] =
+        [12.706_205, 4.302_653, 3.182_446, 2.776_445, 2.570_582, 2.446_912, 2.364_624, 2.306_004, 2.262_157];
+    // Beyond the table, the Cornish–Fisher expansion in 1/ν is good to five digits.
+    const EXPANSION: [f64; 5] = [1.589_534, 2.555_850, 2.822_499, 2.372_271, 1.959_964];
+    let expanded = || EXPANSION.iter().fold(0.0, |sum, term| sum / degrees_of_freedom as f64 + term);
+    FIRST.get(degrees_of_freedom.max(1) - 1).copied().unwrap_or_else(expanded)
+}
+
 /// `value` rounded to a whole number, as in `16,384`.
 pub(crate) fn thousands(value: f64) -> String {
     let digits = format!("{:.0}", value.round().abs());
@@ -45,6 +55,13 @@ pub(crate) fn decimal(value: f64, places: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn student_quantiles_match_the_published_ones() {
+        for (freedom, quantile) in [(4, 2.7764), (10, 2.2281), (30, 2.0423), (1000, 1.9623)] {
+            assert!((student_t(freedom) - quantile).abs() < 1e-4, "{freedom}");
+        }
+    }
 
     #[test]
     fn the_median_of_an_even_count_lies_between_the_middle_two() {

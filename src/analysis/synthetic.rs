@@ -26,6 +26,7 @@ pub(crate) fn row(family: &str, n: u64, m: u64, delta: u64) -> Row {
         bound_regular: Some((delta as f64).sqrt() * n as f64),
         bound: Some(bound),
         ratio: Some(rounds as f64 / bound),
+        on_channel: None,
     }
 }
 
@@ -44,6 +45,7 @@ pub(crate) fn too_large(row: Row) -> Row {
         bound_regular: None,
         bound: None,
         ratio: None,
+        on_channel: None,
         ..row
     }
 }

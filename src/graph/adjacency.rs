@@ -56,6 +56,11 @@ impl Adjacency {
         &self.entries[self.span(node)]
     }
 
+    #[inline]
+    pub fn entry(&self, position: usize) -> Node {
+        self.entries[position]
+    }
+
     /// The first `(node, entry)` that a sorted list holds twice.
     pub fn first_repeat(&self) -> Option<(Node, Node)> {
         (0..self.len() as Node)

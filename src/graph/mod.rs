@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod components;
+pub(crate) mod families;
 pub(crate) mod formats;
 
 pub(crate) use adjacency::Adjacency;
@@ -86,16 +87,28 @@ impl Graph {
         self.outgoing.of(node)
     }
 
-    /// The ids of the arcs from [`Self::senders`]. Arcs are numbered `0..m` by receiver.
+    /// The ids of the arcs from [`Self::senders`]. Ids number the arcs `0..m` by receiver.
     #[inline]
     pub fn ids_in(&self, node: Node) -> std::ops::Range<usize> {
         self.incoming.span(node)
     }
 
-    /// The ids of the arcs to [`Self::receivers`].
+    /// The exits to [`Self::receivers`]. Exits number the arcs `0..m` by sender.
     #[inline]
-    pub fn ids_out(&self, node: Node) -> &[u32] {
-        &self.arc_ids[self.outgoing.span(node)]
+    pub fn exits(&self, node: Node) -> std::ops::Range<usize> {
+        self.outgoing.span(node)
+    }
+
+    /// The receiver of the arc `exit`.
+    #[inline]
+    pub fn head(&self, exit: usize) -> Node {
+        self.outgoing.entry(exit)
+    }
+
+    /// The id of the arc `exit`.
+    #[inline]
+    pub fn id(&self, exit: usize) -> usize {
+        self.arc_ids[exit] as usize
     }
 
     /// Every arc as `(from, to)`, ascending.

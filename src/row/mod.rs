@@ -85,9 +85,9 @@ pub struct Row {
     pub params: String,
     /// Nodes of the graph as built.
     pub n: u64,
-    /// Arcs of the graph as built; `None` if the run was stopped before that.
+    /// Arcs of the graph as built. A multi-set channel has none.
     pub m: Option<u64>,
-    /// Largest in-degree of the graph as built; `None` if the run was stopped before that.
+    /// Largest in-degree of the graph as built, or the processors on a multi-set channel.
     pub delta: Option<u64>,
     /// How the run ended.
     pub status: Status,
@@ -109,14 +109,83 @@ pub struct Row {
     pub bound: Option<f64>,
     /// `gossip_rounds / bound`.
     pub ratio: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) on_channel: Option<ChannelRun>,
+}
+
+/// The further columns of a study of the multi-set channel.
+pub(crate) const CHANNEL_COLUMNS: [&str; 3] = ["k", "r", "channel"];
+
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct ChannelRun {
+    pub k: u64,
+    pub r: u64,
+    /// The channel, from 1, on which the last packet got through.
+    pub channel: Option<u8>,
+}
+
+/// The columns of a result CSV.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Layout {
+    pub has_channel_columns: bool,
+}
+
+impl Layout {
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        COLUMNS.into_iter().chain(CHANNEL_COLUMNS.into_iter().filter(move |_| self.has_channel_columns))
+    }
+
+    pub fn cells(self, row: &Row) -> impl Iterator<Item = String> {
+        let run = row.on_channel;
+        let further = [run.map(|run| run.k), run.map(|run| run.r), run.and_then(|run| run.channel).map(u64::from)];
+        row.cells().into_iter().chain(further.map(number).into_iter().filter(move |_| self.has_channel_columns))
+    }
+
+    pub fn line(self, row: &Row) -> Vec<u8> {
+        csv_line(self.cells(row))
+    }
+}
+
+fn number(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
 }
 
 impl Row {
+    /// What is to run, with nothing known of it yet.
+    pub(crate) fn blank(protocol: &str, family: &str, seed: u64, n: u64) -> Self {
+        Self {
+            series: String::new(),
+            protocol: protocol.to_owned(),
+            family: family.to_owned(),
+            flush: String::new(),
+            seed,
+            params: String::new(),
+            n,
+            m: None,
+            delta: None,
+            status: Status::Incomplete,
+            gossip_rounds: None,
+            gossip_steps: None,
+            quasi_rounds: None,
+            flushes: None,
+            deadline_rounds: None,
+            bound_sparse: None,
+            bound_regular: None,
+            bound: None,
+            ratio: None,
+            on_channel: None,
+        }
+    }
+
+    pub(crate) fn with_ratio(self) -> Self {
+        Self {
+            ratio: self.gossip_rounds.zip(self.bound).and_then(|(rounds, bound)| tidy(rounds as f64 / bound)),
+            ..self
+        }
+    }
+
     /// The cells, in the order of [`COLUMNS`].
     pub(crate) fn cells(&self) -> [String; COLUMNS.len()] {
-        fn number(value: Option<impl ToString>) -> String {
-            value.map(|value| value.to_string()).unwrap_or_default()
-        }
         [
             as_text(&self.series),
             as_text(&self.protocol),
@@ -139,6 +208,16 @@ impl Row {
             number(self.ratio),
         ]
     }
+}
+
+/// A bound from its logarithm, unless it is too large for a float.
+pub(crate) fn power_of_two(log2: f64) -> Option<f64> {
+    tidy(libm::exp2(log2))
+}
+
+/// Rounded to 12 significant digits, which drops the noise of going through logarithms.
+fn tidy(value: f64) -> Option<f64> {
+    format!("{value:.11e}").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 /// A name as a CSV cell that no spreadsheet takes for a formula: an apostrophe guards it.

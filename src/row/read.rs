@@ -25,7 +25,7 @@ const MISSING: [&str; 7] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
 
 /// The rows of a result file, and warnings about it. They are fit for plots, not for resuming a sweep.
 pub(crate) fn read(path: &Path) -> Result<(Vec<Row>, Vec<String>)> {
-    let (text, encoding) = text::read_with_note(path, MAX_BYTES)?;
+    let (text, encoding) = text::read(path, MAX_BYTES)?;
     let (rows, notes) = parse(&text).map_err(|error| error.at(path.display()))?;
     Ok((rows, encoding.into_iter().chain(notes).collect()))
 }
@@ -120,6 +120,7 @@ impl<'a> Cells<'a> {
             bound_regular: self.real("bound_regular")?,
             bound: self.real("bound")?,
             ratio: self.real("ratio")?,
+            on_channel: None,
         })
     }
 

@@ -12,15 +12,11 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 
-/// The text of a file, gzipped or not, in any usual encoding, with every line end as `\n`.
+/// The text of a file, gzipped or not, in any usual encoding, with every line end as `\n`,
+/// and a warning if the encoding had to be guessed.
 ///
 /// `max_bytes` limits the file both as stored and as unpacked.
-pub(crate) fn read(path: &Path, max_bytes: u64) -> Result<String> {
-    read_with_note(path, max_bytes).map(|(text, _)| text)
-}
-
-/// [`read`], with a warning if the encoding had to be guessed.
-pub(crate) fn read_with_note(path: &Path, max_bytes: u64) -> Result<(String, Option<String>)> {
+pub(crate) fn read(path: &Path, max_bytes: u64) -> Result<(String, Option<String>)> {
     unpack::read(path, max_bytes).and_then(decode::decode).map_err(|cause| Error::reading(path, cause))
 }
 
@@ -70,7 +66,7 @@ mod tests {
     fn read_bytes(bytes: &[u8], max_bytes: u64) -> Result<String> {
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(bytes).unwrap();
-        read(file.path(), max_bytes)
+        read(file.path(), max_bytes).map(|(text, _)| text)
     }
 
     fn gzip(bytes: &[u8]) -> Vec<u8> {

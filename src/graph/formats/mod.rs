@@ -127,7 +127,7 @@ impl fmt::Display for Format {
 
 /// Reads the network in the file at `path`.
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
-    let (text, encoding) = text::read_with_note(path, limits::MAX_BYTES)?;
+    let (text, encoding) = text::read(path, limits::MAX_BYTES)?;
     let mut loaded = parse(text, &extension(path), options).map_err(|error| error.at(path.display()))?;
     loaded.notes.extend(encoding);
     Ok(loaded)

@@ -8,8 +8,21 @@ use crate::report::{Cell, Section, Table, Tone};
 use crate::row::Row;
 
 /// The keys in `params` that change the graph or the radio model. The others make a variant of the protocol.
-const ARENA_KEYS: [&str; 9] =
-    ["against", "component", "duplex", "exponent", "graph", "label_range", "labels", "radius", "undirected"];
+const ARENA_KEYS: [&str; 13] = [
+    "against",
+    "component",
+    "copies",
+    "duplex",
+    "exponent",
+    "graph",
+    "graph_format",
+    "label_range",
+    "labels",
+    "processors",
+    "r",
+    "radius",
+    "undirected",
+];
 
 type Measure = fn(&Row) -> Option<f64>;
 const MEASURES: [(&str, Measure); 2] =

@@ -1,0 +1,124 @@
+//! Flags that several commands share, and the flag of each key.
+
+use std::ffi::OsStr;
+
+use clap::builder::{PossibleValue, RangedU64ValueParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
+
+use crate::bits::Kernel;
+use crate::error::{Error, Result};
+use crate::keys::{Key, Kind};
+use crate::study::keys::{COMPONENT, FAMILY, GRAPH, PROTOCOL};
+use crate::study::machine::Machine;
+use crate::study::{Catalog, Given};
+
+const MAX_THREADS: u64 = 4096;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Machine (never changes a result)")]
+pub(super) struct MachineArgs {
+    /// Threads [default: every core allowed]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    threads: Option<usize>,
+    /// Memory for all runs together, such as 2GiB [default: 80% of what the machine, cgroup or Slurm job allows]
+    #[arg(long, value_name = "SIZE", value_parser = memory)]
+    memory: Option<u64>,
+    /// The kernel path: avx512, avx2 or portable [default: the widest that the CPU has]
+    #[arg(long, value_name = "PATH", value_parser = kernel)]
+    kernel: Option<Kernel>,
+}
+
+impl MachineArgs {
+    pub fn machine(&self) -> Machine {
+        Machine::new(self.threads, self.memory, self.kernel)
+    }
+}
+
+pub(super) fn thread_count() -> RangedU64ValueParser<usize> {
+    (1..=MAX_THREADS).into()
+}
+
+/// As in Slurm, a unit of one letter is binary: 2G is 2 GiB.
+pub(super) fn memory(text: &str) -> Result<u64, String> {
+    let text = if text.ends_with(|unit| "kmgtKMGT".contains(unit)) { format!("{text}iB") } else { text.to_owned() };
+    let size = text.parse::<bytesize::ByteSize>().ok().filter(|size| size.0 > 0);
+    size.map(|size| size.0).ok_or_else(|| "write a size above zero, such as 500M, 2GiB or 1.5GB".to_owned())
+}
+
+fn kernel(name: &str) -> Result<Kernel, String> {
+    let available = Kernel::available();
+    let found = available.iter().copied().find(|kernel| kernel.name().eq_ignore_ascii_case(name));
+    found.ok_or_else(|| {
+        format!("this CPU has {}", available.iter().map(|kernel| kernel.name()).collect::<Vec<_>>().join(", "))
+    })
+}
+
+/// Takes any text, but offers some words in help and completions. Keys are checked in one place, later.
+#[derive(Clone)]
+struct Offering(Vec<String>);
+
+impl TypedValueParser for Offering {
+    type Value = String;
+
+    fn parse_ref(&self, command: &Command, arg: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
+        clap::builder::StringValueParser::new().parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        (!self.0.is_empty()).then(|| Box::new(self.0.iter().cloned().map(PossibleValue::new)) as _)
+    }
+}
+
+/// Adds a flag for each of `keys`, spelled with `-` or `_`, and `--params` for several at once.
+pub(super) fn with_keys(command: Command, catalog: &Catalog, keys: Vec<Key>) -> Command {
+    let flag = |key: &Key| {
+        let words: Vec<&str> = match key.kind {
+            _ if *key == PROTOCOL => catalog.protocols.iter().map(|protocol| protocol.name()).collect(),
+            _ if *key == FAMILY => catalog.families.iter().map(|family| family.name()).collect(),
+            Kind::Choice(words, _) => words.to_vec(),
+            Kind::Switch(_) => vec!["true", "false"],
+            _ => Vec::new(),
+        };
+        let help = key
+            .default_value()
+            .map_or_else(|| key.help.to_owned(), |default| format!("{} [default: {default}]", key.help));
+        let flag = Arg::new(key.name).long(key.name.replace('_', "-")).help(help).value_name(key.name.to_uppercase());
+        let flag = flag.aliases(Some(key.name).filter(|name| name.contains('_'))).allow_negative_numbers(true);
+        let flag = flag.value_parser(Offering(words.into_iter().map(String::from).collect()));
+        match key.kind {
+            Kind::Switch(_) => flag.num_args(0..=1).default_missing_value("true").value_name("BOOL"),
+            _ if *key == GRAPH => flag.value_hint(ValueHint::FilePath).value_name("FILE"),
+            _ => flag,
+        }
+    };
+    let largest = Arg::new("largest_component")
+        .long("largest-component")
+        .action(ArgAction::SetTrue)
+        .conflicts_with(COMPONENT.name);
+    command
+        .next_help_heading("Keys (as in a config)")
+        .args(keys.iter().map(flag))
+        .args(keys.contains(&COMPONENT).then(|| largest.help("Short for --component largest")))
+        .arg(
+            Arg::new("params")
+                .long("params")
+                .value_name("KEY=VALUE;…")
+                .help("Further keys, as in a CSV's `params` column"),
+        )
+}
+
+/// The keys on the command line. An empty value, as from an empty CSV cell, counts as not given.
+pub(super) fn given(matches: &ArgMatches, catalog: &Catalog) -> Result<Given, Error> {
+    let text = |name: &str| matches.try_get_one::<String>(name).ok().flatten().filter(|text| !text.is_empty());
+    let mut given = Given::default();
+    if let Some(params) = text("params") {
+        given.set_params(catalog, params)?;
+    }
+    for key in catalog.keys() {
+        text(key.name).into_iter().for_each(|text| given.set(&key, text));
+    }
+    if matches.try_get_one("largest_component").ok().flatten() == Some(&true) {
+        given.set(&COMPONENT, "largest");
+    }
+    Ok(given)
+}

@@ -1,0 +1,95 @@
+//! `harness graph`.
+
+use std::path::{Path, PathBuf};
+
+use super::output::{Fields, Format};
+use crate::error::{Error, Result, refuse};
+use crate::graph::{Graph, formats};
+use crate::keys::{Key, Sizes, Values};
+use crate::study::keys::{DELTA, M, N, OF_FAMILIES, OF_FILES};
+use crate::study::machine::Machine;
+use crate::study::{Catalog, Estimate, Given, Resolver, Source};
+use crate::{console, files};
+
+/// Describe a graph, and export it.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  \
+    harness graph --family jammed-path --n 1024 --m '4*n' --out hard.txt\n  \
+    harness graph --graph mesh.graphml --largest-component --ids labels.csv")]
+pub(super) struct Args {
+    /// The seed of the graph and its labels
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Write the graph: .txt (one `from to` pair of labels a line), .csv, .graphml or .dot, each also .gz
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Write a CSV of each label's id in the graph file
+    #[arg(long, value_name = "FILE.csv", requires = "graph")]
+    ids: Option<PathBuf>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
+    [&OF_FAMILIES[..], &catalog.family_keys(), &OF_FILES].concat()
+}
+
+pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<()> {
+    let source = Resolver::new(catalog, Path::new("")).source(&mut given)?;
+    let expected = given.take_expected_sizes()?;
+    given.check_all_read(catalog)?;
+    Estimate::of_graph(&source).check_fits(Machine::new(None, None, None).memory)?;
+    let graph = source.build(args.seed)?;
+    check_sizes(&expected, &graph, source.family())?;
+
+    let ids = (args.out.is_some() || args.ids.is_some()).then(|| ids_by_label(&source, args.seed)).flatten();
+    let save = |path: &Path, bytes: &[u8]| {
+        files::save(path, bytes)
+            .map_err(Error::before_any_run)
+            .map(|()| console::note(format_args!("wrote {}", path.display())))
+    };
+    if let Some(path) = &args.out {
+        save(path, &formats::write(&graph, ids.as_deref(), path)?)?;
+    }
+    if let Some((path, ids)) = args.ids.as_ref().zip(ids) {
+        save(path, &formats::id_table(&ids))?;
+    }
+
+    let mut fields = Fields::default();
+    fields.text("family", source.family());
+    if let Some(file) = source.file() {
+        fields.text("graph_format", file.format.name());
+    }
+    fields.plain("seed", Some(args.seed));
+    let sizes = [("n", graph.n()), ("m", graph.m()), ("delta", graph.delta())];
+    sizes.into_iter().for_each(|(name, size)| fields.plain(name, Some(size)));
+    fields.plain("min_in_degree", graph.nodes().map(|node| graph.senders(node).len()).min());
+    fields.plain("max_out_degree", graph.nodes().map(|node| graph.receivers(node).len()).max());
+    fields.plain("regular", Some(graph.is_regular()));
+    fields.plain("undirected", Some(graph.nodes().all(|node| graph.senders(node) == graph.receivers(node))));
+    fields.print(args.format, "")
+}
+
+/// For a graph from a file, each label's id there.
+fn ids_by_label(source: &Source, seed: u64) -> Option<Vec<String>> {
+    let ids = source.file()?.ids.to_vec();
+    let mut labelled: Vec<_> =
+        source.relabelling(seed).unwrap_or_else(|| (0..source.n as u32).collect()).into_iter().zip(ids).collect();
+    labelled.sort_unstable();
+    Some(labelled.into_iter().map(|(_, id)| id).collect())
+}
+
+/// Refuses a size that the graph's source does not take, unless the graph has that size anyway.
+pub(super) fn check_sizes(expected: &Values, graph: &Graph, family: &str) -> Result<()> {
+    let actual = [graph.n(), graph.m(), graph.delta()].map(|size| size as u64);
+    let expected = expected.at(Sizes::of_graph(actual[0], actual[1], Some(actual[2])));
+    for (key, actual) in [N, M, DELTA].iter().zip(actual) {
+        if let Some(size) = expected.whole(key)?.filter(|&size| size != actual.into()) {
+            refuse!(
+                "`{name}` cannot be chosen for a `{family}` graph, and this one has {name} = {actual}, not {size}",
+                name = key.name
+            );
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! `harness list`.
+
+use crate::console::{self, table};
+use crate::error::Result;
+use crate::graph::families::Density;
+use crate::keys::{Key, Kind};
+use crate::study::{Catalog, channel};
+
+pub(super) fn main(catalog: &Catalog) -> Result<()> {
+    let line = |name: &str, sizes: &[&str], keys: &[Key], summary: &str| {
+        let keys: Vec<_> = sizes.iter().copied().chain(keys.iter().map(|key| key.name)).collect();
+        vec![format!("  {name}"), keys.join(", "), summary.to_owned()]
+    };
+    let protocols: Vec<_> = catalog
+        .protocols
+        .iter()
+        .map(|protocol| line(protocol.name(), &[], protocol.keys(), protocol.summary()))
+        .collect();
+    let families = catalog.families.iter().map(|family| {
+        let sizes: &[&str] = match family.density() {
+            Density::Fixed => &["n"],
+            Density::Arcs => &["n", "m"],
+            Density::Degree => &["n", "delta"],
+        };
+        line(family.name(), sizes, family.keys(), family.summary())
+    });
+    let about_channel = "The multi-set channel, in place of a graph; its protocols are `triplesel` and `strong`";
+    let families: Vec<_> = families.chain([line(channel::FAMILY, &["n"], &channel::KEYS, about_channel)]).collect();
+
+    let seeds =
+        ["  seeds", "N | list | {min, max, precision}", "Seeds 1..N, these seeds, or as many as the precision needs"];
+    let keys = catalog.keys().into_iter().map(|key| {
+        let values = match key.kind {
+            Kind::Formula => "formula".to_owned(),
+            Kind::Real(_) => "number".to_owned(),
+            Kind::Choice(words, _) => words.join(" | "),
+            Kind::Switch(_) => "true | false".to_owned(),
+            Kind::Text => "text".to_owned(),
+        };
+        let default = key.default_value().map(|default| format!(" (default {default})")).unwrap_or_default();
+        vec![format!("  {}", key.name), values, format!("{}{default}", key.help)]
+    });
+    let keys: Vec<_> = keys.chain([seeds.map(String::from).to_vec()]).collect();
+    console::print(format!(
+        "Protocols\n{}\nFamilies\n{}\nKeys\n{}",
+        table(&protocols, 3),
+        table(&families, 3),
+        table(&keys, 3)
+    ))
+}

@@ -1,0 +1,24 @@
+//! `harness merge`.
+
+use std::path::PathBuf;
+
+use crate::error::Result;
+use crate::study::machine::Machine;
+use crate::study::merge::merge;
+
+/// Join the shards of a sweep into the very file that one machine would have written.
+///
+/// Each CSV needs the two files that its sweep wrote beside it.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  harness merge results/sparse.shard-*.csv --out results/sparse.csv")]
+pub(super) struct Args {
+    #[arg(required = true, value_name = "FILE.csv")]
+    shards: Vec<PathBuf>,
+    /// The joined CSV
+    #[arg(long, value_name = "FILE.csv")]
+    out: PathBuf,
+}
+
+pub(super) fn main(args: &Args) -> Result<()> {
+    super::sweep::conclude(&merge(&args.shards, &args.out, &Machine::new(None, None, None))?, &args.out)
+}

@@ -1,0 +1,76 @@
+//! Named values, printed for people or as one flat JSON object.
+
+use std::fmt::Display;
+
+use crate::console;
+use crate::count::Count;
+use crate::error::Result;
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+/// Each field is kept both ways. One that does not apply is `null` in JSON, and left out of the text.
+#[derive(Default)]
+pub(super) struct Fields(Vec<Field>);
+
+struct Field {
+    name: String,
+    text: Option<String>,
+    json: String,
+}
+
+impl Fields {
+    fn push(&mut self, name: &str, text: Option<String>, json: Option<String>) {
+        self.0.push(Field { name: name.to_owned(), text, json: json.unwrap_or_else(|| "null".to_owned()) });
+    }
+
+    pub fn text(&mut self, name: &str, value: &str) {
+        self.push(name, Some(value.to_owned()).filter(|value| !value.is_empty()), serde_json::to_string(value).ok());
+    }
+
+    /// A number or a switch, which JSON spells as Rust does.
+    pub fn plain(&mut self, name: &str, value: Option<impl Display>) {
+        let spelled = value.map(|value| value.to_string());
+        self.push(name, spelled.clone(), spelled);
+    }
+
+    /// Exact if it can be. Otherwise the text has a power of two, and JSON a float if one is large enough.
+    pub fn count(&mut self, name: &str, value: Option<Count>) {
+        match value {
+            Some(count) if count.exact().is_none() => self.power(name, count.log2()),
+            _ => self.plain(name, value),
+        }
+    }
+
+    /// The number 2^`log2`.
+    pub fn power(&mut self, name: &str, log2: f64) {
+        match crate::row::power_of_two(log2) {
+            Some(value) if value < 1e15 => self.plain(name, Some(value)),
+            value => self.push(name, Some(Count::from_log2(log2).to_string()), value.map(|value| format!("{value:e}"))),
+        }
+    }
+
+    /// A list of objects, which the text leaves to the caller.
+    pub fn list(&mut self, name: &str, items: &[Self]) {
+        self.push(name, None, Some(format!("[{}]", items.iter().map(Self::json).collect::<Vec<_>>().join(","))));
+    }
+
+    fn json(&self) -> String {
+        let members: Vec<_> = self.0.iter().map(|field| format!("\"{}\":{}", field.name, field.json)).collect();
+        format!("{{{}}}", members.join(","))
+    }
+
+    /// In the text format, `more` follows.
+    pub fn print(&self, format: Format, more: &str) -> Result<()> {
+        let lines: Vec<_> =
+            self.0.iter().filter_map(|field| Some(vec![field.name.clone(), field.text.clone()?])).collect();
+        console::print(match format {
+            Format::Text => console::table(&lines, 2) + more,
+            Format::Json => self.json() + "\n",
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! `harness run`.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::MachineArgs;
+use super::graph::check_sizes;
+use super::output::{Fields, Format};
+use crate::audit::Audit;
+use crate::console;
+use crate::error::{Error, Result};
+use crate::keys::Key;
+use crate::radio::Limits;
+use crate::row::{Layout, Row, Status};
+use crate::study::{Catalog, Given, Resolver};
+
+/// Simulate one run. Any CSV row can be run again from its own columns.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  \
+    harness run --protocol sparse --family jammed-path --n 1024 --m '4*n'\n  \
+    harness run --protocol regular --graph mesh.graphml --largest-component --trace run.html")]
+pub(super) struct Args {
+    /// The seed of the graph, its labels and the protocol's coins
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Record the run: FILE.jsonl for programs, FILE.html to watch it
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
+    catalog.keys()
+}
+
+pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<()> {
+    let point = Resolver::new(catalog, Path::new("")).point(&mut given)?;
+    let expected = given.take_expected_sizes()?;
+    given.check_all_read(catalog)?;
+    let machine = args.machine.machine();
+    point.estimate.check_fits(machine.memory).map_err(|error| error.at(point.describe()))?;
+    if let Some(gossip) = point.gossip().filter(|_| !expected.given.is_empty()) {
+        check_sizes(&expected, &*gossip.source.build(args.seed)?, gossip.source.family())?;
+    }
+
+    let limits = Limits::new(point.timeout, machine.memory);
+    let (row, audit) = machine.pool()?.install(|| point.run(args.seed, machine.kernel, &limits))?;
+    let failures = audit.as_ref().map(Audit::failures).unwrap_or_default();
+    let mut fields = fields(&row);
+    if audit.is_some() {
+        fields.text("audit", if failures.is_empty() { "passed" } else { "failed" });
+    }
+    fields.print(args.format, &audit.as_ref().map(audit_table).unwrap_or_default())?;
+
+    match row.status {
+        Status::Ok if failures.is_empty() => Ok(()),
+        Status::Ok => Err(Error::Failed(format!("the audit failed: {}", failures.join("; ")))),
+        status => Err(Error::Failed(format!("the run ended as {status}: {}", explain(status)))),
+    }
+}
+
+fn explain(status: Status) -> &'static str {
+    match status {
+        Status::Ok => "gossip is done",
+        Status::Incomplete => "the protocol was over before every node had every rumor",
+        Status::FlushFailed => "a broadcast missed a node; raise broadcast_rounds",
+        Status::Timeout => "raise --timeout",
+        Status::TooLarge => "what the nodes hold outgrew the memory allowed; raise --memory",
+    }
+}
+
+fn fields(row: &Row) -> Fields {
+    let layout = Layout { has_channel_columns: row.on_channel.is_some() };
+    let mut fields = Fields::default();
+    for (name, cell) in layout.names().zip(layout.cells(row)) {
+        match name {
+            "series" | "protocol" | "family" | "flush" | "params" | "status" => {
+                fields.text(name, crate::row::from_text(&cell))
+            }
+            _ => fields.plain(name, Some(cell).filter(|cell| !cell.is_empty())),
+        }
+    }
+    fields
+}
+
+fn audit_table(audit: &Audit) -> String {
+    let line = |(lemma, (checks, violation)): (&_, &(u64, Option<_>))| {
+        let verdict = if violation.is_some() { "FAILS" } else { "holds" };
+        vec![verdict.to_owned(), format!("{checks}×"), format!("{lemma}")]
+    };
+    format!("\n{}", console::table(&audit.0.iter().map(line).collect::<Vec<_>>(), 3))
+}

@@ -1,0 +1,90 @@
+//! `harness slurm`.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+
+use super::flags::{memory, thread_count};
+use crate::console::{self, shell_word};
+use crate::error::Result;
+use crate::study::shard::MAX_SHARDS;
+use crate::study::slurm::{Resources, prepare};
+use crate::study::{Catalog, config};
+
+/// Run a study as a Slurm job array, with a job that merges the shards.
+///
+/// The scripts go into a folder beside the output, where you can read and edit them. Submitting
+/// again does only what is missing.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  harness slurm configs/large.toml --shards 40 --cpus 4 --mem 8G --time 2:00:00 --submit"
+)]
+pub(super) struct Args {
+    /// The study, in TOML
+    config: PathBuf,
+    /// How many tasks share the runs
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=MAX_SHARDS as u64))]
+    shards: usize,
+    /// [default: results/<config stem>.csv]
+    #[arg(long, value_name = "FILE.csv")]
+    out: Option<PathBuf>,
+    /// Submit the jobs
+    #[arg(long)]
+    submit: bool,
+    /// Return when the merge job has ended
+    #[arg(long, requires = "submit")]
+    wait: bool,
+    /// The partition
+    #[arg(long, value_parser = word)]
+    partition: Option<String>,
+    /// The account to charge
+    #[arg(long, value_parser = word)]
+    account: Option<String>,
+    /// The time limit of each task, as sbatch takes it: 90, 2:00:00 or 1-12
+    #[arg(long, value_parser = time)]
+    time: Option<String>,
+    /// CPUs, and so threads, for each task
+    #[arg(long, alias = "cpus-per-task", value_name = "N", value_parser = thread_count())]
+    cpus: Option<usize>,
+    /// Memory for each task, such as 8G
+    #[arg(long, visible_alias = "mem", value_name = "SIZE", value_parser = memory)]
+    memory: Option<u64>,
+    /// The cluster's MaxArraySize [default: what scontrol says, or else 1001]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..))]
+    max_array_size: Option<usize>,
+}
+
+fn word(text: &str) -> Result<String, &'static str> {
+    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "-_.,:@/+".contains(c));
+    is_plain.then(|| text.to_owned()).ok_or("a name in Slurm has letters, digits and -_.,:@/+ only")
+}
+
+fn time(text: &str) -> Result<String, &'static str> {
+    let is_time =
+        text.split(['-', ':']).all(|part| part.parse::<u32>().is_ok()) || text.eq_ignore_ascii_case("unlimited");
+    is_time.then(|| text.to_owned()).ok_or("write minutes, hours:minutes:seconds or days-hours")
+}
+
+pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
+    let study = config::study(catalog, config::read_text(&args.config)?, &args.config)?;
+    let out = args.out.clone().unwrap_or_else(|| super::sweep::default_output(&args.config, None));
+    let resources = Resources {
+        partition: args.partition.clone(),
+        account: args.account.clone(),
+        time: args.time.clone(),
+        cpus: args.cpus,
+        memory: args.memory,
+        max_array_size: args.max_array_size,
+    };
+    let jobs = prepare(&study, &args.config, &out, args.shards, &resources)?;
+    let (folder, unfinished) = (jobs.folder.display(), jobs.unfinished.len());
+    console::print(format!("{unfinished} of {} shards have runs to do. The scripts are in {folder}\n", args.shards))?;
+    if !args.submit {
+        return console::print(format!(
+            "To submit them, add --submit, or run:  bash {}\n",
+            shell_word(jobs.folder.join("submit.sh"))
+        ));
+    }
+    jobs.submit(args.wait)?;
+    console::print(format!("The results {} in {}\n", if args.wait { "are" } else { "will be" }, out.display()))
+}

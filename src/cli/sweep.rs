@@ -1,0 +1,117 @@
+//! `harness sweep`.
+
+use std::path::{Path, PathBuf};
+
+use bytesize::ByteSize;
+
+use super::flags::MachineArgs;
+use crate::console::{self, duration, shell_word};
+use crate::error::Result;
+use crate::study::machine::Machine;
+use crate::study::shard::Shard;
+use crate::study::store::{self, Records, journal};
+use crate::study::sweep::{self, Tally};
+use crate::study::{Catalog, Study, config, summary};
+use crate::text::counted;
+
+/// Run a study, and write a CSV of measured times beside the bounds.
+///
+/// Running it again does only the runs that are missing, also after a kill or a change of the config.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  \
+    harness sweep configs/sparse.toml\n  \
+    harness sweep configs/large.toml --dry-run --memory 8GiB")]
+pub(super) struct Args {
+    /// The study, in TOML
+    config: PathBuf,
+    /// [default: results/<config stem>.csv]
+    #[arg(long, value_name = "FILE.csv")]
+    out: Option<PathBuf>,
+    /// List the points, what is done, and the time and memory needed; run nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Start again, and keep the old results as a backup
+    #[arg(long)]
+    fresh: bool,
+    /// Do only part I of N, counting from 0; `harness merge` joins the parts
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+pub(super) fn default_output(config: &Path, shard: Option<Shard>) -> PathBuf {
+    let stem = config.file_stem().unwrap_or_default().to_string_lossy();
+    Path::new("results").join(shard.map_or_else(|| stem.to_string(), |shard| shard.stem(&stem)) + ".csv")
+}
+
+pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
+    let study = config::study(catalog, config::read_text(&args.config)?, &args.config)?;
+    let out = args.out.clone().unwrap_or_else(|| default_output(&args.config, args.shard));
+    let machine = args.machine.machine();
+    if args.dry_run {
+        return dry_run(&study, &out, args, &machine);
+    }
+    let tally = sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?;
+    conclude(&tally, &out)
+}
+
+/// Prints the table of medians, where the CSV is and how to plot it.
+pub(super) fn conclude(tally: &Tally, out: &Path) -> Result<()> {
+    let (table, rows, file, harness) =
+        (summary::table(&tally.rows), counted(tally.rows.len(), "row"), shell_word(out), super::program_name());
+    let flushes_are_charged = tally.rows.iter().any(|row| row.flush == "charged" && row.flushes > Some(0));
+    let caveat = if flushes_are_charged { " A `charged` flush is an idealisation with a stated price." } else { "" };
+    console::print(format!(
+        "{table}Rounds are simulated; bounds leave out constants and logarithms.{caveat}\n\n{rows} in {}\n\
+        To plot them:  {harness} report {file}\n\
+        or for print:  python3 scripts/plot.py {file}\n",
+        out.display()
+    ))?;
+    tally.verdict()
+}
+
+fn dry_run(study: &Study, out: &Path, args: &Args, machine: &Machine) -> Result<()> {
+    let shares = sweep::shares(study, args.shard, machine)?;
+    store::check_own(out)?;
+    let records = if args.fresh { Records::default() } else { journal::read(out)? };
+
+    let mut table = vec![["series", "point", "done", "time to go", "memory a run"].map(String::from).to_vec()];
+    let (mut done, mut seconds, mut sizes) = (0, 0.0, Vec::new());
+    for share @ (place, entry) in &shares {
+        let (estimate, tally) = (
+            study.points[*place].estimate,
+            Tally::of_study(study, std::slice::from_ref(share), &records, machine.memory),
+        );
+        // Runs of the same point that have finished tell more than the estimate.
+        let finished: Vec<_> = records.of(entry).filter(|record| !record.hit_a_limit()).collect();
+        let measured = finished.iter().map(|record| record.seconds).sum::<f64>() / finished.len() as f64;
+        let to_go =
+            tally.missing.len() as f64 * if finished.is_empty() { estimate.nanos as f64 / 1e9 } else { measured };
+        let memory = finished.iter().map(|record| record.memory_bytes).fold(estimate.memory, u64::max);
+        let runs = tally.rows.len() + tally.missing.len();
+        let or_more = if (runs as u64) < entry.seeds.most() && !tally.missing.is_empty() { "+" } else { "" };
+        let progress = format!("{}/{runs}{or_more}", tally.rows.len());
+        table.push(vec![
+            entry.series.clone(),
+            entry.point.clone(),
+            progress,
+            duration(to_go),
+            ByteSize(memory).to_string(),
+        ]);
+        (done, seconds) = (done + tally.rows.len(), seconds + to_go);
+        sizes.extend(tally.missing.iter().map(|_| memory));
+    }
+    sizes.sort_unstable();
+    let peak = sizes.iter().rev().take(machine.threads).sum::<u64>().min(machine.memory);
+    console::print(format!(
+        "{}\n{}: {} done, {} to run.\nEstimate: {} on {}, and a peak of {} of memory. Nothing was run.\n",
+        console::table(&table, 2),
+        counted(shares.len(), "point"),
+        counted(done, "run"),
+        sizes.len(),
+        duration(seconds / machine.threads as f64),
+        counted(machine.threads, "thread"),
+        ByteSize(peak),
+    ))
+}

@@ -1,0 +1,60 @@
+//! Seeded property tests that cut across modules, and what they share.
+
+mod engines;
+mod families;
+mod protocols;
+
+use std::path::Path;
+
+use crate::bits::Kernel;
+use crate::graph::families::Density;
+use crate::radio::fast::{self, Engine, Recorder, Timeline};
+use crate::radio::plan::Plan;
+use crate::radio::{Limits, Network, Outcome, reference};
+use crate::random::Rng;
+use crate::study::{Catalog, Given, Gossip, Resolver};
+
+/// The run with these `key=value;…` settings.
+pub(crate) fn gossip(keys: &str) -> Gossip {
+    let (catalog, mut given) = (Catalog::default(), Given::default());
+    given.set_params(&catalog, keys).unwrap();
+    let point =
+        Resolver::new(&catalog, Path::new("")).point(&mut given).unwrap_or_else(|error| panic!("{keys}: {error}"));
+    point.gossip().unwrap().clone()
+}
+
+/// The keys of a graph from family number `index` (going round) on about `n` nodes, n ≥ 5.
+fn any_graph(index: u64, n: u64, rng: &mut Rng) -> String {
+    let families = Catalog::default().families;
+    let family = &families[index as usize % families.len()];
+    let degree = 1 + rng.below(n.min(24) - 2).pow(2) / n.min(24) + rng.below(2);
+    let density = match family.density() {
+        Density::Fixed => String::new(),
+        Density::Arcs => format!("m={}", (n * (1 + degree) + rng.below(n)).min(n * (n - 1))),
+        Density::Degree => format!("delta={}", degree.min(n - 2)),
+    };
+    let labels = rng.pick(&["", "", "", "labels=given", "labels=random", "labels=reversed"]);
+    format!("family={};n={n};{density};{labels}", family.name())
+}
+
+fn by_fast(network: &Network, plan: &Plan, kernel: Kernel) -> (Outcome, Timeline) {
+    let limits = Limits::none();
+    let engine = Engine::new(network, kernel, &limits).unwrap();
+    let mut recorder = Recorder::new(&engine, plan);
+    (fast::simulate(&mut recorder).unwrap(), recorder.timeline().clone())
+}
+
+/// Checks that every kernel path gives what the reference engine does. Returns that, and the
+/// name of the phase in which gossip was done.
+fn agreed(network: &Network, plan: &Plan, case: &str) -> (Outcome, String) {
+    let mut last_phase = String::new();
+    let mut watch = |round: &reference::Round, _: &reference::World| {
+        let name = if round.is_replay { "replay" } else { &plan.phases[round.phase].name };
+        name.clone_into(&mut last_phase);
+    };
+    let expected = reference::simulate(network, plan, &Limits::none(), &mut watch).unwrap();
+    for kernel in Kernel::available() {
+        assert_eq!(by_fast(network, plan, kernel).0, expected, "{case} on {}", kernel.name());
+    }
+    (expected, last_phase)
+}

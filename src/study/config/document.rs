@@ -1,0 +1,102 @@
+//! The TOML of a config: its sections, their keys, and the line of each.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::items::{Item, items, seeds};
+use super::{Seeds, find_key};
+use crate::error::{Error, Result, refuse};
+use crate::keys::Key;
+use crate::text::line_at;
+
+/// One series, with the top-level keys that it inherits.
+pub(crate) struct Section {
+    pub line: usize,
+    /// In the order of the known keys, so that the order in which they were typed does not matter.
+    pub fields: Vec<Field>,
+    pub seeds: Seeds,
+}
+
+#[derive(Clone)]
+pub(crate) struct Field {
+    pub key: Key,
+    pub line: usize,
+    pub(super) items: Vec<Item>,
+    /// Whether the series sets it. An inherited key need not apply to every series.
+    pub is_own: bool,
+}
+
+/// The series of a config that may use `keys`. Without `[[series]]`, the top level is the one series.
+pub(crate) fn sections(text: &str, keys: &[Key]) -> Result<Vec<Section>> {
+    let top = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?.into_inner();
+    let (defaults, _) = section(text, &top, 1, keys, true)?;
+    let mut sections = Vec::new();
+    for (_, value) in top.iter().filter(|(name, _)| is_series(name.get_ref())) {
+        let tables = value.get_ref().as_array().map_or(std::slice::from_ref(value), |tables| tables);
+        for table in tables {
+            let line = line_at(text, table.span().start);
+            let Some(table) = table.get_ref().as_table() else {
+                refuse!("line {line}: each series starts with a line `[[series]]`, and is named by its key `name`");
+            };
+            let (mut series, has_own_seeds) = section(text, table, line, keys, false)?;
+            series.inherit(&defaults, has_own_seeds);
+            sections.push(series);
+        }
+    }
+    if sections.is_empty() && defaults.fields.is_empty() {
+        refuse!("it has no [[series]]; `harness init` writes configs to start from");
+    } else if sections.is_empty() {
+        sections.push(defaults);
+    }
+    sections.sort_by_key(|section| section.line);
+    for section in &mut sections {
+        section.fields.sort_by_key(|field| keys.iter().position(|key| key.name == field.key.name));
+    }
+    Ok(sections)
+}
+
+fn is_series(name: &str) -> bool {
+    name.eq_ignore_ascii_case("series")
+}
+
+/// The section, and whether it gives seeds.
+fn section(text: &str, table: &DeTable, line: usize, keys: &[Key], is_top: bool) -> Result<(Section, bool)> {
+    let mut section = Section { line, fields: Vec::new(), seeds: Seeds::Count(1) };
+    let mut has_seeds = false;
+    for (name, value) in table.iter().filter(|(name, _)| !(is_top && is_series(name.get_ref()))) {
+        let line = line_at(text, name.span().start);
+        let mut read = |name: &str, value: &Spanned<DeValue>| {
+            let is_repeat = if ["seeds", "seed"].contains(&name.to_lowercase().as_str()) {
+                section.seeds = seeds(value.get_ref(), name.len() == "seeds".len()).map_err(|error| error.at(name))?;
+                std::mem::replace(&mut has_seeds, true)
+            } else if is_series(name) {
+                refuse!("a series is named by its key `name`, not `series`");
+            } else {
+                let key = *find_key(keys, name)?;
+                let items = items(value.get_ref()).map_err(|error| error.at(name))?;
+                section.fields.push(Field { key, line, items, is_own: true });
+                section.fields.iter().filter(|field| field.key == key).count() > 1
+            };
+            if is_repeat { refuse!("`{name}` is given twice") } else { Ok(()) }
+        };
+        read(name.get_ref(), value).map_err(|error| error.at(format_args!("line {line}")))?;
+    }
+    Ok((section, has_seeds))
+}
+
+fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
+    let Some(span) = error.span() else { return Error::input(format!("it is not TOML: {}", error.message())) };
+    let line = line_at(text, span.start);
+    let typed = text.lines().nth(line - 1).unwrap_or_default().trim();
+    let value = typed.split_once('=').map_or("", |(_, value)| value.trim());
+    let hint = if typed.contains(['“', '”', '‘', '’']) {
+        "; use straight quotes"
+    } else if value.contains(['*', '^']) && !value.contains(['"', '\'']) {
+        "; put formulas in quotes"
+    } else if value.contains([',', ';']) && !value.contains(['[', '{']) {
+        "; write numbers with a decimal point, and lists as [1, 2]"
+    } else {
+        ""
+    };
+    Error::input(format!("line {line}: {} is not TOML: {}{hint}", crate::text::quote(typed), error.message()))
+}

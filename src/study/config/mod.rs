@@ -1,0 +1,174 @@
+//! A TOML config, checked and multiplied out into a [`Study`].
+
+mod document;
+mod items;
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::Path;
+
+use super::keys::{FAMILY, GRAPH, N};
+use super::seeds::Seeds;
+use super::store::Entry;
+use super::{Catalog, Given, Point, Resolver, Study};
+use crate::error::{Error, Result, refuse, unknown};
+use crate::keys::{Key, Sizes, Values};
+use crate::text;
+pub(crate) use document::{Field, Section, sections};
+
+const MAX_BYTES: u64 = 1 << 20;
+/// Beyond these, a config is far more likely a slip than a study.
+pub(crate) const MAX_POINTS: usize = 100_000;
+const MAX_RUNS: u64 = 2_000_000;
+
+/// The key that `name` spells, in any letter case and with `-` for `_`.
+pub(crate) fn find_key<'a>(keys: &'a [Key], name: &str) -> Result<&'a Key> {
+    let plain = name.trim().to_lowercase().replace('-', "_");
+    let found = keys.iter().find(|key| key.name == plain);
+    found.ok_or_else(|| unknown("key", name, keys.iter().map(|key| key.name).chain(["seeds", "series"])))
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let (text, note) = text::read(path, MAX_BYTES)?;
+    note.iter().for_each(|note| crate::console::note(format_args!("{}: {note}", path.display())));
+    Ok(text)
+}
+
+/// Checks the whole config `text`, which was read from `path`.
+pub(crate) fn study(catalog: &Catalog, text: String, path: &Path) -> Result<Study> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let mut builder = Builder {
+        resolver: Resolver::new(catalog, folder),
+        points: Vec::new(),
+        entries: Vec::new(),
+        seen: HashSet::new(),
+    };
+    let build = |builder: &mut Builder| {
+        let sections = sections(&text, &catalog.keys())?;
+        let products = sections.iter().map(|section| Product::new(section, folder)).collect::<Result<Vec<_>>>()?;
+        let points = products.iter().map(Product::len).fold(0, u64::saturating_add);
+        let runs = products
+            .iter()
+            .map(|product| product.len().saturating_mul(product.section.seeds.most()))
+            .fold(0, u64::saturating_add);
+        if points > MAX_POINTS as u64 {
+            refuse!("its lists multiply to {points} points, and the limit is {MAX_POINTS}; shorten a list or a range");
+        } else if runs > MAX_RUNS {
+            refuse!("its points and seeds multiply to {runs} runs, and the limit is {MAX_RUNS}; use fewer seeds");
+        }
+        products.iter().try_for_each(|product| builder.add(product))
+    };
+    build(&mut builder).map_err(|error| error.at(path.display()))?;
+    Ok(Study { points: builder.points, entries: builder.entries, text })
+}
+
+/// The values of one series' keys. Ranges may depend on n, so each n has its own lists.
+pub(crate) struct Product<'a> {
+    section: &'a Section,
+    /// The keys other than the sizes, which vary slowest.
+    outer: Vec<Axis<'a>>,
+    /// For each n: that n, and the keys whose values are formulas.
+    inner: Vec<Vec<Axis<'a>>>,
+}
+
+type Axis<'a> = (&'a Key, Vec<String>);
+
+impl<'a> Product<'a> {
+    pub fn new(section: &'a Section, folder: &Path) -> Result<Self> {
+        let axis = |field: &'a Field, sizes: &Sizes| Ok((&field.key, field.values(sizes, folder)?));
+        let (formulas, others): (Vec<_>, Vec<_>) = section.fields.iter().partition(|field| field.key.kind == N.kind);
+        let outer = others.into_iter().map(|field| axis(field, &Sizes::default())).collect::<Result<_>>()?;
+        let Some(nodes) = formulas.iter().find(|field| field.key == N) else {
+            let inner = formulas.iter().map(|field| axis(field, &Sizes::default())).collect::<Result<_>>()?;
+            return Ok(Self { section, outer, inner: vec![inner] });
+        };
+        let mut product = Self { section, outer, inner: Vec::new() };
+        let mut count = 0;
+        for n in nodes.values(&Sizes::default(), folder)? {
+            let mut values = Values::default();
+            values.set(&N, N.parse(&n).map_err(|error| section.locate(error.at(N.name)))?);
+            let sizes = Sizes { n: values.whole(&N).map_err(|error| section.locate(error))?, ..Sizes::default() };
+            let rest = formulas.iter().filter(|field| field.key != N).map(|field| axis(field, &sizes));
+            product.inner.push([Ok((&nodes.key, vec![n]))].into_iter().chain(rest).collect::<Result<_>>()?);
+            count += product.inner.last().into_iter().flatten().map(|(_, values)| values.len()).sum::<usize>();
+            if count > 20 * MAX_POINTS {
+                refuse!(
+                    "line {}: its lists multiply to more than {MAX_POINTS} points; shorten a list or a range",
+                    section.line
+                );
+            }
+        }
+        Ok(product)
+    }
+
+    pub fn len(&self) -> u64 {
+        let size = |axes: &[Axis]| axes.iter().map(|(_, values)| values.len() as u64).fold(1, u64::saturating_mul);
+        size(&self.outer).saturating_mul(self.inner.iter().map(|axes| size(axes)).fold(0, u64::saturating_add))
+    }
+
+    /// Every combination, the last key varying fastest.
+    pub fn combinations(&self) -> impl Iterator<Item = Given> {
+        fn extend(start: Given, axes: &[Axis]) -> Vec<Given> {
+            axes.iter().fold(vec![start], |partial, (key, values)| {
+                let with = |given: &Given, value: &String| {
+                    let mut given = given.clone();
+                    given.set(key, value);
+                    given
+                };
+                partial.iter().flat_map(|given| values.iter().map(move |value| with(given, value))).collect()
+            })
+        }
+        let outer = extend(Given::default(), &self.outer).into_iter();
+        outer.flat_map(|given| self.inner.iter().flat_map(move |axes| extend(given.clone(), axes)))
+    }
+}
+
+struct Builder<'a> {
+    resolver: Resolver<'a>,
+    points: Vec<Point>,
+    entries: Vec<Entry>,
+    /// A point that comes up twice, as where two formulas meet, gives its rows once.
+    seen: HashSet<String>,
+}
+
+impl Builder<'_> {
+    fn add(&mut self, product: &Product) -> Result<()> {
+        let (section, catalog) = (product.section, self.resolver.catalog);
+        let mut unread: BTreeSet<&str> =
+            section.fields.iter().filter(|field| field.is_own).map(|field| field.key.name).collect();
+        for mut given in product.combinations() {
+            let point = self.resolver.point(&mut given).map_err(|error| section.locate(error))?;
+            unread.retain(|name| !given.was_read(name));
+            let entry = Entry::new(catalog, &point, section.seeds.clone());
+            if self.seen.insert(format!("{entry:?}")) {
+                self.points.push(point);
+                self.entries.push(entry);
+            }
+        }
+        match section.fields.iter().find(|field| unread.contains(field.key.name)) {
+            Some(field) => refuse!("line {}: {}", field.line, catalog.scope_of(field.key.name)),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Section {
+    /// Puts a line in front of `error`: that of the key which it starts with, or else the section's.
+    pub fn locate(&self, error: Error) -> Error {
+        let message = error.to_string();
+        let first_word = message.split([' ', ':']).next();
+        let field = self.fields.iter().find(|field| Some(field.key.name) == first_word);
+        error.at(format_args!("line {}", field.map_or(self.line, |field| field.line)))
+    }
+
+    /// Takes from `defaults` what it does not set itself. A `graph` overrides a `family`, and the other way round.
+    fn inherit(&mut self, defaults: &Self, has_own_seeds: bool) {
+        let slot = |key: &Key| if *key == GRAPH { FAMILY.name } else { key.name };
+        let missing =
+            defaults.fields.iter().filter(|default| self.fields.iter().all(|own| slot(&own.key) != slot(&default.key)));
+        let inherited: Vec<_> = missing.map(|field| Field { is_own: false, ..field.clone() }).collect();
+        self.fields.extend(inherited);
+        if !has_own_seeds {
+            self.seeds = Seeds::clone(&defaults.seeds);
+        }
+    }
+}

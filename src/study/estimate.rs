@@ -1,0 +1,73 @@
+//! What a run will need, from its sizes alone.
+//!
+//! The estimates order runs, split shards and admit runs to memory. They are the same on every
+//! machine, and never touch a result.
+
+use bytesize::ByteSize;
+
+use super::Source;
+use crate::error::{Result, refuse};
+use crate::mmac::Instance;
+use crate::protocol::Setting;
+use crate::radio::plan::{Plan, Program};
+use crate::radio::{fast, reference};
+
+/// Families in which a few searches settle nearly all rumors. In the others, each tile is swept.
+const QUICK_TO_MIX: [&str; 7] =
+    ["random", "power-law", "random-regular", "star", "complete", "hub-path", "jammed-path"];
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Estimate {
+    /// Nanoseconds on one core of a recent CPU, within a factor of ten or so.
+    pub nanos: u64,
+    /// Bytes for the graph, and for the reference engine's matrix.
+    pub fixed_memory: u64,
+    /// Bytes without which the run cannot start. Tiles that must be stored come on top.
+    pub memory: u64,
+}
+
+impl Estimate {
+    /// For building and exporting a graph alone.
+    pub fn of_graph(source: &Source) -> Self {
+        let memory = 100 * source.n + 48 * source.m;
+        Self { nanos: 50 * source.m, fixed_memory: memory, memory }
+    }
+
+    pub fn of_gossip(source: &Source, setting: &Setting, plan: &Plan, uses_reference: bool) -> Self {
+        let (n, m) = (source.n, source.m);
+        let matrix = if uses_reference { reference::base_memory(n) } else { 0 };
+        let table = plan
+            .phases
+            .first()
+            .map_or(0, |phase| fast::table_memory(phase, n, m, setting.label_range.saturating_u64()));
+        let fixed_memory = (16 * (n + m)).saturating_add(matrix);
+        let memory = fixed_memory.saturating_add(table).saturating_add(fast::base_memory(n, m));
+
+        let (nodes, arcs) = (n as f64, m as f64);
+        // Past the cache, each step of a search costs more.
+        let search = (40.0 * nodes + 5.0 * arcs) * (1.0 + libm::log2(1.0 + arcs / 1e5));
+        let tiles = if QUICK_TO_MIX.contains(&source.family()) { 0.0 } else { nodes / 512.0 };
+        let is_jammed = source.family() == "jammed-path";
+        let frames = if is_jammed && plan.flushes() { 4.0 * libm::pow(nodes, 0.25) } else { 0.0 };
+        let has_decay =
+            plan.phases.iter().flat_map(|phase| &phase.channels).any(|channel| matches!(channel.0, Program::Decay(_)));
+        let searches = (50.0 + frames + 60.0 * tiles) * if has_decay { 10.0 } else { 1.0 };
+        let nanos = if uses_reference { 20.0 * nodes * nodes * arcs } else { 1e5 + search * searches };
+        Self { nanos: nanos as u64, fixed_memory, memory }
+    }
+
+    pub fn of_channel(instance: &Instance) -> Self {
+        let memory = (1 << 20) + 16 * (instance.r * instance.copies + 8 * instance.k);
+        let nanos = instance.k.pow(2).saturating_mul(if instance.is_jammed { 2000 } else { 10 });
+        Self { nanos: nanos.saturating_add(10_000), fixed_memory: memory, memory }
+    }
+
+    /// Refuses a run that can never fit in `budget` bytes.
+    pub fn check_fits(&self, budget: u64) -> Result<()> {
+        if self.memory > budget {
+            let (needed, allowed) = (ByteSize(self.memory), ByteSize(budget));
+            refuse!("it needs {needed} of memory, and {allowed} is allowed; lower n, or raise --memory");
+        }
+        Ok(())
+    }
+}

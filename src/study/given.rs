@@ -1,0 +1,89 @@
+//! The keys of one run as text: from a config, from flags, or from a `params` column.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Catalog;
+use super::keys::{DELTA, M, N};
+use crate::error::{Error, Result};
+use crate::keys::{Key, Values};
+use crate::protocol::FLUSH;
+
+/// Keys as they were typed. It remembers which were read, so that none is ignored unnoticed.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Given {
+    texts: BTreeMap<&'static str, String>,
+    read: BTreeSet<&'static str>,
+}
+
+impl Given {
+    pub fn set(&mut self, key: &Key, text: impl Into<String>) {
+        self.texts.insert(key.name, text.into());
+    }
+
+    pub fn has(&self, key: &Key) -> bool {
+        self.texts.contains_key(key.name)
+    }
+
+    pub fn text(&self, key: &Key) -> Option<&str> {
+        self.texts.get(key.name).map(String::as_str)
+    }
+
+    pub fn take(&mut self, key: &Key) -> Option<String> {
+        self.read.insert(key.name);
+        self.texts.get(key.name).cloned()
+    }
+
+    /// Parses those of `keys` that were given, and keeps the ones that are not at their default.
+    pub fn read_into(&mut self, values: &mut Values, keys: &[Key]) -> Result<()> {
+        for key in keys {
+            let Some(text) = self.take(key) else { continue };
+            let value = key.parse(&text).map_err(|error| error.at(key.name))?;
+            if key.default_value().as_ref() != Some(&value) {
+                values.set(key, value);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn was_read(&self, name: &str) -> bool {
+        self.read.contains(name)
+    }
+
+    /// Refuses a key that had no effect.
+    pub fn check_all_read(&self, catalog: &Catalog) -> Result<()> {
+        self.texts
+            .keys()
+            .find(|name| !self.was_read(name))
+            .map_or(Ok(()), |name| Err(Error::Input(catalog.scope_of(name))))
+    }
+
+    /// Takes the sizes that `source` does not depend on, as when a CSV row is run again. They are
+    /// not ignored: the graph as built must have them.
+    pub fn take_expected_sizes(&mut self) -> Result<Values> {
+        let spare: Vec<Key> = [N, M, DELTA].into_iter().filter(|key| !self.was_read(key.name)).collect();
+        let mut values = Values::default();
+        self.read_into(&mut values, &spare)?;
+        Ok(values)
+    }
+
+    /// Sets the keys of a `params` column.
+    pub fn set_params(&mut self, catalog: &Catalog, params: &str) -> Result<()> {
+        let keys = catalog.keys();
+        for pair in params.split(';').filter(|pair| !pair.trim().is_empty()) {
+            let (name, text) =
+                pair.split_once('=').ok_or_else(|| Error::input(format!("params: `{pair}` is not key=value")))?;
+            self.set(super::config::find_key(&keys, name)?, text.replace("%3B", ";").replace("%25", "%"));
+        }
+        Ok(())
+    }
+}
+
+/// The `params` column: `key=value`, sorted and joined by `;`. The flush model has its own column.
+pub(super) fn params<'a>(values: impl IntoIterator<Item = &'a Values>) -> String {
+    let all: BTreeMap<_, _> =
+        values.into_iter().flat_map(|values| &values.given).filter(|(name, _)| **name != FLUSH.name).collect();
+    let pairs = all
+        .into_iter()
+        .map(|(name, value)| format!("{name}={}", value.to_string().replace('%', "%25").replace(';', "%3B")));
+    pairs.collect::<Vec<_>>().join(";")
+}

@@ -1,0 +1,41 @@
+//! The keys that every run takes, whatever its protocol and family.
+
+use crate::keys::{Key, Kind};
+use crate::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
+
+const fn text(name: &'static str, help: &'static str) -> Key {
+    Key { name, help, kind: Kind::Text }
+}
+
+pub(crate) const NAME: Key = text("name", "The `series` column (default: the family, or the file's name)");
+pub(crate) const PROTOCOL: Key = text("protocol", "The protocol; see `harness list`");
+pub(crate) const ENGINE: Key = Key::choice("engine", &["fast", "reference"], "The engine; both give the same numbers");
+pub(crate) const AUDIT: Key =
+    Key::switch("audit", false, "Run all phases and check the paper's lemmas on that execution");
+pub(crate) const TIMEOUT: Key = text("timeout", "Wall time for one run: seconds, or such as \"90s\" or \"2h\"");
+
+pub(crate) const FAMILY: Key = text("family", "The graph family; see `harness list`");
+pub(crate) const N: Key = Key::formula("n", "Nodes");
+pub(crate) const M: Key = Key::formula("m", "Arcs, such as 4*n");
+pub(crate) const DELTA: Key = Key::formula("delta", "The degree Δ, such as n^(1/3)");
+pub(crate) const LABELS: Key = Key {
+    name: "labels",
+    help: "The nodes' labels (default: given for files and families that choose them, else random)",
+    kind: Kind::Choice(&["given", "random", "reversed"], None),
+};
+
+pub(crate) const GRAPH: Key = text("graph", "A graph file, in place of a family");
+pub(crate) const GRAPH_FORMAT: Key = text("graph_format", "The file's format, where it cannot be told");
+pub(crate) const COMPONENT: Key =
+    Key::choice("component", &["all", "largest"], "Which strongly connected part of the file to take");
+pub(crate) const UNDIRECTED: Key = Key::switch("undirected", false, "Read each link of the file as working both ways");
+pub(crate) const RADIUS: Key = Key {
+    name: "radius",
+    help: "Read the file as positions, and link nodes at most this far apart",
+    kind: Kind::Real(None),
+};
+
+pub(crate) const OF_FAMILIES: [Key; 5] = [FAMILY, N, M, DELTA, LABELS];
+pub(crate) const OF_FILES: [Key; 5] = [GRAPH, GRAPH_FORMAT, COMPONENT, UNDIRECTED, RADIUS];
+pub(crate) const OF_THE_MODEL: [Key; 6] = [PROTOCOL, FLUSH, FLUSH_COST, BROADCAST_ROUNDS, DUPLEX, LABEL_RANGE];
+pub(crate) const OF_RUNS: [Key; 4] = [NAME, ENGINE, AUDIT, TIMEOUT];

@@ -1,0 +1,107 @@
+//! The threads, memory and instructions that this process may use.
+
+use std::path::Path;
+
+use sysinfo::{CpuRefreshKind, MemoryRefreshKind, System};
+
+use crate::bits::Kernel;
+use crate::error::{Error, Result};
+
+/// What the process needs besides its runs: code, stacks and the store.
+const OVERHEAD: u64 = 8 << 20;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Machine {
+    pub threads: usize,
+    /// The bytes that all runs together may use.
+    pub memory: u64,
+    pub kernel: Kernel,
+}
+
+impl Machine {
+    /// By default: every core allowed, 80% of the memory allowed, and the widest kernel.
+    pub fn new(threads: Option<usize>, memory: Option<u64>, kernel: Option<Kernel>) -> Self {
+        let threads = threads.unwrap_or_else(|| {
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            number_in("SLURM_CPUS_PER_TASK").map_or(cores, |asked| cores.min(asked as usize))
+        });
+        let memory = memory.unwrap_or_else(|| allowed_memory() / 5 * 4);
+        Self { threads, memory: memory - OVERHEAD.min(memory / 8), kernel: kernel.unwrap_or_else(Kernel::widest) }
+    }
+
+    pub fn pool(&self) -> Result<rayon::ThreadPool> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        pool.map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", self.threads)))
+    }
+}
+
+pub(crate) fn cpu_name() -> String {
+    let mut system = System::new();
+    system.refresh_cpu_list(CpuRefreshKind::nothing());
+    let brand = system.cpus().first().map(|cpu| cpu.brand().trim()).filter(|brand| !brand.is_empty());
+    brand.unwrap_or(std::env::consts::ARCH).to_owned()
+}
+
+/// The most memory that this process has had resident, where the system tells.
+pub(crate) fn peak_resident_bytes() -> Option<u64> {
+    first_number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes << 10)
+}
+
+fn number_in(variable: &str) -> Option<u64> {
+    std::env::var(variable).ok()?.parse().ok().filter(|&number| number > 0)
+}
+
+fn first_number_after(file: &str, label: &str) -> Option<u64> {
+    std::fs::read_to_string(file).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+}
+
+/// The least of the machine's memory and the limits of the cgroup, the Slurm job and `ulimit -v`.
+fn allowed_memory() -> u64 {
+    let mut system = System::new();
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let cpus = number_in("SLURM_CPUS_PER_TASK").or_else(|| number_in("SLURM_CPUS_ON_NODE")).unwrap_or(1);
+    let slurm = number_in("SLURM_MEM_PER_NODE").or_else(|| number_in("SLURM_MEM_PER_CPU")?.checked_mul(cpus));
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limits = [
+        Some(system.total_memory()).filter(|&total| total > 0),
+        cgroup_limit(&groups, Path::new("/sys/fs/cgroup")),
+        slurm.and_then(|mebibytes| mebibytes.checked_mul(1 << 20)),
+        first_number_after("/proc/self/limits", "Max address space"),
+    ];
+    limits.into_iter().flatten().min().unwrap_or(4 << 30)
+}
+
+/// The least memory limit on the process's `groups` or any above them, under cgroup v1 or v2.
+fn cgroup_limit(groups: &str, root: &Path) -> Option<u64> {
+    let files = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+        [_, "", group] => Some((root.to_owned(), group, "memory.max")),
+        [_, controllers, group] if controllers.split(',').any(|name| name == "memory") => {
+            Some((root.join("memory"), group, "memory.limit_in_bytes"))
+        }
+        _ => None,
+    });
+    let limits = files.flat_map(|(root, group, file)| {
+        let limit = move |group: &Path| std::fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse().ok();
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(limit)
+    });
+    limits.min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_cgroup_above_the_process_sets_the_limit() {
+        let root = tempfile::tempdir().unwrap();
+        let limits =
+            [("job/step/memory.max", "max"), ("job/memory.max", "5000"), ("memory/old/memory.limit_in_bytes", "300")];
+        for (file, limit) in limits.map(|(file, limit)| (root.path().join(file), limit)) {
+            std::fs::create_dir_all(file.parent().unwrap()).unwrap();
+            std::fs::write(file, format!("{limit}\n")).unwrap();
+        }
+        assert_eq!(cgroup_limit("0::/job/step\n", root.path()), Some(5000));
+        assert_eq!(cgroup_limit("5:cpu:/job\n4:memory:/old/task\n", root.path()), Some(300));
+        assert_eq!(cgroup_limit("0::/elsewhere\n", root.path()), None);
+    }
+}

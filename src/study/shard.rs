@@ -1,0 +1,89 @@
+//! Splitting a study by estimated cost, the same way on every machine.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+use std::fmt;
+use std::str::FromStr;
+
+use super::Study;
+use super::seeds::Seeds;
+use super::store::Entry;
+
+pub(crate) const MAX_SHARDS: usize = 100_000;
+
+/// Part `index` of `count`, counting from 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Shard {
+    /// The stem of its CSV, given the whole study's.
+    pub fn stem(self, whole: &str) -> String {
+        format!("{whole}.shard-{}-of-{}", self.index, self.count)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split_once('/').map(|(index, count)| (index.trim().parse(), count.trim().parse())) {
+            Some((Ok(index), Ok(count))) if index < count && count <= MAX_SHARDS => Ok(Self { index, count }),
+            _ => Err(format!("write I/N with 0 ≤ I < N ≤ {MAX_SHARDS}; shards count from 0")),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+/// A point's place in the study, and its entry with only the seeds of one shard.
+pub(crate) type Share = (usize, Entry);
+
+pub(crate) fn whole(study: &Study) -> Vec<Share> {
+    study.entries.iter().cloned().enumerate().collect()
+}
+
+/// Deals out the runs, the dearest first, each to the shard that has least so far.
+///
+/// A point whose seeds adapt stays whole, since each of its seeds depends on those before it.
+pub(crate) fn split(study: &Study, count: usize) -> Vec<Vec<Share>> {
+    let mut units: Vec<(u64, usize, Option<u64>)> = Vec::new();
+    for (place, (point, entry)) in study.points.iter().zip(&study.entries).enumerate() {
+        match entry.seeds {
+            Seeds::Adaptive { min, max, .. } => {
+                units.push((point.estimate.nanos.saturating_mul((min * max).isqrt()), place, None))
+            }
+            _ => units.extend(entry.seeds.certain().into_iter().map(|seed| (point.estimate.nanos, place, Some(seed)))),
+        }
+    }
+    units.sort_by_key(|&(cost, ..)| Reverse(cost));
+
+    let mut loads: BinaryHeap<Reverse<(u128, usize)>> = (0..count).map(|shard| Reverse((0, shard))).collect();
+    // Two series may share a run, which is then done once.
+    let mut homes = HashMap::new();
+    let mut dealt = vec![Vec::new(); count];
+    for (cost, place, seed) in units {
+        let shard = *homes.entry((&study.entries[place].id, seed)).or_insert_with(|| {
+            let Some(mut lightest) = loads.peek_mut() else { return 0 };
+            lightest.0.0 += u128::from(cost);
+            lightest.0.1
+        });
+        dealt[shard].push((place, seed));
+    }
+
+    let share = |units: &[(usize, Option<u64>)]| {
+        let (place, mut entry) = (units[0].0, study.entries[units[0].0].clone());
+        if let Some(seeds) = units.iter().map(|&(_, seed)| seed).collect() {
+            entry.seeds = Seeds::List(seeds);
+        }
+        (place, entry)
+    };
+    dealt.iter_mut().for_each(|units| units.sort_unstable());
+    dealt.iter().map(|units| units.chunk_by(|a, b| a.0 == b.0).map(share).collect()).collect()
+}

@@ -1,0 +1,161 @@
+//! `FILE.csv.runs.jsonl`: a header, then one line for each finished run. It only ever grows.
+
+use std::fs::{File, OpenOptions, TryLockError};
+use std::io::{Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::entry::short_hash;
+use super::{Records, lines, not_ours, starts_like};
+use crate::error::{Error, Result, refuse};
+use crate::files;
+use crate::row::Row;
+
+/// The header is this, the format's version, and `}`.
+const MARK: &str = r#"{"format":"harness-runs","format_version":"#;
+pub(super) const FORMAT_VERSION: u32 = 1;
+
+/// Lines reach the disk itself this often. Only a power cut can lose the ones since.
+const SYNC_EVERY: Duration = Duration::from_secs(5);
+
+/// One finished run.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    /// The [`Entry::id`](super::Entry::id) of its point.
+    pub point: String,
+    pub row: Row,
+    /// Wall time, building the graph included.
+    pub seconds: f64,
+    /// The most memory that it counted as its own.
+    pub memory_bytes: u64,
+    pub timeout_seconds: Option<f64>,
+    pub memory_limit: u64,
+    pub audit_failures: Vec<String>,
+    /// Version, commit, CPU and kernel path.
+    pub made_by: Arc<str>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Line<'a> {
+    checksum: String,
+    #[serde(borrow)]
+    run: &'a RawValue,
+}
+
+pub(crate) fn path(csv: &Path) -> PathBuf {
+    files::beside(csv, ".runs.jsonl")
+}
+
+fn header() -> String {
+    format!("{MARK}{FORMAT_VERSION}}}\n")
+}
+
+/// The runs in the journal beside `csv`, without locking it.
+pub(crate) fn read(csv: &Path) -> Result<Records> {
+    let path = path(&super::real_path(csv));
+    parse(&files::read_if_present(&path)?, &path)
+}
+
+/// A line that is cut or damaged is passed over, and its run is done again.
+fn parse(bytes: &[u8], path: &Path) -> Result<Records> {
+    if !starts_like(bytes, MARK.as_bytes()) {
+        return Err(not_ours(path));
+    }
+    let first_line = lines(bytes).next().filter(|line| line.ends_with(b"\n"));
+    if first_line.is_some_and(|line| line.trim_ascii_end() != header().trim_end().as_bytes()) {
+        refuse!("{} is in a format that only a newer harness reads; upgrade, or choose another --out", path.display());
+    }
+    let mut records = Records::default();
+    let mut made_by: Arc<str> = "".into();
+    for line in lines(bytes).skip(1).filter(|line| line.ends_with(b"\n")) {
+        let line = serde_json::from_slice::<Line>(line).ok().filter(|line| line.checksum == short_hash(line.run.get()));
+        if let Some(record) = line.and_then(|line| serde_json::from_str::<Record>(line.run.get()).ok()) {
+            if record.made_by != made_by {
+                made_by = Arc::clone(&record.made_by);
+            }
+            records.insert(Record { made_by: Arc::clone(&made_by), ..record });
+        }
+    }
+    Ok(records)
+}
+
+/// The open journal. The system's lock on it guards the whole output, and ends with the process.
+pub(super) struct Journal {
+    path: PathBuf,
+    file: File,
+    synced: Instant,
+}
+
+impl Journal {
+    pub fn open(csv: &Path) -> Result<(Self, Records)> {
+        let path = path(csv);
+        let file = OpenOptions::new()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(&path)
+            .map_err(|cause| Error::writing(csv, cause))?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                refuse!("another sweep is running on {}; wait for it, or choose another --out", csv.display())
+            }
+            Err(TryLockError::Error(cause)) => {
+                crate::console::note(format_args!(
+                    "warning: cannot lock {}: {cause}; run only one sweep on it at a time",
+                    path.display()
+                ));
+            }
+        }
+        let mut journal = Self { path, file, synced: Instant::now() };
+        let bytes = journal.contents()?;
+        let records = parse(&bytes, &journal.path)?;
+        journal.cut_to(bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1))?;
+        Ok((journal, records))
+    }
+
+    fn contents(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.file
+            .rewind()
+            .and_then(|()| self.file.read_to_end(&mut bytes))
+            .map_err(|cause| Error::reading(&self.path, cause))?;
+        Ok(bytes)
+    }
+
+    fn cut_to(&mut self, length: usize) -> Result<()> {
+        self.file.set_len(length as u64).map_err(|cause| Error::writing(&self.path, cause))?;
+        if length == 0 { self.write(header().as_bytes()) } else { Ok(()) }
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let _writing = files::uninterrupted();
+        self.file.write_all(bytes).map_err(|cause| Error::writing(&self.path, cause))
+    }
+
+    /// Moves the runs to a backup.
+    pub fn start_again(&mut self) -> Result<()> {
+        let bytes = self.contents()?;
+        if bytes.len() > header().len() {
+            files::back_up(&self.path, &bytes)?;
+        }
+        self.cut_to(0)
+    }
+
+    pub fn append(&mut self, record: &Record) -> Result<()> {
+        let line = serde_json::value::to_raw_value(record)
+            .and_then(|run| serde_json::to_string(&Line { checksum: short_hash(run.get()), run: &run }))
+            .map_err(|cause| Error::writing(&self.path, cause))?;
+        self.write((line + "\n").as_bytes())?;
+        if self.synced.elapsed() > SYNC_EVERY { self.sync() } else { Ok(()) }
+    }
+
+    pub fn sync(&mut self) -> Result<()> {
+        self.synced = Instant::now();
+        self.file.sync_data().map_err(|cause| Error::writing(&self.path, cause))
+    }
+}

@@ -1,0 +1,61 @@
+//! The table at the end of a sweep.
+
+use crate::analysis::thousands;
+use crate::console;
+use crate::row::Row;
+
+/// A longer table shows only the largest n of each curve.
+const MOST_POINTS: usize = 30;
+
+/// Medians over the seeds of each point.
+pub(crate) fn table(rows: &[Row]) -> String {
+    let same_curve = |a: &Row, b: &Row| {
+        (&a.series, &a.protocol, &a.family, &a.flush, &a.params)
+            == (&b.series, &b.protocol, &b.family, &b.flush, &b.params)
+    };
+    let mut points: Vec<&[Row]> = rows.chunk_by(|a, b| same_curve(a, b) && (a.n, a.m) == (b.n, b.m)).collect();
+    let all_points = points.len();
+    if all_points > MOST_POINTS {
+        let curves = points.chunk_by(|a, b| same_curve(&a[0], &b[0]));
+        let largest = curves.flat_map(|curve| {
+            let n = curve.iter().map(|point| point[0].n).max();
+            curve.iter().copied().filter(move |point| Some(point[0].n) == n)
+        });
+        points = largest.take(2 * MOST_POINTS).collect();
+    }
+
+    let header = ["series", "protocol", "family", "flush", "n", "m", "ok", "rounds", "bound", "ratio"]
+        .map(String::from)
+        .to_vec();
+    let lines = points.iter().map(|point| {
+        let Row { series, protocol, family, flush, params, n, m, .. } = &point[0];
+        let family = format!("{family} {params}").trim_end().to_owned();
+        let median = |value: fn(&Row) -> Option<f64>| median(point.iter().filter_map(value).collect());
+        let whole = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| thousands(value.round()));
+        let finished = format!("{}/{}", point.iter().filter(|row| row.gossip_rounds.is_some()).count(), point.len());
+        let numbers = [
+            whole(Some(*n as f64)),
+            whole(m.map(|m| m as f64)),
+            finished,
+            whole(median(|row| row.gossip_rounds.map(|rounds| rounds as f64))),
+            whole(median(|row| row.bound)),
+            median(|row| row.ratio).map_or_else(|| "-".to_owned(), three_digits),
+        ];
+        [series, protocol, &family, flush].into_iter().cloned().chain(numbers).collect()
+    });
+    let shown = if points.len() < all_points {
+        format!(", at the largest n ({} of {all_points} points)", points.len())
+    } else {
+        String::new()
+    };
+    format!("Medians over seeds{shown}:\n{}", console::table(&[vec![header], lines.collect()].concat(), 4))
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    Some((values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]) / 2.0)
+}
+
+pub(crate) fn three_digits(value: f64) -> String {
+    format!("{value:.*}", (2.0 - libm::log10(value).floor()).clamp(0.0, 12.0) as usize)
+}

@@ -1,0 +1,108 @@
+//! A study against an output: what is there, what is missing, and doing that.
+
+use std::path::Path;
+
+use super::machine::{self, Machine};
+use super::shard::{self, Shard, Share};
+use super::store::{Meta, Record, Records, Store};
+use super::{Study, runner};
+use crate::error::{Error, Result};
+use crate::row::{Row, Status};
+use crate::text::counted;
+
+/// Where some of a study's runs stand.
+#[derive(Default)]
+pub(crate) struct Tally {
+    /// In the order of the CSV.
+    pub rows: Vec<Row>,
+    /// Rows that hit a limit which has since been raised.
+    pub to_be_retried: Vec<Row>,
+    /// Each run still to do: its point's place in the study, and its seed.
+    pub missing: Vec<(usize, u64)>,
+    /// What went wrong in the finished runs, one line for each.
+    pub failures: Vec<String>,
+}
+
+impl Tally {
+    /// `retry` says whether a finished run of the point at some place should be done again.
+    pub fn new(shares: &[Share], records: &Records, retry: impl Fn(usize, &Record) -> bool) -> Self {
+        let mut tally = Self::default();
+        for (place, entry) in shares {
+            for seed in records.seeds_for(entry) {
+                let record = records.get(&entry.id, seed);
+                let Some(record) = record.filter(|record| !retry(*place, record)) else {
+                    tally.to_be_retried.extend(record.map(|record| entry.row(record)));
+                    tally.missing.push((*place, seed));
+                    continue;
+                };
+                let status = (record.row.status != Status::Ok).then(|| record.row.status.to_string());
+                let causes = status.iter().chain(&record.audit_failures);
+                tally.failures.extend(causes.map(|cause| format!("{} seed={seed}: {cause}", entry.point)));
+                tally.rows.push(entry.row(record));
+            }
+        }
+        tally
+    }
+
+    /// With a retry for each run whose limit of time or `memory` is now higher.
+    pub fn of_study(study: &Study, shares: &[Share], records: &Records, memory: u64) -> Self {
+        Self::new(shares, records, |place, record| record.is_worth_retrying(&study.points[place], memory))
+    }
+
+    /// An error if any run or audit failed.
+    pub fn verdict(&self) -> Result<()> {
+        if self.failures.is_empty() {
+            return Ok(());
+        }
+        Err(Error::Failed(format!(
+            "{}; all rows are saved:{}",
+            counted(self.failures.len(), "failure"),
+            first_few(&self.failures)
+        )))
+    }
+}
+
+/// Up to ten of `lines`, each on an indented line of its own.
+pub(crate) fn first_few(lines: &[String]) -> String {
+    let more = lines.len().checked_sub(10).filter(|&more| more > 0).map(|more| format!("and {more} more"));
+    lines.iter().take(10).chain(&more).map(|line| format!("\n  {line}")).collect()
+}
+
+/// The runs of `shard`, or of the whole study. Refuses one that can never fit in memory.
+pub(crate) fn shares(study: &Study, shard: Option<Shard>, machine: &Machine) -> Result<Vec<Share>> {
+    let shares =
+        shard.map_or_else(|| shard::whole(study), |shard| shard::split(study, shard.count).swap_remove(shard.index));
+    for (place, entry) in &shares {
+        study.points[*place].estimate.check_fits(machine.memory).map_err(|error| error.at(&entry.point))?;
+    }
+    Ok(shares)
+}
+
+/// Brings the output `csv` up to date with `study`, and returns what it then holds.
+pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool, machine: &Machine) -> Result<Tally> {
+    let shares = shares(study, shard, machine)?;
+    let mut meta = Meta::new(&study.text, &study.entries, machine);
+    meta.shard = shard.map(|shard| shard.to_string());
+    let mut store = Store::open(csv, fresh)?;
+
+    let before = Tally::of_study(study, &shares, &store.records, machine.memory);
+    store.rewrite(&before.rows, &before.to_be_retried, &meta).map_err(Error::before_any_run)?;
+    let (done, missing) = (before.rows.len(), before.missing.len());
+    if missing == 0 {
+        crate::console::note(format_args!("{}: {} done, 0 to run", csv.display(), counted(done, "run")));
+        return Ok(before);
+    }
+    drop(before);
+    let threads = counted(machine.threads, "thread");
+    crate::console::note(format_args!(
+        "{}: {} done, {missing} to run on {threads}",
+        csv.display(),
+        counted(done, "run")
+    ));
+
+    runner::run(study, &shares, &mut store, machine, &meta.made_by())?;
+    let after = Tally::new(&shares, &store.records, |_, _| false);
+    meta.peak_resident_bytes = machine::peak_resident_bytes();
+    store.rewrite(&after.rows, &[], &meta)?;
+    Ok(after)
+}
