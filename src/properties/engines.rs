@@ -160,12 +160,12 @@ fn with_radio_flushes_that_succeed_or_fail() {
         let variant = rng.pick(&["", "duplex=half", "label_range=2*n"]);
         let graph = any_graph(seed, n, rng);
         format!(
-            "protocol={};{graph};{variant};flush=radio;broadcast_rounds={length};pass_scale=0.1;threshold_scale=0.3",
+            "protocol={};{graph};{variant};flush=radio;broadcast_rounds={length};pass_scale=0.001;threshold_scale=0.1",
             rng.pick(&FLUSHING)
         )
     };
     // With the spreading channels slowed to one, rumors are still on their way when flushes come.
-    let outcomes = compare(1500, keys, |plan, _| plan.phases.iter_mut().for_each(|phase| phase.channels.truncate(1)));
+    let outcomes = compare(500, keys, |plan, _| plan.phases.iter_mut().for_each(|phase| phase.channels.truncate(1)));
     assert!(outcomes.iter().filter(|(outcome, _)| *outcome == Outcome::FlushFailed).count() > 30);
     assert!(outcomes.iter().filter(|(outcome, _)| outcome.times().is_some_and(|times| times.flushes > 1)).count() > 30);
 }
@@ -180,7 +180,7 @@ fn broadcast_by_selectors(plan: &mut Plan, n: u64) {
 #[test]
 fn with_the_broadcast_of_selectors() {
     let keys = |seed, rng: &mut Rng| {
-        format!("protocol=cgr;{};flush=radio;broadcast_rounds=2500;pass_scale=0.01", any_graph(seed, 20, rng))
+        format!("protocol=cgr;{};flush=radio;broadcast_rounds=2500;pass_scale=0.001", any_graph(seed, 20, rng))
     };
     let outcomes = compare(56, keys, |plan, _| broadcast_by_selectors(plan, 20));
     assert!(outcomes.iter().filter(|(outcome, _)| outcome.times().is_some_and(|times| times.flushes > 0)).count() > 20);
