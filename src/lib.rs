@@ -20,6 +20,7 @@ mod adversary;
 mod analysis;
 mod audit;
 mod bits;
+mod claims;
 mod cli;
 mod console;
 mod count;

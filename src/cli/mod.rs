@@ -8,6 +8,7 @@ mod list;
 mod merge;
 mod output;
 mod report;
+mod reproduce;
 mod run;
 mod signals;
 mod slurm;
@@ -37,6 +38,7 @@ enum Command {
     Graph(graph::Args),
     Bounds(bounds::Args),
     Report(report::Args),
+    Reproduce(reproduce::Args),
     Merge(merge::Args),
     Slurm(slurm::Args),
     Init(init::Args),
@@ -80,6 +82,7 @@ fn dispatch(catalog: &Catalog, matches: &ArgMatches) -> Result<()> {
         Command::Graph(args) => graph::main(catalog, &args, given()?),
         Command::Bounds(args) => bounds::main(catalog, &args, &given()?),
         Command::Report(args) => report::main(&args),
+        Command::Reproduce(args) => reproduce::main(catalog, &args),
         Command::Merge(args) => merge::main(&args),
         Command::Slurm(args) => slurm::main(catalog, &args),
         Command::Init(args) => init::main(&args),

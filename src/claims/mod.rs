@@ -1,0 +1,90 @@
+//! The claims of Wu and Chrobak's paper, each with its evidence and a verdict.
+//!
+//! The [`STUDIES`] say what to simulate, [`criteria`] what counts as support, and each claim has a
+//! file that applies the one to the other. Nothing here simulates.
+
+mod ablation;
+mod balls;
+mod criteria;
+mod crossover;
+mod law;
+mod prior;
+mod regular;
+mod runs;
+mod sparse;
+mod studies;
+#[cfg(test)]
+mod tests;
+mod triplesel;
+mod verdict;
+mod warm_up;
+
+pub(crate) use studies::{Effort, STUDIES};
+pub(crate) use verdict::{Basis, Claim, Verdict};
+
+use crate::error::Result;
+use crate::report::{self, Cell, Document, Section, Table};
+use crate::row::Row;
+use crate::study::Catalog;
+
+/// What the claims are judged by.
+pub(crate) struct Evidence<'a> {
+    pub catalog: &'a Catalog,
+    /// The rows of all [`STUDIES`].
+    pub rows: &'a [Row],
+    /// One line for each lemma that failed in an audited run.
+    pub audit_failures: &'a [String],
+}
+
+pub(crate) fn judge(evidence: &Evidence) -> Result<Vec<Claim>> {
+    let claims = [
+        sparse::claim,
+        crossover::claim,
+        warm_up::simple_sparse,
+        warm_up::round_robin,
+        regular::claim,
+        regular::tuned,
+        balls::printed,
+        balls::corrected,
+        triplesel::claim,
+        ablation::flushes,
+        ablation::triplesel,
+        prior::grx,
+        prior::radio_flush,
+    ];
+    claims.iter().map(|claim| claim(evidence)).collect()
+}
+
+/// The verdicts, then each claim's evidence, then the standard report on all rows.
+pub(crate) fn report(claims: &[Claim], rows: &[Row]) -> Result<Document> {
+    let mut table = Table::new("", ["claim", "verdict", "simulated", "calculated"]);
+    for claim in claims {
+        let by = |basis| claim.verdict_by(basis).map_or_else(|| Cell::from("–"), Verdict::cell);
+        table.push([claim.title.into(), claim.verdict().cell(), by(Basis::Simulated), by(Basis::Calculated)]);
+    }
+    let verdicts = Section::new("Verdicts")
+        .paragraph(
+            "The claims of Wu and Chrobak, \"A Gossiping Protocol for Sparse Ad-Hoc Radio Networks\". Simulated \
+             evidence comes from runs on graphs, with every collision resolved. Calculated evidence comes from the \
+             protocols' deadlines, which hold for every graph, up to n = 2^1000. A claim gets the worst verdict of \
+             its checks. A charged flush is an idealisation: it reaches every node, and costs n rounds.",
+        )
+        .table(table);
+    let mut document = report::study(rows)?;
+    "The claims of Wu and Chrobak, tested".clone_into(&mut document.title);
+    let sections = [verdicts, criteria::section()].into_iter().chain(claims.iter().map(|claim| claim.section.clone()));
+    document.prepend(sections);
+    Ok(document)
+}
+
+/// One line for each check.
+pub(crate) fn csv(claims: &[Claim]) -> Vec<u8> {
+    let checks = claims.iter().flat_map(|claim| claim.checks.iter().map(move |check| (claim.title, check)));
+    let lines = checks.map(|(title, check)| [&[title.to_owned()], &check.cells()[..]].concat());
+    let header = ["claim"].iter().chain(&verdict::COLUMNS).map(|&name| name.to_owned()).collect();
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for line in [header].into_iter().chain(lines) {
+        writer.write_record(line).expect("lines of one length, written to memory");
+    }
+    writer.into_inner().expect("written to memory")
+}

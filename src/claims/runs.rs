@@ -1,0 +1,145 @@
+//! Simulated evidence: the rows of one curve.
+
+use super::Evidence;
+use crate::analysis::fit::{self, NoFit, Observation, PowerFit};
+use crate::analysis::{Spread, decimal, thousands};
+use crate::report::{Axis, Cell, Figure, Series, Table};
+use crate::row::Row;
+
+/// What a curve is drawn and fitted against.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub symbol: &'static str,
+    of: fn(&Row) -> Option<u64>,
+}
+
+pub(super) const N: Size = Size { symbol: "n", of: |row| Some(row.n) };
+pub(super) const M: Size = Size { symbol: "m", of: |row| row.m };
+pub(super) const MN: Size = Size { symbol: "mn", of: |row| Some(row.m? * row.n) };
+pub(super) const DELTA: Size = Size { symbol: "Δ", of: |row| row.delta };
+pub(super) const K: Size = Size { symbol: "k", of: |row| row.on_channel.map(|run| run.k) };
+pub(super) const KR: Size = Size { symbol: "kr", of: |row| row.on_channel.map(|run| run.k * run.r) };
+
+/// A column of numbers. A failed run has no times.
+pub(super) type Column = fn(&Row) -> Option<f64>;
+
+pub(super) const ROUNDS: Column = |row| Some(row.gossip_rounds? as f64);
+pub(super) const STEPS: Column = |row| Some(row.gossip_steps? as f64);
+pub(super) const DEADLINE: Column = |row| Some(row.deadline_rounds? as f64);
+pub(super) const BOUND: Column = |row| row.bound;
+pub(super) const RATIO: Column = |row| row.ratio;
+
+#[derive(Clone)]
+pub(super) struct Runs<'a> {
+    pub name: String,
+    pub rows: Vec<&'a Row>,
+}
+
+impl<'a> Evidence<'a> {
+    pub(super) fn runs(&self, series: &str, protocol: &str, family: &str) -> Runs<'a> {
+        let rows = self.rows.iter().filter(|row| [&row.series, &row.protocol, &row.family] == [series, protocol, family]);
+        Runs { name: format!("{protocol} on {family}, {series}"), rows: rows.collect() }
+    }
+}
+
+impl<'a> Runs<'a> {
+    pub fn union<'b>(name: &str, parts: impl IntoIterator<Item = &'b Self>) -> Self
+    where
+        'a: 'b,
+    {
+        Self { name: name.to_owned(), rows: parts.into_iter().flat_map(|runs| &runs.rows).copied().collect() }
+    }
+
+    /// The flush models that these runs used.
+    pub fn flush(&self) -> String {
+        let flushing = self.rows.iter().filter(|row| row.protocol != "round-robin" && row.on_channel.is_none());
+        let models: std::collections::BTreeSet<_> = flushing.map(|row| row.flush.as_str()).collect();
+        models.into_iter().collect::<Vec<_>>().join(", ")
+    }
+
+    /// Each size at which `column` has a value, ascending, with the values of its seeds.
+    pub fn samples(&self, size: Size, column: Column) -> Vec<(f64, Vec<f64>)> {
+        let mut pairs: Vec<_> = self.rows.iter().filter_map(|row| Some(((size.of)(row)?, column(row)?))).collect();
+        pairs.sort_by_key(|&(size, _)| size);
+        let sizes = pairs.chunk_by(|a, b| a.0 == b.0);
+        sizes.map(|same| (same[0].0 as f64, same.iter().map(|&(_, value)| value).collect())).collect()
+    }
+
+    pub fn spreads(&self, size: Size, column: Column) -> Vec<(f64, Spread)> {
+        self.samples(size, column).into_iter().filter_map(|(size, values)| Some((size, Spread::of(values)?))).collect()
+    }
+
+    pub fn medians(&self, size: Size, column: Column) -> Vec<(f64, f64)> {
+        self.spreads(size, column).into_iter().map(|(size, spread)| (size, spread.median)).collect()
+    }
+
+    /// `column` here and in `other`, at each size that both have.
+    pub fn beside(&self, other: &Self, size: Size, column: Column) -> Vec<(f64, Spread, Spread)> {
+        let others = other.spreads(size, column);
+        let pair = |(size, own)| others.iter().find(|other| other.0 == size).map(|other| (size, own, other.1));
+        self.spreads(size, column).into_iter().filter_map(pair).collect()
+    }
+
+    pub fn observations(&self, size: Size, column: Column) -> Vec<Observation> {
+        self.samples(size, column).into_iter().map(|(size, values)| Observation::new(size, values)).collect()
+    }
+
+    pub fn fit(&self, size: Size, column: Column) -> Result<PowerFit, NoFit> {
+        fit::power(&self.observations(size, column))
+    }
+
+    /// As in `n = 256..8,192`.
+    pub fn range(&self, size: Size) -> String {
+        match Spread::of(self.samples(size, ROUNDS).into_iter().map(|(size, _)| size)) {
+            Some(sizes) => format!("{} = {}..{}", size.symbol, thousands(sizes.low), thousands(sizes.high)),
+            None => "no finished run".to_owned(),
+        }
+    }
+
+    /// Markers with bars over the seeds.
+    pub fn series(&self, label: &str, size: Size, column: Column) -> Series {
+        Series::samples(label, self.samples(size, column))
+    }
+
+    pub fn line(&self, label: &str, size: Size, column: Column) -> Series {
+        Series::line(label, self.medians(size, column))
+    }
+}
+
+/// Typical and hard graphs, under the deadline and beside the bound.
+pub(super) fn three_curves(name: &str, title: &str, [typical, hard]: [&Runs; 2], size: Size, bound: &str) -> Figure {
+    let measured = [typical, hard].map(|runs| {
+        let family = runs.rows.first().map_or("", |row| &row.family);
+        runs.series(&format!("{family} (simulated)"), size, ROUNDS)
+    });
+    let deadline = hard.line("deadline (calculated)", size, DEADLINE);
+    Figure::new(name, format!("{title} (flush: {})", hard.flush()), Axis::doublings(size.symbol), Axis::log("rounds"))
+        .with(measured)
+        .with([deadline, hard.line(bound, size, BOUND).dashed()])
+}
+
+/// The exponents of some curves, with no verdict.
+pub(super) fn exponents<'a>(curves: impl IntoIterator<Item = (&'a Runs<'a>, Size)>) -> Table {
+    let header = ["curve", "of", "range", "all sizes", "upper half", "bound", "deadline", "one log adds"];
+    let mut table = Table::new("Fitted exponents, with 95% intervals", header);
+    for (runs, size) in curves {
+        let (all, shown) = (runs.observations(size, ROUNDS), |fit: Result<String, NoFit>| fit.unwrap_or("–".into()));
+        let measured = [&all[..], &all[all.len() / 2..]].map(|part| fit::power(part).map(|fit| fit.exponent.to_string()));
+        let calculated = [BOUND, DEADLINE].map(|column| runs.fit(size, column).map(|fit| decimal(fit.exponent.value, 2)));
+        let log_shift = fit::power(&all).map(|fit| decimal(fit.log_shift, 2));
+        let numbers = measured.into_iter().chain(calculated).chain([log_shift]).map(shown).map(Cell::number);
+        table.push([runs.name.clone(), size.symbol.to_owned(), runs.range(size)].map(Cell::from).into_iter().chain(numbers));
+    }
+    table
+}
+
+/// Median rounds, with a row for each size and a column for each curve.
+pub(super) fn medians(caption: &str, size: Size, curves: &[(&str, &Runs)]) -> Table {
+    let mut table = Table::new(caption, [size.symbol].into_iter().chain(curves.iter().map(|&(label, _)| label)));
+    let columns: Vec<_> = curves.iter().map(|(_, runs)| runs.medians(size, ROUNDS)).collect();
+    for (size, _) in Runs::union("", curves.iter().map(|&(_, runs)| runs)).samples(size, ROUNDS) {
+        let medians = columns.iter().map(|column| column.iter().find(|at| at.0 == size).map(|at| thousands(at.1)));
+        table.push([Some(thousands(size))].into_iter().chain(medians).map(|text| Cell::number(text.unwrap_or("–".into()))));
+    }
+    table
+}

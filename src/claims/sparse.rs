@@ -1,0 +1,98 @@
+//! Theorem 1.
+
+use super::criteria::{deadlines, growth, limit, near, simulated};
+use super::law::{FAR, Law, slope};
+use super::runs::{M, MN, RATIO, Runs, exponents, three_curves};
+use super::verdict::{Check, Claim, Verdict};
+use super::Evidence;
+use crate::analysis::fit::{self, Observation};
+use crate::error::Result;
+use crate::report::{Axis, Cell, Figure, Series, Table};
+
+/// The series along n, each with its formula for m and the name of its figure.
+const LAWS: [(&str, &str, &str); 3] =
+    [("m = 4n", "4*n", "theorem 1"), ("m = n^1.2", "n^1.2", "theorem 1 n1.2"), ("m = n^1.4", "n^1.4", "theorem 1 n1.4")];
+const BOUND: &str = "(mn)^(3/5)";
+
+pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
+    let pair = |series| ["random", "jammed-path"].map(|family| evidence.runs(series, "sparse", family));
+    let (along_n, cut) = (LAWS.map(|(series, ..)| pair(series)), pair("n fixed"));
+    let laws = LAWS.iter().map(|(_, m, _)| evidence.law("sparse", &[("m", m)])).collect::<Result<Vec<_>>>()?;
+    let all = || along_n.iter().chain([&cut]);
+
+    let mut checks: Vec<_> = along_n.iter().map(|[_, hard]| growth(hard, MN)).collect();
+    checks.extend([deadlines(&Runs::union("sparse, all these runs", all().flatten())), audits(evidence)]);
+    for law in &laws {
+        checks.push(limit(law)?);
+    }
+    checks.extend(calculated_apart(evidence)?);
+
+    let mut figures: Vec<_> = (LAWS.iter().zip(&along_n))
+        .map(|((series, _, name), pair)| three_curves(name, &format!("sparse, {series}"), pair.each_ref(), MN, BOUND))
+        .collect();
+    let cut_title = format!("sparse, n = {}", cut[1].rows.first().map_or(0, |row| row.n));
+    figures.push(three_curves("theorem 1 over m", &cut_title, cut.each_ref(), M, BOUND));
+    let ratios = LAWS.iter().zip(&along_n).map(|((series, ..), [_, hard])| hard.series(series, MN, RATIO));
+    let (x, y) = (Axis::doublings("mn"), Axis::log(format!("rounds / {BOUND}")));
+    figures.push(Figure::new("theorem 1 ratio", "sparse on jammed-path (flush: charged)", x, y).with(ratios).caption(
+        "Level would be the bound exactly. The steps come from rounding thresholds to powers of two.",
+    ));
+    figures.push(approach(&laws)?);
+
+    let curves = along_n.iter().flatten().map(|runs| (runs, MN)).chain(cut.iter().map(|runs| (runs, M)));
+    let families = [0, 1].map(|family| Runs::union(["random", "jammed-path"][family], all().map(|pair| &pair[family])));
+    let statement = "SparseQGossip gossips on any graph with n nodes and m ≤ n^(3/2) arcs in Õ((mn)^(3/5)) rounds.";
+    Ok(Claim::new("Theorem 1: Õ((mn)^(3/5))", statement, checks)
+        .showing(|section| section.figures(figures).table(exponents(curves)).table(fitted_apart(&families))))
+}
+
+fn audits(evidence: &Evidence) -> Check {
+    let rows = evidence.rows.iter().filter(|row| row.series == "audited").collect();
+    let runs = Runs { name: "sparse, audited through every phase".to_owned(), rows };
+    let finished = runs.rows.iter().filter(|row| row.gossip_rounds.is_some()).count();
+    let (found, verdict) = match evidence.audit_failures {
+        [] if finished < runs.rows.len().max(1) => (format!("only {finished} runs finished"), Verdict::Undecided),
+        [] => (format!("they hold in all {finished} runs"), Verdict::Supported),
+        [first, ..] => (format!("{} failures, the first: {first}", evidence.audit_failures.len()), Verdict::Contradicted),
+    };
+    simulated(&runs, "the lemmas of the proof hold".to_owned(), found, verdict)
+}
+
+/// The deadline's exponents of m at a fixed n, and of n at a fixed m.
+fn calculated_apart(evidence: &Evidence) -> Result<[Check; 2]> {
+    let at = |m: &str, log2_n| evidence.law("sparse", &[("m", m)])?.at(log2_n);
+    let of_m = slope([at("4*n", FAR[1])?, at("n^1.5", FAR[1])?], |at| at.m, |at| at.rounds);
+    let of_n = slope([at("2^1005", 670)?, at("2^1005", FAR[1])?], |at| at.n, |at| at.rounds);
+    let law = evidence.law("sparse", &[])?;
+    Ok([near(&law, "exponent of m at n = 2^1000", 0.6, of_m), near(&law, "exponent of n at m = 2^1005", 0.6, of_n)])
+}
+
+fn fitted_apart(families: &[Runs]) -> Table {
+    let mut table = Table::new("n^a·m^b fitted to all points of a family; the bound has 0.6 twice", ["family", "a", "b"]);
+    for runs in families {
+        let observe = |row: &&crate::Row| {
+            Some((libm::log2(row.n as f64), Observation::new(row.m? as f64, [row.gossip_rounds? as f64])))
+        };
+        let cells = match fit::joint(&runs.rows.iter().filter_map(observe).collect::<Vec<_>>()) {
+            Ok(fit) => [fit.n, fit.x].map(Cell::number),
+            Err(why) => [why.to_string(), String::new()].map(Cell::from),
+        };
+        table.push([Cell::from(&runs.name)].into_iter().chain(cells));
+    }
+    table
+}
+
+/// The deadline's local exponent on its way to 3/5.
+fn approach(laws: &[Law]) -> Result<Figure> {
+    let (x, y) = (Axis::log("log₂ n"), Axis::linear("local exponent of mn"));
+    let mut figure = Figure::new("theorem 1 limit", "The deadline of sparse (calculated; flush: charged)", x, y)
+        .caption("Each point is the slope from √n to n.");
+    for (law, (label, ..)) in laws.iter().zip(LAWS) {
+        let local = |log2_n: u32| {
+            Ok((log2_n.into(), slope([law.at(log2_n / 2)?, law.at(log2_n)?], |at| at.m + at.n, |at| at.rounds)))
+        };
+        let slopes = [20, 30, 40, 60, 100, 150, 250, 400, 600, 1000].map(local);
+        figure = figure.with([Series::points(label, slopes.into_iter().collect::<Result<Vec<_>>>()?)]);
+    }
+    Ok(figure.with([Series::horizontal("3/5", 0.6).dashed()]))
+}

@@ -1,0 +1,69 @@
+//! `harness reproduce`.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::MachineArgs;
+use crate::claims::{self, Basis, Claim, Effort, Evidence, STUDIES, Verdict};
+use crate::error::{Error, Result};
+use crate::study::sweep::{self, Tally};
+use crate::study::{Catalog, Study, config};
+use crate::{console, files};
+
+/// Test each claim of Wu and Chrobak's paper, and give a verdict on each.
+///
+/// It writes its configs, CSVs and report to one folder. Running it again does only what is missing.
+/// The exit code is 1 if a claim is contradicted, the known erratum aside.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  harness reproduce --quick\n  harness reproduce --out results/paper")]
+pub(super) struct Args {
+    /// Smaller sizes and fewer seeds, for an answer within a minute
+    #[arg(long)]
+    quick: bool,
+    /// [default: results/reproduce, or results/reproduce-quick]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
+    let (effort, name) = if args.quick { (Effort::Quick, "reproduce-quick") } else { (Effort::Full, "reproduce") };
+    let folder = args.out.clone().unwrap_or_else(|| Path::new("results").join(name));
+    let machine = args.machine.machine();
+
+    let mut studies: Vec<(PathBuf, Study)> = Vec::new();
+    for template in &STUDIES {
+        let path = folder.join(template.name).with_extension("toml");
+        let study = config::study(catalog, template.config(effort), &path)?;
+        sweep::shares(&study, None, &machine)?;
+        studies.push((path, study));
+    }
+    let mut all = Tally::default();
+    for (path, study) in &studies {
+        files::save(path, study.text.as_bytes()).map_err(Error::before_any_run)?;
+        let tally = sweep::sweep(study, &path.with_extension("csv"), None, false, &machine)?;
+        all.rows.extend(tally.rows);
+        all.failures.extend(tally.failures);
+    }
+
+    let audit_failures: Vec<_> = all.failures.iter().filter(|line| line.contains("the lemma")).cloned().collect();
+    let claims = claims::judge(&Evidence { catalog, rows: &all.rows, audit_failures: &audit_failures })?;
+    let page = folder.join("report.html");
+    files::save(&folder.join("verdicts.csv"), &claims::csv(&claims))?;
+    claims::report(&claims, &all.rows)?.save(&page)?;
+    console::print(format!("{}\nThe criteria and the evidence: {}\n", table(&claims), page.display()))?;
+
+    match claims.iter().find(|claim| claim.verdict() == Verdict::Contradicted) {
+        Some(claim) => Err(Error::Failed(format!("the claim \"{}\" is contradicted", claim.title))),
+        None => all.verdict(),
+    }
+}
+
+fn table(claims: &[Claim]) -> String {
+    let row = |claim: &Claim| {
+        let by = |basis| claim.verdict_by(basis).map_or_else(|| "-".to_owned(), |verdict| verdict.to_string());
+        vec![claim.title.to_owned(), claim.verdict().to_string(), by(Basis::Simulated), by(Basis::Calculated)]
+    };
+    let header = ["claim", "verdict", "simulated", "calculated"].map(String::from).to_vec();
+    console::table(&[header].into_iter().chain(claims.iter().map(row)).collect::<Vec<_>>(), 4)
+}
