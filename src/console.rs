@@ -23,13 +23,13 @@ pub(crate) fn note(message: impl Display) {
 
 /// Columns padded to line up. Those from `first_number` on are flush right.
 pub(crate) fn table(rows: &[Vec<String>], first_number: usize) -> String {
-    let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
-    };
+    let length = |cell: &String| cell.chars().count();
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(length).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
-    let pad = |(column, cell): (usize, &String)| match widths[column] {
-        width if column < first_number => format!("{cell:<width$}"),
-        width => format!("{cell:>width$}"),
+    let pad = |(column, cell): (usize, &String)| {
+        // A cell may be a user's name: with control codes, or wider than `format!` can pad.
+        let (gap, cell) = (" ".repeat(widths[column] - length(cell)), cell.replace(char::is_control, " "));
+        if column < first_number { cell + &gap } else { gap + &cell }
     };
     rows.iter()
         .map(|row| row.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n")

@@ -28,10 +28,23 @@ pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// Where a link leads, even if nothing is there yet.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
+}
+
+/// Renaming over a file needs no permission on it, so this asks.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    let is_read_only = fs::metadata(path).is_ok_and(|found| found.permissions().readonly());
+    if is_read_only { Err(Error::writing(path, "it is read-only")) } else { Ok(()) }
+}
+
 /// The file's bytes, or none if it does not exist.
 pub(crate) fn read_if_present(path: &Path) -> Result<Vec<u8>> {
     match fs::metadata(path) {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(Vec::new()),
+        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => Ok(Vec::new()),
         Ok(found) if !found.is_file() => {
             Err(Error::input(format!("cannot write {}: it is not a regular file", path.display())))
         }
@@ -44,11 +57,18 @@ pub(crate) fn create_folder_of(path: &Path) -> Result<()> {
 }
 
 /// Replaces the file in one step: a reader finds the old bytes or the new, never a mixture.
+/// It keeps its permissions, and a link to it stays a link.
 pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    let path = &real_path(path);
+    check_writable(path)?;
     create_folder_of(path)?;
     let (draft, _writing) = (beside(path, ".harness-draft"), uninterrupted());
     let write = || {
         let mut file = File::create(&draft)?;
+        if let Ok(old) = fs::metadata(path) {
+            // Some file systems have no permissions to set.
+            let _ = file.set_permissions(old.permissions());
+        }
         file.write_all(bytes)?;
         file.sync_data()?;
         fs::rename(&draft, path)
@@ -68,15 +88,21 @@ pub(crate) fn make_executable(path: &Path) -> Result<()> {
 
 /// Saves `bytes` as the first free `PATH.N.bak`, and returns its name.
 pub(crate) fn back_up(path: &Path, bytes: &[u8]) -> Result<PathBuf> {
-    let mut names = (1..u32::MAX).map(|number| beside(path, &format!(".{number}.bak")));
-    let backup = names.find(|name| !name.exists()).unwrap_or_default();
-    replace(&backup, bytes)?;
-    Ok(backup)
+    Ok(beside(path, &back_up_together(&[(path, bytes)])?))
+}
+
+/// Saves each file's bytes under the first suffix `.N.bak` that is free for all, and returns that suffix.
+pub(crate) fn back_up_together(files: &[(&Path, &[u8])]) -> Result<String> {
+    let is_free = |suffix: &String| files.iter().all(|(path, _)| beside(path, suffix).symlink_metadata().is_err());
+    let suffix = (1..u64::MAX).map(|number| format!(".{number}.bak")).find(is_free).unwrap_or_default();
+    files.iter().try_for_each(|(path, bytes)| replace(&beside(path, &suffix), bytes))?;
+    Ok(suffix)
 }
 
 /// Writes the file, after backing up whatever else it held.
 pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     let old = read_if_present(path)?;
+    check_writable(path)?;
     if !old.is_empty() && old != bytes {
         console::note(format_args!("the earlier {} is kept as {}", path.display(), back_up(path, &old)?.display()));
     }

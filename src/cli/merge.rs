@@ -12,6 +12,7 @@ use crate::study::merge::merge;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  harness merge results/sparse.shard-*.csv --out results/sparse.csv")]
 pub(super) struct Args {
+    /// The shards' CSVs
     #[arg(required = true, value_name = "FILE.csv")]
     shards: Vec<PathBuf>,
     /// The joined CSV

@@ -19,7 +19,7 @@ pub(super) fn exit_on_interrupt() -> Result<()> {
                 std::thread::sleep(Duration::from_millis(20));
             }
             files::stop_writing();
-            console::note("\ninterrupted; a sweep keeps its finished runs, and the same command goes on from there");
+            console::note("\ninterrupted; a sweep keeps its finished runs, and goes on from them next time");
             std::process::exit(Error::Interrupted.exit_code().into());
         }
     };

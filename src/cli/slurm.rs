@@ -25,7 +25,7 @@ pub(super) struct Args {
     /// How many tasks share the runs
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=MAX_SHARDS as u64))]
     shards: usize,
-    /// [default: results/<config stem>.csv]
+    /// The merged CSV [default: results/<config stem>.csv]
     #[arg(long, value_name = "FILE.csv")]
     out: Option<PathBuf>,
     /// Submit the jobs

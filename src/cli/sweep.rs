@@ -9,9 +9,8 @@ use crate::console::{self, duration, shell_word};
 use crate::error::Result;
 use crate::study::machine::Machine;
 use crate::study::shard::Shard;
-use crate::study::store::{self, Records, journal};
 use crate::study::sweep::{self, Tally};
-use crate::study::{Catalog, Study, config, summary};
+use crate::study::{Catalog, Study, config, store, summary};
 use crate::text::counted;
 
 /// Run a study, and write a CSV of measured times beside the bounds.
@@ -24,7 +23,7 @@ use crate::text::counted;
 pub(super) struct Args {
     /// The study, in TOML
     config: PathBuf,
-    /// [default: results/<config stem>.csv]
+    /// The CSV to write or resume [default: results/<config stem>.csv]
     #[arg(long, value_name = "FILE.csv")]
     out: Option<PathBuf>,
     /// List the points, what is done, and the time and memory needed; run nothing
@@ -72,9 +71,9 @@ pub(super) fn conclude(tally: &Tally, out: &Path) -> Result<()> {
 }
 
 fn dry_run(study: &Study, out: &Path, args: &Args, machine: &Machine) -> Result<()> {
-    let shares = sweep::shares(study, args.shard, machine)?;
+    let shares = sweep::shares(study, args.shard);
     store::check_own(out)?;
-    let records = if args.fresh { Records::default() } else { journal::read(out)? };
+    let records = sweep::earlier_runs(out, args.shard, args.fresh)?;
 
     let mut table = vec![["series", "point", "done", "time to go", "memory a run"].map(String::from).to_vec()];
     let (mut done, mut seconds, mut sizes) = (0, 0.0, Vec::new());
@@ -103,7 +102,8 @@ fn dry_run(study: &Study, out: &Path, args: &Args, machine: &Machine) -> Result<
         sizes.extend(tally.missing.iter().map(|_| memory));
     }
     sizes.sort_unstable();
-    let peak = sizes.iter().rev().take(machine.threads).sum::<u64>().min(machine.memory);
+    let together = sizes.iter().rev().take(machine.threads).fold(0, |sum, &size| size.saturating_add(sum));
+    let peak = together.min(machine.memory).max(sizes.last().copied().unwrap_or(0));
     console::print(format!(
         "{}\n{}: {} done, {} to run.\nEstimate: {} on {}, and a peak of {} of memory. Nothing was run.\n",
         console::table(&table, 2),
@@ -113,5 +113,7 @@ fn dry_run(study: &Study, out: &Path, args: &Args, machine: &Machine) -> Result<
         duration(seconds / machine.threads as f64),
         counted(machine.threads, "thread"),
         ByteSize(peak),
-    ))
+    ))?;
+    // Last, so that a study meant for a larger machine is still listed.
+    sweep::check_memory(study, &shares, &records, machine.memory)
 }

@@ -1,6 +1,7 @@
 //! The threads, memory and instructions that this process may use.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, System};
 
@@ -23,7 +24,7 @@ impl Machine {
     pub fn new(threads: Option<usize>, memory: Option<u64>, kernel: Option<Kernel>) -> Self {
         let threads = threads.unwrap_or_else(|| {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            number_in("SLURM_CPUS_PER_TASK").map_or(cores, |asked| cores.min(asked as usize))
+            slurm_cpus().map_or(cores, |granted| cores.min(granted as usize))
         });
         let memory = memory.unwrap_or_else(|| allowed_memory() / 5 * 4);
         Self { threads, memory: memory - OVERHEAD.min(memory / 8), kernel: kernel.unwrap_or_else(Kernel::widest) }
@@ -35,16 +36,24 @@ impl Machine {
     }
 }
 
-pub(crate) fn cpu_name() -> String {
-    let mut system = System::new();
-    system.refresh_cpu_list(CpuRefreshKind::nothing());
-    let brand = system.cpus().first().map(|cpu| cpu.brand().trim()).filter(|brand| !brand.is_empty());
-    brand.unwrap_or(std::env::consts::ARCH).to_owned()
+pub(crate) fn cpu_name() -> &'static str {
+    static NAME: LazyLock<String> = LazyLock::new(|| {
+        let mut system = System::new();
+        system.refresh_cpu_list(CpuRefreshKind::nothing());
+        let brand = system.cpus().first().map(|cpu| cpu.brand().trim()).filter(|brand| !brand.is_empty());
+        brand.unwrap_or(std::env::consts::ARCH).to_owned()
+    });
+    &NAME
 }
 
 /// The most memory that this process has had resident, where the system tells.
 pub(crate) fn peak_resident_bytes() -> Option<u64> {
     first_number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes << 10)
+}
+
+/// Slurm sets the first of these only for a job that asks for CPUs.
+fn slurm_cpus() -> Option<u64> {
+    number_in("SLURM_CPUS_PER_TASK").or_else(|| number_in("SLURM_CPUS_ON_NODE"))
 }
 
 fn number_in(variable: &str) -> Option<u64> {
@@ -59,7 +68,7 @@ fn first_number_after(file: &str, label: &str) -> Option<u64> {
 fn allowed_memory() -> u64 {
     let mut system = System::new();
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let cpus = number_in("SLURM_CPUS_PER_TASK").or_else(|| number_in("SLURM_CPUS_ON_NODE")).unwrap_or(1);
+    let cpus = slurm_cpus().unwrap_or(1);
     let slurm = number_in("SLURM_MEM_PER_NODE").or_else(|| number_in("SLURM_MEM_PER_CPU")?.checked_mul(cpus));
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = [

@@ -1,6 +1,7 @@
 //! Joins the shards of one study into the file that one machine would have written.
 
 use std::collections::{HashMap, HashSet};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::machine::Machine;
@@ -8,16 +9,19 @@ use super::shard::Share;
 use super::store::{self, Meta, Records, Store, journal, meta};
 use super::sweep::{Tally, first_few};
 use crate::error::{Error, Result, refuse};
-use crate::row::{self, Row};
+use crate::files;
+use crate::row::{self, Row, csv_line};
 use crate::text::counted;
+
+const COPY_ALL: &str = "copy each shard's CSV together with the two files beside it";
 
 /// Writes `out` only if no run is missing. The result can be resumed and extended like any other.
 pub(crate) fn merge(inputs: &[PathBuf], out: &Path, machine: &Machine) -> Result<Tally> {
-    let rows = inputs.iter().map(|input| Ok((input, row::read(input)?.0))).collect::<Result<Vec<_>>>()?;
+    inputs.iter().try_for_each(|input| File::open(input).map(drop).map_err(|cause| Error::reading(input, cause)))?;
     let study = common_study(inputs)?;
     let records = all_records(inputs)?;
     let shares: Vec<Share> = study.points.iter().cloned().enumerate().collect();
-    check_rows(&rows, &shares, &records)?;
+    check_rows(inputs, &study, &records)?;
 
     let tally = Tally::new(&shares, &records, |_, _| false);
     if !tally.missing.is_empty() {
@@ -31,11 +35,12 @@ pub(crate) fn merge(inputs: &[PathBuf], out: &Path, machine: &Machine) -> Result
     }
 
     let mut store = Store::open(out, false)?;
-    store.adopt(&records, &study.points.iter().collect::<Vec<_>>())?;
+    let stopped_earlier = Tally::new(&shares, &store.records, |_, record| record.hit_a_limit()).to_be_retried;
+    store.adopt(&records, &shares)?;
     let tally = Tally::new(&shares, &store.records, |_, _| false);
     let mut meta = Meta::new(&study.config, &study.points, machine);
     meta.results_version = study.results_version;
-    store.rewrite(&tally.rows, &[], &meta)?;
+    store.rewrite(&tally.rows, &stopped_earlier, &meta)?;
     Ok(tally)
 }
 
@@ -55,10 +60,7 @@ fn common_study(inputs: &[PathBuf]) -> Result<Meta<'static>> {
     }
     first.map(|(_, meta)| meta).ok_or_else(|| {
         let name = meta::path(inputs.first().map_or(Path::new(""), PathBuf::as_path));
-        Error::input(format!(
-            "{} is missing; copy each shard's CSV together with the two files beside it",
-            name.display()
-        ))
+        Error::input(format!("{} is missing or damaged; {COPY_ALL}", name.display()))
     })
 }
 
@@ -79,31 +81,57 @@ fn all_records(inputs: &[PathBuf]) -> Result<Records> {
 }
 
 /// Refuses a row of the inputs that the journals do not bear out.
-fn check_rows(inputs: &[(&PathBuf, Vec<Row>)], shares: &[Share], records: &Records) -> Result<()> {
-    let mut known: HashMap<String, HashSet<Vec<String>>> = HashMap::new();
-    let measured = |row: &Row| row.cells()[9..15].to_vec();
-    for row in shares.iter().flat_map(|(_, entry)| records.of(entry).map(|record| entry.row(record))) {
-        known.entry(describe(&row)).or_default().insert(measured(&row));
-    }
-    for (input, row) in inputs.iter().flat_map(|(input, rows)| rows.iter().map(move |row| (input, row))) {
-        match known.get(&describe(row)) {
-            Some(results) if results.contains(&measured(row)) || row.gossip_rounds.is_none() => {}
-            Some(_) => {
-                refuse!("{} has a row that conflicts with the recorded run of {}", input.display(), describe(row))
-            }
-            None => refuse!(
-                "{} has a row for {} that {} does not record; copy each shard's CSV together with the two files beside it, or run that shard again",
-                input.display(),
-                describe(row),
-                journal::path(&store::real_path(input)).display()
-            ),
+fn check_rows(inputs: &[PathBuf], study: &Meta, records: &Records) -> Result<()> {
+    let recorded = || study.points.iter().flat_map(|entry| records.of(entry).map(|record| entry.row(record)));
+    let layout = study.layout();
+    let lines = csv_line(layout.names()).into_iter().chain(recorded().flat_map(|row| layout.line(&row)));
+    let text: Vec<u8> = lines.collect();
+    let lines = store::lines(&text).collect();
+
+    let mut known: HashMap<String, HashSet<Measured>> = HashMap::new();
+    for input in inputs {
+        // A file as its sweep left it needs no parsing, even if a kill cut its last row.
+        if store::count_unknown_lines(&files::read_if_present(input)?, &lines) == 0 {
+            continue;
         }
+        if known.is_empty() {
+            recorded().for_each(|row| _ = known.entry(describe(&row)).or_default().insert(measured(&row)));
+        }
+        row::read(input)?.0.iter().try_for_each(|row| check_row(input, row, &known))?;
     }
     Ok(())
 }
 
+type Measured = [Option<u64>; 4];
+
+fn measured(row: &Row) -> Measured {
+    [row.gossip_rounds, row.gossip_steps, row.quasi_rounds, row.flushes]
+}
+
+fn check_row(input: &Path, row: &Row, known: &HashMap<String, HashSet<Measured>>) -> Result<()> {
+    match known.get(&describe(row)) {
+        // A row without a time may since have been tried again.
+        Some(results) if results.contains(&measured(row)) || row.gossip_rounds.is_none() => Ok(()),
+        Some(_) => refuse!(
+            "{} has a row that conflicts with the recorded run of {}; running that shard again restores it",
+            input.display(),
+            describe(row)
+        ),
+        None => refuse!(
+            "{} has a row for {} that {} does not record; {COPY_ALL}, or run that shard again",
+            input.display(),
+            describe(row),
+            journal::path(input).display()
+        ),
+    }
+}
+
 fn describe(row: &Row) -> String {
     let Row { protocol, family, flush, params, n, seed, .. } = row;
-    let m = row.m.unwrap_or_default();
-    format!("{protocol} on {family} n={n} m={m} flush={flush} seed={seed} {}", params.trim()).trim_end().to_owned()
+    let sizes = match row.m {
+        Some(m) => format!("m={m} flush={flush}"),
+        None => format!("k={}", row.delta.unwrap_or_default()),
+    };
+    let names = format!("{protocol} on {family}").to_lowercase();
+    format!("{names} n={n} {sizes} seed={seed} {}", params.trim()).trim_end().to_owned()
 }

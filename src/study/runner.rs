@@ -1,17 +1,17 @@
 //! Does the missing runs in parallel, the longest first, within the memory allowed.
 //!
-//! Each thread takes whole runs. One that finds none left goes back to the pool, where it helps
-//! with the searches and tiles of the runs still going.
+//! Each thread takes whole runs. One that finds none left, or has to wait, helps with the searches
+//! and tiles of the runs still going.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::sync::{Arc, Barrier, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use super::machine::Machine;
 use super::progress::Progress;
-use super::seeds::Seeds;
+use super::seeds::{Sample, Seeds};
 use super::shard::Share;
 use super::store::{Record, Store};
 use super::{Point, Study};
@@ -22,6 +22,9 @@ use crate::row::Status;
 /// A run to do: its estimated cost, its point's place in the study, and its seed. The dearest sorts first.
 type Job = (Reverse<u64>, usize, u64);
 
+/// How long a waiting thread rests when there is nothing to help with.
+const REST: Duration = Duration::from_millis(1);
+
 struct Runner<'a> {
     study: &'a Study,
     shares: &'a [Share],
@@ -30,7 +33,8 @@ struct Runner<'a> {
     /// The shares of each point id; several series may have the same point.
     sharers: HashMap<&'a str, Vec<usize>>,
     state: Mutex<State<'a>>,
-    changed: Condvar,
+    /// Whether a run that finishes can call for more.
+    has_adaptive_seeds: bool,
 }
 
 struct State<'a> {
@@ -39,8 +43,8 @@ struct State<'a> {
     queue: BTreeMap<Job, u64>,
     /// Runs queued or under way.
     unfinished: HashSet<(&'a str, u64)>,
-    /// For each share with adaptive seeds, how many it is known to use.
-    known_seeds: Vec<usize>,
+    /// For each share with adaptive seeds, how many it is known to use, and their times so far.
+    known_seeds: Vec<(u64, Sample)>,
     running: usize,
     memory_in_use: u64,
     progress: Progress,
@@ -52,7 +56,10 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
     let mut sharers: HashMap<&str, Vec<usize>> = HashMap::new();
     shares.iter().enumerate().for_each(|(share, (_, entry))| sharers.entry(&entry.id).or_default().push(share));
     let state = State {
-        known_seeds: shares.iter().map(|(_, entry)| store.records.seeds_for(entry).len()).collect(),
+        known_seeds: shares
+            .iter()
+            .map(|(_, entry)| (store.records.seeds_for(entry).len() as u64, Sample::default()))
+            .collect(),
         store,
         queue: BTreeMap::new(),
         unfinished: HashSet::new(),
@@ -68,7 +75,7 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
         made_by: made_by.into(),
         sharers,
         state: Mutex::new(state),
-        changed: Condvar::new(),
+        has_adaptive_seeds: shares.iter().any(|(_, entry)| matches!(entry.seeds, Seeds::Adaptive { .. })),
     };
     let mut state = runner.lock();
     for (share, (_, entry)) in shares.iter().enumerate() {
@@ -78,7 +85,13 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
     state.progress.start(machine.threads);
     drop(state);
 
-    machine.pool()?.broadcast(|_| runner.work());
+    // A thread that helped with a run before it began its own `work` could begin it in there, and wait for that run.
+    let pool = machine.pool()?;
+    let all_began = Barrier::new(pool.current_num_threads());
+    pool.broadcast(|_| {
+        all_began.wait();
+        runner.work();
+    });
     runner.lock().error.take().map_or(Ok(()), Err)
 }
 
@@ -89,30 +102,35 @@ impl<'a> Runner<'a> {
 
     /// Queues those of the share's `seeds` that are neither done nor under way.
     fn enqueue(&self, state: &mut State<'a>, share: usize, seeds: impl IntoIterator<Item = u64>) {
-        let (place, entry) = &self.shares[share];
-        let point = &self.study.points[*place];
-        // Half again as much as it needs to start leaves room for tiles.
-        let memory = (point.estimate.memory / 2 * 3)
-            .max(self.machine.memory / self.machine.threads as u64)
-            .min(self.machine.memory);
+        let id = self.shares[share].1.id.as_str();
         for seed in seeds {
-            let is_done = state
-                .store
-                .records
-                .get(&entry.id, seed)
-                .is_some_and(|run| !run.is_worth_retrying(point, self.machine.memory));
-            if !is_done && state.unfinished.insert((&entry.id, seed)) {
-                state.queue.insert((Reverse(point.estimate.nanos), *place, seed), memory);
+            // Of the series that share a run, the most patient one sets its timeout.
+            let askers = self.sharers[id].iter().map(|&share| &self.shares[share]);
+            let places = askers.filter(|(_, entry)| entry.seeds.contains(seed)).map(|&(place, _)| place);
+            let patience = |&place: &usize| self.study.points[place].timeout.unwrap_or(Duration::MAX);
+            let place = places.max_by_key(patience).unwrap_or(self.shares[share].0);
+            let (point, earlier) = (&self.study.points[place], state.store.records.get(id, seed));
+            if earlier.is_none_or(|run| run.is_worth_retrying(point, self.machine.memory))
+                && state.unfinished.insert((id, seed))
+            {
+                state.queue.insert((Reverse(point.estimate.nanos), place, seed), self.allowance(point, earlier));
                 state.progress.expect(point.estimate.nanos);
             }
         }
+    }
+
+    /// A thread's part of the memory, or more: room for tiles, and twice what an `earlier` try outgrew.
+    fn allowance(&self, point: &Point, earlier: Option<&Record>) -> u64 {
+        let outgrown = earlier.filter(|run| run.row.status == Status::TooLarge).map_or(0, |run| run.memory_limit);
+        let needed = (point.estimate.memory / 2).saturating_mul(3).max(outgrown.saturating_mul(2));
+        needed.max(self.machine.memory / self.machine.threads as u64).min(self.machine.memory)
     }
 
     fn work(&self) {
         let mut state = self.lock();
         while state.error.is_none() {
             match state.queue.first_key_value().map(|(&job, &memory)| (job, memory)) {
-                Some((job @ (_, place, seed), memory)) if state.memory_in_use + memory <= self.machine.memory => {
+                Some((job @ (_, place, seed), memory)) if memory <= self.machine.memory - state.memory_in_use => {
                     state.queue.remove(&job);
                     (state.running, state.memory_in_use) = (state.running + 1, state.memory_in_use + memory);
                     drop(state);
@@ -122,16 +140,17 @@ impl<'a> Runner<'a> {
                     if let Err(error) = record.and_then(|record| self.finish(&mut state, job, record)) {
                         state.error.get_or_insert(error);
                     }
-                    self.changed.notify_all();
                 }
-                None if state.running == 0 || !self.has_adaptive_seeds() => return,
-                _ => state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner),
+                None if state.running == 0 || !self.has_adaptive_seeds => return,
+                _ => {
+                    drop(state);
+                    if rayon::yield_now() != Some(rayon::Yield::Executed) {
+                        std::thread::sleep(REST);
+                    }
+                    state = self.lock();
+                }
             }
         }
-    }
-
-    fn has_adaptive_seeds(&self) -> bool {
-        self.shares.iter().any(|(_, entry)| matches!(entry.seeds, Seeds::Adaptive { .. }))
     }
 
     fn execute(&self, place: usize, seed: u64, memory: u64) -> Result<Record> {
@@ -170,16 +189,16 @@ impl<'a> Runner<'a> {
             let entry = &self.shares[share].1;
             let mut to_show = vec![seed];
             if let Seeds::Adaptive { max, .. } = entry.seeds {
-                let wanted = state.store.records.seeds_for(entry);
-                let known = std::mem::replace(&mut state.known_seeds[share], wanted.len());
-                to_show.retain(|&seed| seed <= known as u64);
-                to_show.extend(wanted.iter().skip(known).filter(|&&seed| !state.unfinished.contains(&(id, seed))));
+                let (known, sample) = &mut state.known_seeds[share];
+                let last = entry.seeds.count_wanted(sample, |seed| state.store.records.time(id, seed));
+                let known = std::mem::replace(known, last);
                 // While the point is open, spare threads try the seeds that may come next.
-                let last = wanted.len() as u64;
-                let is_open = state.store.records.get(id, last).is_none() && last > known as u64;
+                let is_open = state.store.records.get(id, last).is_none() && last > known;
                 let ahead =
                     if is_open { (self.machine.threads - 1).saturating_sub(state.queue.len()) as u64 } else { 0 };
-                self.enqueue(state, share, known as u64 + 1..=max.min(last + ahead));
+                self.enqueue(state, share, known + 1..=max.min(last + ahead));
+                to_show.retain(|&seed| seed <= known);
+                to_show.extend((known + 1..=last).filter(|&seed| !state.unfinished.contains(&(id, seed))));
             } else if !entry.seeds.contains(seed) {
                 continue;
             }

@@ -24,6 +24,13 @@ impl Seeds {
         }
     }
 
+    pub fn is_valid(&self) -> bool {
+        match *self {
+            Self::Adaptive { min, max, precision } => (2..=max).contains(&min) && precision > 0.0 && precision < 1.0,
+            _ => self.most() > 0,
+        }
+    }
+
     /// Whether `seed` can be used.
     pub fn contains(&self, seed: u64) -> bool {
         match self {
@@ -40,24 +47,52 @@ impl Seeds {
         }
     }
 
-    /// The seeds that are known to be used. `time` gives `None` for a seed that has not run, and
-    /// `Some(None)` for one that ended without a time, after which no seed is added.
+    /// The seeds that are known to be used. `time` gives `None` for a seed that has not run, or
+    /// that ended without a time; no seed is added after such a one.
+    pub fn wanted(&self, time: impl Fn(u64) -> Option<u64>) -> Vec<u64> {
+        match self {
+            Self::Adaptive { .. } => (1..=self.count_wanted(&mut Sample::default(), time)).collect(),
+            _ => self.certain(),
+        }
+    }
+
+    /// How many are [wanted](Self::wanted). It goes on from `sample`, so that no time is read twice.
     ///
     /// Whether seed k+1 is used depends on seeds 1..k alone, so not on the order in which runs finish.
-    pub fn wanted(&self, time: impl Fn(u64) -> Option<Option<u64>>) -> Vec<u64> {
-        let Self::Adaptive { min, max, precision } = *self else { return self.certain() };
-        let (mut mean, mut squares) = (0.0, 0.0);
-        let is_last = |&seed: &u64| {
-            let Some(Some(rounds)) = time(seed) else { return true };
-            // Welford's update.
-            let (count, deviation) = (seed as f64, rounds as f64 - mean);
-            mean += deviation / count;
-            squares += deviation * (rounds as f64 - mean);
-            // Student's quantile is above the normal one, and dearer to compute.
-            let error = (squares / (count - 1.0) / count).sqrt();
-            seed >= min && 1.95 * error <= precision * mean && student_t(count as usize - 1) * error <= precision * mean
-        };
-        (1..=(1..max).find(is_last).unwrap_or(max).max(min)).collect()
+    pub fn count_wanted(&self, sample: &mut Sample, time: impl Fn(u64) -> Option<u64>) -> u64 {
+        let Self::Adaptive { min, max, precision } = *self else { return self.most() };
+        while !sample.is_enough {
+            let Some(rounds) = time(sample.count + 1) else { return min.max(sample.count + 1) };
+            sample.add(rounds as f64);
+            sample.is_enough = sample.count == max || sample.count >= min && sample.is_within(precision);
+        }
+        sample.count
+    }
+}
+
+/// The times of seeds 1 to `count`.
+#[derive(Default, Clone)]
+pub(crate) struct Sample {
+    count: u64,
+    mean: f64,
+    squares: f64,
+    is_enough: bool,
+}
+
+impl Sample {
+    /// Welford's update.
+    fn add(&mut self, time: f64) {
+        let deviation = time - self.mean;
+        self.count += 1;
+        self.mean += deviation / self.count as f64;
+        self.squares += deviation * (time - self.mean);
+    }
+
+    fn is_within(&self, precision: f64) -> bool {
+        let (count, allowed) = (self.count as f64, precision * self.mean);
+        let error = (self.squares / (count - 1.0) / count).sqrt();
+        // Student's quantile is above the normal one, and dearer to compute.
+        1.95 * error <= allowed && student_t(self.count as usize - 1) * error <= allowed
     }
 }
 
@@ -70,15 +105,25 @@ mod tests {
     #[test]
     fn stops_at_the_first_count_whose_interval_is_narrow_enough() {
         // With 90, 110, 90, … the half-width is 5.12% of the mean at 18 seeds and 4.97% at 19.
-        assert_eq!(ADAPTIVE.wanted(|seed| Some(Some(110 - 20 * (seed % 2)))).len(), 19);
-        assert_eq!(ADAPTIVE.wanted(|_| Some(Some(7))), [1, 2, 3]);
-        assert_eq!(ADAPTIVE.wanted(|seed| Some(Some(1 << seed))).len(), 50);
+        assert_eq!(ADAPTIVE.wanted(|seed| Some(110 - 20 * (seed % 2))).len(), 19);
+        assert_eq!(ADAPTIVE.wanted(|_| Some(7)), [1, 2, 3]);
+        assert_eq!(ADAPTIVE.wanted(|seed| Some(1 << seed)).len(), 50);
     }
 
     #[test]
     fn asks_for_no_seed_beyond_one_that_is_missing_or_failed() {
         assert_eq!(ADAPTIVE.wanted(|_| None), [1, 2, 3]);
-        assert_eq!(ADAPTIVE.wanted(|seed| (seed != 5).then_some(Some(1 << seed))).len(), 5);
-        assert_eq!(ADAPTIVE.wanted(|seed| Some((seed != 4).then_some(1 << seed))).len(), 4);
+        assert_eq!(ADAPTIVE.wanted(|seed| (seed != 5).then_some(1 << seed)).len(), 5);
+        assert_eq!(ADAPTIVE.wanted(|seed| (seed != 4).then_some(1 << seed)).len(), 4);
+    }
+
+    #[test]
+    fn a_sample_that_is_kept_reads_each_time_once() {
+        let (mut sample, reads) = (Sample::default(), std::cell::Cell::new(0));
+        for finished in 0..50 {
+            let time = |seed| (seed <= finished).then(|| 1 << seed).inspect(|_| reads.set(reads.get() + 1));
+            assert_eq!(ADAPTIVE.count_wanted(&mut sample, time), 3.max(finished + 1));
+        }
+        assert_eq!(reads.get(), 49);
     }
 }

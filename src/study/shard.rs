@@ -3,13 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::Study;
 use super::seeds::Seeds;
 use super::store::Entry;
 
-pub(crate) const MAX_SHARDS: usize = 100_000;
+/// The names of this many still fit on the merge job's command line.
+pub(crate) const MAX_SHARDS: usize = 50_000;
 
 /// Part `index` of `count`, counting from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,6 +25,25 @@ impl Shard {
     pub fn stem(self, whole: &str) -> String {
         format!("{whole}.shard-{}-of-{}", self.index, self.count)
     }
+
+    /// If `csv` has this shard's usual name: the whole study's CSV and its other shards, in the same folder.
+    ///
+    /// A config that grows is split anew, so these may hold runs that now fall to this shard.
+    pub fn relatives(self, csv: &Path) -> Vec<PathBuf> {
+        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let own = name(csv);
+        let Some(whole) = own.strip_suffix(&(self.stem("") + ".csv")) else { return Vec::new() };
+        let is_related = |other: String| {
+            other != own && other.strip_prefix(whole).is_some_and(|rest| rest == ".csv" || rest.starts_with(".shard-"))
+        };
+        outputs_in(&csv.with_file_name(".")).into_iter().filter(|path| is_related(name(path))).collect()
+    }
+}
+
+/// The CSV files in `folder`.
+pub(super) fn outputs_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path());
+    paths.filter(|path| path.extension().is_some_and(|extension| extension == "csv")).collect()
 }
 
 impl FromStr for Shard {

@@ -7,8 +7,8 @@ use std::process::Command;
 use super::Study;
 use super::machine::Machine;
 use super::shard::{self, Shard};
-use super::store::{self, Meta, Records, Store, journal};
-use super::sweep::Tally;
+use super::store::{self, Meta, Store, journal};
+use super::sweep::{Tally, check_memory};
 use crate::console::shell_word;
 use crate::error::{Error, Result, refuse};
 use crate::files;
@@ -45,7 +45,6 @@ pub(crate) fn prepare(study: &Study, config: &Path, out: &Path, shards: usize, r
         refuse!("{} is not UTF-8, so it cannot go into a script", path.display());
     }
     let machine = Machine::new(resources.cpus, Some(resources.memory.map_or(u64::MAX, |memory| memory / 5 * 4)), None);
-    super::sweep::shares(study, None, &machine)?;
     store::check_own(&out)?;
 
     let folder = files::beside(&out, ".slurm");
@@ -59,29 +58,23 @@ pub(crate) fn prepare(study: &Study, config: &Path, out: &Path, shards: usize, r
         resources,
     };
     let max_array_size = resources.max_array_size.or_else(cluster_max_array_size).unwrap_or(DEFAULT_MAX_ARRAY_SIZE);
-    for (name, text) in [("array.sh", scripts.array(max_array_size)), ("merge.sh", scripts.merge())] {
-        save_script(&folder.join(name), &text)?;
-    }
-    files::replace(&folder.join("submit.sh"), scripts.submit(&unfinished, max_array_size).as_bytes())?;
+    save_script(&folder.join("array.sh"), &scripts.array(max_array_size))?;
+    save_script(&folder.join("merge.sh"), &scripts.merge())?;
+    save_script(&folder.join("submit.sh"), &scripts.submit(&unfinished, max_array_size))?;
     files::create_folder_of(&folder.join("logs/any"))?;
     Ok(Jobs { folder, unfinished })
 }
 
 /// Brings each shard's files up to date with the study, and returns the shards with runs to do.
 fn deal(study: &Study, out: &Path, folder: &Path, count: usize, machine: &Machine) -> Result<Vec<usize>> {
-    let mut earlier = Records::default();
-    let shard_files = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path());
-    for csv in
-        shard_files.filter(|path| path.extension().is_some_and(|extension| extension == "csv")).chain([out.to_owned()])
-    {
-        journal::read(&csv)?.into_all().for_each(|record| earlier.insert(record));
-    }
+    let earlier = journal::read_all(&[shard::outputs_in(folder), vec![out.to_owned()]].concat())?;
+    check_memory(study, &shard::whole(study), &earlier, machine.memory)?;
     let mut meta = Meta::new(&study.text, &study.entries, machine);
     let mut unfinished = Vec::new();
     for (index, shares) in shard::split(study, count).into_iter().enumerate() {
         let csv = folder.join(format!("shard-{index}-of-{count}.csv"));
         let mut store = Store::open(&csv, false)?;
-        store.adopt(&earlier, &shares.iter().map(|(_, entry)| entry).collect::<Vec<_>>())?;
+        store.adopt(&earlier, &shares)?;
         let tally = Tally::of_study(study, &shares, &store.records, machine.memory);
         meta.shard = Some(Shard { index, count }.to_string());
         // A run that now belongs to another shard has been adopted there.
@@ -113,17 +106,29 @@ fn cluster_max_array_size() -> Option<usize> {
 }
 
 impl Jobs {
-    /// Submits the unfinished shards and the merge job, and with `wait` returns when that has ended.
+    /// Submits the unfinished shards and the merge job. With `wait`, it returns when that has ended, and shows its log.
     pub fn submit(&self, wait: bool) -> Result<()> {
+        let earlier_logs = self.merge_logs();
         let status = Command::new("bash").arg(self.folder.join("submit.sh")).args(wait.then_some("--wait")).status();
-        match status.map_err(|cause| Error::Failed(format!("cannot run bash: {cause}")))?.code() {
-            Some(0) => Ok(()),
-            Some(127) => Err(Error::Failed("sbatch was not found; submit from a machine of the cluster".to_owned())),
-            _ => Err(Error::Failed(format!(
-                "Slurm refused a job, or the merge job failed; any logs are in {}. The same command does what is missing",
-                self.folder.join("logs").display()
-            ))),
-        }
+        let code = status.map_err(|cause| Error::Failed(format!("cannot run bash: {cause}")))?.code();
+        let log = self.merge_logs().into_iter().find(|log| wait && !earlier_logs.contains(log));
+        let said = log.as_deref().map(files::read_if_present).transpose()?.unwrap_or_default();
+        let cause = match (code, log) {
+            (Some(0), _) => return crate::console::print(said),
+            (Some(127), None) => "sbatch was not found; submit from a machine of the cluster".to_owned(),
+            (_, None) => "Slurm refused or cancelled a job; the same command does what is missing".to_owned(),
+            (_, Some(_)) => format!(
+                "the merge job failed. The tasks' logs are in {}, and the same command does what is missing. It said:\n{}",
+                self.folder.join("logs").display(),
+                String::from_utf8_lossy(&said).trim_end()
+            ),
+        };
+        Err(Error::Failed(cause))
+    }
+
+    fn merge_logs(&self) -> Vec<PathBuf> {
+        let logs = std::fs::read_dir(self.folder.join("logs")).into_iter().flatten().flatten();
+        logs.filter(|log| log.file_name().to_string_lossy().starts_with("merge-")).map(|log| log.path()).collect()
     }
 }
 
@@ -139,8 +144,10 @@ struct Scripts<'a> {
 
 impl Scripts<'_> {
     fn header(&self, about: &str, options: &[(&str, Option<String>)]) -> String {
-        let Resources { partition, account, time, .. } = self.resources;
-        let common = [("partition", partition.clone()), ("account", account.clone()), ("time", time.clone())];
+        let Resources { partition, account, time, memory, .. } = self.resources;
+        let mem = memory.map(|bytes| format!("{}M", bytes.div_ceil(1 << 20)));
+        let common =
+            [("mem", mem), ("partition", partition.clone()), ("account", account.clone()), ("time", time.clone())];
         let mut text = format!("#!/usr/bin/env bash\n# {about}\n");
         for (name, value) in options.iter().chain(&common).filter_map(|(name, value)| Some((name, value.as_ref()?))) {
             let _ = writeln!(text, "#SBATCH --{name}={value}");
@@ -154,7 +161,6 @@ impl Scripts<'_> {
             ("job-name", Some("harness".to_owned())),
             ("array", Some(format!("0-{}", (*shards).min(max_array_size) - 1))),
             ("cpus-per-task", self.resources.cpus.map(|cpus| cpus.to_string())),
-            ("mem", self.resources.memory.map(|bytes| format!("{}M", bytes.div_ceil(1 << 20)))),
         ];
         let header = self.header("One shard of a sweep. A task that is stopped keeps its finished runs.", &options);
         format!(
@@ -166,7 +172,7 @@ folder={folder}
 exec {harness} sweep {config} \
     --shard "$shard/{shards}" \
     --out "$folder/shard-$shard-of-{shards}.csv" \
-    --threads "${{SLURM_CPUS_PER_TASK:-1}}"
+    --threads "${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}"
 "#
         )
     }
@@ -188,8 +194,8 @@ exec {harness} sweep {config} \
         }
         format!(
             r#"#!/usr/bin/env bash
-# Submits the shards that have runs to do, then the merge. `harness slurm` writes this file anew
-# each time, so make your changes in array.sh and merge.sh. Arguments go to the merge job's sbatch.
+# Submits the shards that have runs to do, then the merge. This file changes with what is missing,
+# so make lasting changes in array.sh and merge.sh. Arguments go to the merge job's sbatch.
 set -euo pipefail
 cd {folder}
 

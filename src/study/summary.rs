@@ -4,7 +4,7 @@ use crate::analysis::thousands;
 use crate::console;
 use crate::row::Row;
 
-/// A longer table shows only the largest n of each curve.
+/// A longer table shows only the largest size of each curve.
 const MOST_POINTS: usize = 30;
 
 /// Medians over the seeds of each point.
@@ -13,13 +13,15 @@ pub(crate) fn table(rows: &[Row]) -> String {
         (&a.series, &a.protocol, &a.family, &a.flush, &a.params)
             == (&b.series, &b.protocol, &b.family, &b.flush, &b.params)
     };
-    let mut points: Vec<&[Row]> = rows.chunk_by(|a, b| same_curve(a, b) && (a.n, a.m) == (b.n, b.m)).collect();
+    // On a multi-set channel it is k that grows.
+    let size = |row: &Row| (row.n, row.on_channel.map(|run| run.k));
+    let mut points: Vec<&[Row]> = rows.chunk_by(|a, b| same_curve(a, b) && (size(a), a.m) == (size(b), b.m)).collect();
     let all_points = points.len();
     if all_points > MOST_POINTS {
         let curves = points.chunk_by(|a, b| same_curve(&a[0], &b[0]));
         let largest = curves.flat_map(|curve| {
-            let n = curve.iter().map(|point| point[0].n).max();
-            curve.iter().copied().filter(move |point| Some(point[0].n) == n)
+            let most = curve.iter().map(|point| size(&point[0])).max();
+            curve.iter().copied().filter(move |point| Some(size(&point[0])) == most)
         });
         points = largest.take(2 * MOST_POINTS).collect();
     }
@@ -28,8 +30,9 @@ pub(crate) fn table(rows: &[Row]) -> String {
         .map(String::from)
         .to_vec();
     let lines = points.iter().map(|point| {
-        let Row { series, protocol, family, flush, params, n, m, .. } = &point[0];
-        let family = format!("{family} {params}").trim_end().to_owned();
+        let Row { series, protocol, family, flush, params, n, m, on_channel, .. } = &point[0];
+        let k = on_channel.map(|run| format!(" k={}", run.k)).unwrap_or_default();
+        let family = format!("{family}{k} {params}").trim_end().to_owned();
         let median = |value: fn(&Row) -> Option<f64>| median(point.iter().filter_map(value).collect());
         let whole = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| thousands(value.round()));
         let finished = format!("{}/{}", point.iter().filter(|row| row.gossip_rounds.is_some()).count(), point.len());
@@ -44,7 +47,7 @@ pub(crate) fn table(rows: &[Row]) -> String {
         [series, protocol, &family, flush].into_iter().cloned().chain(numbers).collect()
     });
     let shown = if points.len() < all_points {
-        format!(", at the largest n ({} of {all_points} points)", points.len())
+        format!(", at the largest size ({} of {all_points} points)", points.len())
     } else {
         String::new()
     };

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::machine::{self, Machine};
 use super::shard::{self, Shard, Share};
-use super::store::{Meta, Record, Records, Store};
+use super::store::{Meta, Record, Records, Store, journal};
 use super::{Study, runner};
 use crate::error::{Error, Result};
 use crate::row::{Row, Status};
@@ -68,22 +68,43 @@ pub(crate) fn first_few(lines: &[String]) -> String {
     lines.iter().take(10).chain(&more).map(|line| format!("\n  {line}")).collect()
 }
 
-/// The runs of `shard`, or of the whole study. Refuses one that can never fit in memory.
-pub(crate) fn shares(study: &Study, shard: Option<Shard>, machine: &Machine) -> Result<Vec<Share>> {
-    let shares =
-        shard.map_or_else(|| shard::whole(study), |shard| shard::split(study, shard.count).swap_remove(shard.index));
-    for (place, entry) in &shares {
-        study.points[*place].estimate.check_fits(machine.memory).map_err(|error| error.at(&entry.point))?;
+/// The runs of `shard`, or of the whole study.
+pub(crate) fn shares(study: &Study, shard: Option<Shard>) -> Vec<Share> {
+    shard.map_or_else(|| shard::whole(study), |shard| shard::split(study, shard.count).swap_remove(shard.index))
+}
+
+/// Refuses the largest run still to do if it can never fit. One that a larger machine has done is no obstacle.
+pub(crate) fn check_memory(study: &Study, shares: &[Share], records: &Records, memory: u64) -> Result<()> {
+    let too_large = shares.iter().filter(|share| {
+        study.points[share.0].estimate.memory > memory
+            && !Tally::of_study(study, std::slice::from_ref(share), records, memory).missing.is_empty()
+    });
+    match too_large.max_by_key(|(place, _)| study.points[*place].estimate.memory) {
+        Some((place, entry)) => {
+            study.points[*place].estimate.check_fits(memory).map_err(|error| error.at(&entry.point))
+        }
+        None => Ok(()),
     }
-    Ok(shares)
+}
+
+/// The runs that a sweep to `csv` would start from. It writes nothing.
+pub(crate) fn earlier_runs(csv: &Path, shard: Option<Shard>, fresh: bool) -> Result<Records> {
+    let outputs = [vec![csv.to_owned()], shard.map(|shard| shard.relatives(csv)).unwrap_or_default()].concat();
+    if fresh { Ok(Records::default()) } else { journal::read_all(&outputs) }
 }
 
 /// Brings the output `csv` up to date with `study`, and returns what it then holds.
 pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool, machine: &Machine) -> Result<Tally> {
-    let shares = shares(study, shard, machine)?;
+    let shares = shares(study, shard);
+    // Opening the store writes to it, so a refusal must come first.
+    check_memory(study, &shares, &Records::default(), machine.memory)
+        .or_else(|_| check_memory(study, &shares, &earlier_runs(csv, shard, fresh)?, machine.memory))?;
     let mut meta = Meta::new(&study.text, &study.entries, machine);
     meta.shard = shard.map(|shard| shard.to_string());
     let mut store = Store::open(csv, fresh)?;
+    if let Some(shard) = shard.filter(|_| !fresh) {
+        store.adopt(&journal::read_all(&shard.relatives(csv))?, &shares).map_err(Error::before_any_run)?;
+    }
 
     let before = Tally::of_study(study, &shares, &store.records, machine.memory);
     store.rewrite(&before.rows, &before.to_be_retried, &meta).map_err(Error::before_any_run)?;
@@ -100,9 +121,13 @@ pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool
         counted(done, "run")
     ));
 
-    runner::run(study, &shares, &mut store, machine, &meta.made_by())?;
+    runner::run(study, &shares, &mut store, machine, &meta.made_by()).map_err(can_be_resumed)?;
     let after = Tally::new(&shares, &store.records, |_, _| false);
     meta.peak_resident_bytes = machine::peak_resident_bytes();
-    store.rewrite(&after.rows, &[], &meta)?;
+    store.rewrite(&after.rows, &[], &meta).map_err(can_be_resumed)?;
     Ok(after)
+}
+
+fn can_be_resumed(error: Error) -> Error {
+    Error::Failed(format!("{error}\nThe runs saved so far are kept, and the same command goes on from them."))
 }

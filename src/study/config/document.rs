@@ -1,5 +1,7 @@
 //! The TOML of a config: its sections, their keys, and the line of each.
 
+use std::rc::Rc;
+
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -21,7 +23,7 @@ pub(crate) struct Section {
 pub(crate) struct Field {
     pub key: Key,
     pub line: usize,
-    pub(super) items: Vec<Item>,
+    pub(super) items: Rc<[Item]>,
     /// Whether the series sets it. An inherited key need not apply to every series.
     pub is_own: bool,
 }
@@ -29,16 +31,17 @@ pub(crate) struct Field {
 /// The series of a config that may use `keys`. Without `[[series]]`, the top level is the one series.
 pub(crate) fn sections(text: &str, keys: &[Key]) -> Result<Vec<Section>> {
     let top = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?.into_inner();
-    let (defaults, _) = section(text, &top, 1, keys, true)?;
+    let lines = Lines::of(text);
+    let (defaults, _) = section(&lines, &top, 1, keys, true)?;
     let mut sections = Vec::new();
     for (_, value) in top.iter().filter(|(name, _)| is_series(name.get_ref())) {
         let tables = value.get_ref().as_array().map_or(std::slice::from_ref(value), |tables| tables);
         for table in tables {
-            let line = line_at(text, table.span().start);
+            let line = lines.at(table.span().start);
             let Some(table) = table.get_ref().as_table() else {
                 refuse!("line {line}: each series starts with a line `[[series]]`, and is named by its key `name`");
             };
-            let (mut series, has_own_seeds) = section(text, table, line, keys, false)?;
+            let (mut series, has_own_seeds) = section(&lines, table, line, keys, false)?;
             series.inherit(&defaults, has_own_seeds);
             sections.push(series);
         }
@@ -55,16 +58,29 @@ pub(crate) fn sections(text: &str, keys: &[Key]) -> Result<Vec<Section>> {
     Ok(sections)
 }
 
+/// Where each line ends, so that finding one does not take a pass over the text.
+struct Lines(Vec<usize>);
+
+impl Lines {
+    fn of(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(end, _)| end).collect())
+    }
+
+    fn at(&self, offset: usize) -> usize {
+        1 + self.0.partition_point(|&end| end < offset)
+    }
+}
+
 fn is_series(name: &str) -> bool {
     name.eq_ignore_ascii_case("series")
 }
 
 /// The section, and whether it gives seeds.
-fn section(text: &str, table: &DeTable, line: usize, keys: &[Key], is_top: bool) -> Result<(Section, bool)> {
+fn section(lines: &Lines, table: &DeTable, line: usize, keys: &[Key], is_top: bool) -> Result<(Section, bool)> {
     let mut section = Section { line, fields: Vec::new(), seeds: Seeds::Count(1) };
     let mut has_seeds = false;
     for (name, value) in table.iter().filter(|(name, _)| !(is_top && is_series(name.get_ref()))) {
-        let line = line_at(text, name.span().start);
+        let line = lines.at(name.span().start);
         let mut read = |name: &str, value: &Spanned<DeValue>| {
             let is_repeat = if ["seeds", "seed"].contains(&name.to_lowercase().as_str()) {
                 section.seeds = seeds(value.get_ref(), name.len() == "seeds".len()).map_err(|error| error.at(name))?;
@@ -73,7 +89,7 @@ fn section(text: &str, table: &DeTable, line: usize, keys: &[Key], is_top: bool)
                 refuse!("a series is named by its key `name`, not `series`");
             } else {
                 let key = *find_key(keys, name)?;
-                let items = items(value.get_ref()).map_err(|error| error.at(name))?;
+                let items = items(value.get_ref()).map_err(|error| error.at(name))?.into();
                 section.fields.push(Field { key, line, items, is_own: true });
                 section.fields.iter().filter(|field| field.key == key).count() > 1
             };

@@ -8,6 +8,7 @@ use super::{Field, MAX_POINTS, Seeds};
 use crate::error::{Error, Result, refuse, unknown};
 use crate::keys::{Formula, Kind, Sizes};
 use crate::study::keys::GRAPH;
+use crate::text::quote;
 
 #[derive(Clone)]
 pub(super) enum Item {
@@ -53,8 +54,10 @@ fn parts<const COUNT: usize>(table: &DeTable, names: [&str; COUNT]) -> Result<[O
     let mut parts = [const { None }; COUNT];
     for (name, value) in table {
         let index = names.iter().position(|known| known.eq_ignore_ascii_case(name.get_ref()));
-        parts[index.ok_or_else(|| unknown("key", name.get_ref(), names))?] =
-            Some(Formula::parse(&scalar(value.get_ref())?)?);
+        let index = index.ok_or_else(|| unknown("key", name.get_ref(), names))?;
+        if parts[index].replace(Formula::parse(&scalar(value.get_ref())?)?).is_some() {
+            refuse!("`{}` is given twice", names[index]);
+        }
     }
     Ok(parts)
 }
@@ -108,7 +111,7 @@ impl Field {
             _ => refuse!("it takes no range"),
         };
         let mut values = Vec::new();
-        for item in &self.items {
+        for item in self.items.iter() {
             let place = format!("line {}: {}", self.line, self.key.name);
             values.extend(expand(item).map_err(|error| error.at(&place))?);
             if values.len() > MAX_POINTS {
@@ -153,20 +156,23 @@ pub(super) fn seeds(value: &DeValue, single_is_count: bool) -> Result<Seeds> {
         let [Some(min), Some(max), Some(precision)] = parts(table, ["min", "max", "precision"])? else {
             refuse!("it needs all of `min`, `max` and `precision`");
         };
-        let (min, max, precision) = (whole(&min)?, whole(&max)?, precision.real()?);
-        if min < 2 || max < min || !(precision > 0.0 && precision < 1.0) {
+        let seeds = Seeds::Adaptive { min: whole(&min)?, max: whole(&max)?, precision: precision.real()? };
+        if !seeds.is_valid() {
             refuse!("it needs 2 ≤ min ≤ max, and a precision between 0 and 1, such as 0.02 for ±2%");
         }
-        return Ok(Seeds::Adaptive { min, max, precision });
+        return Ok(seeds);
     }
+    let seed = |text: &str| {
+        text.trim().parse::<u64>().map_err(|_| Error::input(format!("{} is not a whole number from 0 up", quote(text))))
+    };
     let mut seeds = Vec::new();
     for item in items(value)? {
         match item {
-            Item::One(text) => seeds.push(
-                text.trim().parse().map_err(|_| Error::input(format!("`{text}` is not a whole number from 0 up")))?,
-            ),
+            Item::One(text) => seeds.push(seed(&text)?),
             Item::Range { from, to, stride } => {
-                seeds.extend(walk(from.real()?, to.real()?, stride)?.into_iter().map(|seed| seed.round() as u64))
+                for value in walk(from.real()?, to.real()?, stride)? {
+                    seeds.push(seed(&value.round().to_string())?);
+                }
             }
         }
         if seeds.len() > MAX_POINTS {

@@ -3,10 +3,10 @@
 mod document;
 mod items;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
-use super::keys::{FAMILY, GRAPH, N};
+use super::keys::{DELTA, FAMILY, GRAPH, M, N};
 use super::seeds::Seeds;
 use super::store::Entry;
 use super::{Catalog, Given, Point, Resolver, Study};
@@ -18,7 +18,7 @@ pub(crate) use document::{Field, Section, sections};
 const MAX_BYTES: u64 = 1 << 20;
 /// Beyond these, a config is far more likely a slip than a study.
 pub(crate) const MAX_POINTS: usize = 100_000;
-const MAX_RUNS: u64 = 2_000_000;
+pub(super) const MAX_RUNS: u64 = 2_000_000;
 
 /// The key that `name` spells, in any letter case and with `-` for `_`.
 pub(crate) fn find_key<'a>(keys: &'a [Key], name: &str) -> Result<&'a Key> {
@@ -41,24 +41,38 @@ pub(crate) fn study(catalog: &Catalog, text: String, path: &Path) -> Result<Stud
         points: Vec::new(),
         entries: Vec::new(),
         seen: HashSet::new(),
+        defaults: BTreeMap::new(),
     };
-    let build = |builder: &mut Builder| {
+    let mut build = || {
         let sections = sections(&text, &catalog.keys())?;
-        let products = sections.iter().map(|section| Product::new(section, folder)).collect::<Result<Vec<_>>>()?;
-        let points = products.iter().map(Product::len).fold(0, u64::saturating_add);
-        let runs = products
-            .iter()
-            .map(|product| product.len().saturating_mul(product.section.seeds.most()))
-            .fold(0, u64::saturating_add);
-        if points > MAX_POINTS as u64 {
-            refuse!("its lists multiply to {points} points, and the limit is {MAX_POINTS}; shorten a list or a range");
-        } else if runs > MAX_RUNS {
-            refuse!("its points and seeds multiply to {runs} runs, and the limit is {MAX_RUNS}; use fewer seeds");
-        }
-        products.iter().try_for_each(|product| builder.add(product))
+        products(&sections, folder)?.iter().try_for_each(|product| builder.add(product))
     };
-    build(&mut builder).map_err(|error| error.at(path.display()))?;
+    build().map_err(|error| error.at(path.display()))?;
+    for ((line, name), _) in builder.defaults.iter().filter(|(_, was_read)| !**was_read) {
+        crate::console::note(format_args!("warning: {}: line {line}: {}", path.display(), catalog.scope_of(name)));
+    }
     Ok(Study { points: builder.points, entries: builder.entries, text })
+}
+
+/// Stops at the first series that takes the config past a limit.
+fn products<'a>(sections: &'a [Section], folder: &Path) -> Result<Vec<Product<'a>>> {
+    let (mut points, mut runs) = (0u64, 0u64);
+    let product = |section: &'a Section| {
+        let (product, line) = (Product::new(section, folder)?, section.line);
+        points = points.saturating_add(product.len());
+        runs = runs.saturating_add(product.len().saturating_mul(section.seeds.most()));
+        if points > MAX_POINTS as u64 {
+            refuse!(
+                "line {line}: the lists multiply to {points} points, and the limit is {MAX_POINTS}; shorten a list or a range"
+            );
+        } else if runs > MAX_RUNS {
+            refuse!(
+                "line {line}: points and seeds multiply to {runs} runs, and the limit is {MAX_RUNS}; use fewer seeds"
+            );
+        }
+        Ok(product)
+    };
+    sections.iter().map(product).collect()
 }
 
 /// The values of one series' keys. Ranges may depend on n, so each n has its own lists.
@@ -128,13 +142,14 @@ struct Builder<'a> {
     entries: Vec<Entry>,
     /// A point that comes up twice, as where two formulas meet, gives its rows once.
     seen: HashSet<String>,
+    /// Whether any series has read each key that it inherits, by line and name.
+    defaults: BTreeMap<(usize, &'static str), bool>,
 }
 
 impl Builder<'_> {
     fn add(&mut self, product: &Product) -> Result<()> {
         let (section, catalog) = (product.section, self.resolver.catalog);
-        let mut unread: BTreeSet<&str> =
-            section.fields.iter().filter(|field| field.is_own).map(|field| field.key.name).collect();
+        let mut unread: BTreeSet<&str> = section.fields.iter().map(|field| field.key.name).collect();
         for mut given in product.combinations() {
             let point = self.resolver.point(&mut given).map_err(|error| section.locate(error))?;
             unread.retain(|name| !given.was_read(name));
@@ -144,7 +159,10 @@ impl Builder<'_> {
                 self.entries.push(entry);
             }
         }
-        match section.fields.iter().find(|field| unread.contains(field.key.name)) {
+        for Field { key, line, .. } in section.fields.iter().filter(|field| !field.is_own) {
+            *self.defaults.entry((*line, key.name)).or_default() |= !unread.contains(key.name);
+        }
+        match section.fields.iter().find(|field| field.is_own && unread.contains(field.key.name)) {
             Some(field) => refuse!("line {}: {}", field.line, catalog.scope_of(field.key.name)),
             None => Ok(()),
         }
@@ -167,6 +185,10 @@ impl Section {
             defaults.fields.iter().filter(|default| self.fields.iter().all(|own| slot(&own.key) != slot(&default.key)));
         let inherited: Vec<_> = missing.map(|field| Field { is_own: false, ..field.clone() }).collect();
         self.fields.extend(inherited);
+        if self.fields.iter().any(|field| field.key == GRAPH) {
+            // A file has its own sizes, and ranges in terms of n could not even be read.
+            self.fields.retain(|field| field.is_own || ![N, M, DELTA].contains(&field.key));
+        }
         if !has_own_seeds {
             self.seeds = Seeds::clone(&defaults.seeds);
         }

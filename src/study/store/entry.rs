@@ -12,7 +12,7 @@ use crate::study::seeds::Seeds;
 use crate::study::{Catalog, Point};
 
 /// Raise it with any change that alters a stored number, such as a family's graphs or a
-/// protocol's plan. Runs of another version are then done again. A test holds it to that.
+/// protocol's plan. Runs of another version are then done again. `tests/golden.rs` holds it to that.
 pub(crate) const RESULTS_VERSION: u32 = 1;
 
 /// One point of the resolved config.
@@ -76,9 +76,11 @@ impl Records {
         }
     }
 
-    /// A run that ended by itself is final. One that hit a limit gives way to any other try.
+    /// A run that ended by itself is final. One that hit a limit gives way to that, or to a try with a higher limit.
     pub fn is_improved_by(&self, record: &Record) -> bool {
-        self.get(&record.point, record.row.seed).is_none_or(|old| old.hit_a_limit() && old != record)
+        self.get(&record.point, record.row.seed).is_none_or(|old| {
+            old.hit_a_limit() && (!record.hit_a_limit() || old.had_less(record.timeout_seconds, record.memory_limit))
+        })
     }
 
     pub fn get(&self, id: &str, seed: u64) -> Option<&Record> {
@@ -93,9 +95,13 @@ impl Records {
         self.0.into_values().flatten().map(|(_, record)| *record)
     }
 
+    pub fn time(&self, id: &str, seed: u64) -> Option<u64> {
+        self.get(id, seed)?.row.gossip_rounds
+    }
+
     /// The seeds that `entry` is known to use.
     pub fn seeds_for(&self, entry: &Entry) -> Vec<u64> {
-        entry.seeds.wanted(|seed| self.get(&entry.id, seed).map(|record| record.row.gossip_rounds))
+        entry.seeds.wanted(|seed| self.time(&entry.id, seed))
     }
 }
 
@@ -106,8 +112,13 @@ impl Record {
 
     /// Whether trying again with these limits could end otherwise.
     pub fn is_worth_retrying(&self, point: &Point, memory: u64) -> bool {
+        self.had_less(point.timeout.map(|timeout| timeout.as_secs_f64()), memory)
+    }
+
+    /// Whether it was stopped by a limit below these.
+    fn had_less(&self, timeout_seconds: Option<f64>, memory: u64) -> bool {
         match self.row.status {
-            Status::Timeout => point.timeout.is_none_or(|timeout| Some(timeout.as_secs_f64()) > self.timeout_seconds),
+            Status::Timeout => timeout_seconds.is_none() || timeout_seconds > self.timeout_seconds,
             Status::TooLarge => memory > self.memory_limit,
             _ => false,
         }

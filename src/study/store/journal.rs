@@ -47,7 +47,7 @@ struct Line<'a> {
 }
 
 pub(crate) fn path(csv: &Path) -> PathBuf {
-    files::beside(csv, ".runs.jsonl")
+    files::beside(&files::real_path(csv), ".runs.jsonl")
 }
 
 fn header() -> String {
@@ -56,8 +56,17 @@ fn header() -> String {
 
 /// The runs in the journal beside `csv`, without locking it.
 pub(crate) fn read(csv: &Path) -> Result<Records> {
-    let path = path(&super::real_path(csv));
+    let path = path(csv);
     parse(&files::read_if_present(&path)?, &path)
+}
+
+/// The runs of several outputs together.
+pub(crate) fn read_all(outputs: &[PathBuf]) -> Result<Records> {
+    let mut all = Records::default();
+    for csv in outputs {
+        read(csv)?.into_all().for_each(|record| all.insert(record));
+    }
+    Ok(all)
 }
 
 /// A line that is cut or damaged is passed over, and its run is done again.
@@ -118,7 +127,7 @@ impl Journal {
         Ok((journal, records))
     }
 
-    fn contents(&mut self) -> Result<Vec<u8>> {
+    pub fn contents(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.file
             .rewind()
@@ -137,12 +146,7 @@ impl Journal {
         self.file.write_all(bytes).map_err(|cause| Error::writing(&self.path, cause))
     }
 
-    /// Moves the runs to a backup.
-    pub fn start_again(&mut self) -> Result<()> {
-        let bytes = self.contents()?;
-        if bytes.len() > header().len() {
-            files::back_up(&self.path, &bytes)?;
-        }
+    pub fn clear(&mut self) -> Result<()> {
         self.cut_to(0)
     }
 

@@ -10,10 +10,12 @@ use super::entry::RESULTS_VERSION;
 use super::journal::FORMAT_VERSION;
 use crate::error::{Error, Result, refuse};
 use crate::files;
+use crate::row::Layout;
+use crate::study::config::MAX_RUNS;
 use crate::study::machine::{self, Machine};
 
-/// How the file starts.
-pub(super) const MARK: &str = "{\n  \"format\": \"harness-meta\"";
+/// How the file starts, white space aside.
+pub(super) const MARK: &str = r#"{"format":"harness-meta""#;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Meta<'a> {
@@ -36,7 +38,7 @@ pub(crate) struct Meta<'a> {
 }
 
 pub(crate) fn path(csv: &Path) -> PathBuf {
-    files::beside(csv, ".meta.json")
+    files::beside(&files::real_path(csv), ".meta.json")
 }
 
 impl<'a> Meta<'a> {
@@ -47,7 +49,7 @@ impl<'a> Meta<'a> {
             harness_version: env!("CARGO_PKG_VERSION").to_owned(),
             commit: env!("HARNESS_COMMIT").to_owned(),
             results_version: RESULTS_VERSION,
-            cpu: machine::cpu_name(),
+            cpu: machine::cpu_name().to_owned(),
             kernel: machine.kernel.name().to_owned(),
             threads: machine.threads,
             memory_limit: machine.memory,
@@ -58,19 +60,29 @@ impl<'a> Meta<'a> {
         }
     }
 
+    pub fn layout(&self) -> Layout {
+        Layout { has_channel_columns: self.points.iter().any(|entry| entry.is_channel) }
+    }
+
     /// The same in one line, for each run's record.
     pub fn made_by(&self) -> String {
         format!("harness {} ({:.12}), {}, {}", self.harness_version, self.commit, self.cpu, self.kernel)
     }
 
-    /// The one beside `csv`, unless it is missing or cut.
+    /// The one beside `csv`, unless it is missing or damaged.
     pub fn read(csv: &Path) -> Result<Option<Self>> {
-        let path = path(&super::real_path(csv));
+        let path = path(csv);
         let meta = serde_json::from_slice::<Self>(&files::read_if_present(&path)?).ok();
         if meta.as_ref().is_some_and(|meta| meta.format_version > FORMAT_VERSION) {
             refuse!("{} is in a format that only a newer harness reads; upgrade", path.display());
         }
-        Ok(meta)
+        Ok(meta.filter(Self::is_within_limits))
+    }
+
+    /// Whether a config can have given these points.
+    fn is_within_limits(&self) -> bool {
+        let runs = self.points.iter().map(|entry| entry.seeds.most()).fold(0, u64::saturating_add);
+        runs <= MAX_RUNS && self.points.iter().all(|entry| entry.seeds.is_valid())
     }
 
     pub(super) fn write(&self, csv: &Path) -> Result<()> {

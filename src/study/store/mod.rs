@@ -7,6 +7,8 @@
 mod entry;
 pub(crate) mod journal;
 pub(crate) mod meta;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashSet;
 use std::fs::{File, OpenOptions};
@@ -18,6 +20,7 @@ use journal::Journal;
 pub(crate) use journal::Record;
 pub(crate) use meta::Meta;
 
+use super::shard::Share;
 use crate::error::{Error, Result, refuse};
 use crate::row::{self, COLUMNS, Layout, Row, csv_line};
 use crate::{console, files};
@@ -36,33 +39,40 @@ pub(crate) struct Store {
 impl Store {
     /// Locks the output `csv` and reads what it has. With `fresh`, that is moved to backups.
     pub fn open(csv: &Path, fresh: bool) -> Result<Self> {
-        let csv = real_path(csv);
         let open = || {
-            check_own(&csv)?;
+            check_own(csv)?;
+            let csv = files::real_path(csv);
             files::create_folder_of(&csv)?;
-            let (mut journal, mut records) = Journal::open(&csv)?;
-            let mut found = files::read_if_present(&csv)?;
+            let (journal, records) = Journal::open(&csv)?;
+            let found = files::read_if_present(&csv)?;
+            let mut store = Self { csv, journal, records, found, layout: Layout::default(), appender: None };
             if fresh {
-                if !found.is_empty() {
-                    console::note(format_args!(
-                        "starting again; the old results are kept as {}",
-                        files::back_up(&csv, &found)?.display()
-                    ));
-                    files::replace(&csv, &csv_line(COLUMNS))?;
-                }
-                journal.start_again()?;
-                (records, found) = Default::default();
+                store.start_again()?;
             }
-            Ok(Self { csv: csv.clone(), journal, records, found, layout: Layout::default(), appender: None })
+            Ok(store)
         };
         open().map_err(Error::before_any_run)
     }
 
-    /// Takes over the runs of `others` that it lacks and that `entries` can use.
-    pub fn adopt(&mut self, others: &Records, entries: &[&Entry]) -> Result<()> {
-        for record in entries.iter().flat_map(|entry| others.of(entry)) {
-            if self.records.is_improved_by(record) {
-                self.save(record.clone())?;
+    fn start_again(&mut self) -> Result<()> {
+        let (journal, meta) = (journal::path(&self.csv), meta::path(&self.csv));
+        let (runs, about) = (self.journal.contents()?, files::read_if_present(&meta)?);
+        if !self.found.is_empty() || lines(&runs).count() > 1 {
+            let suffix = files::back_up_together(&[(&self.csv, &self.found), (&journal, &runs), (&meta, &about)])?;
+            let backup = files::beside(&self.csv, &suffix);
+            console::note(format_args!("starting again; the old results are kept as {}", backup.display()));
+        }
+        (self.records, self.found) = Default::default();
+        self.journal.clear()
+    }
+
+    /// Takes over the runs of `others` that it lacks and that `shares` can use.
+    pub fn adopt(&mut self, others: &Records, shares: &[Share]) -> Result<()> {
+        for (_, entry) in shares {
+            for record in others.of(entry).filter(|record| entry.seeds.contains(record.row.seed)) {
+                if self.records.is_improved_by(record) {
+                    self.save(record.clone())?;
+                }
             }
         }
         Ok(())
@@ -90,18 +100,19 @@ impl Store {
     /// Writes the CSV anew with `rows`. If that drops any row that was found, other than those
     /// `to_be_retried`, the old file is kept and the user is told.
     pub fn rewrite(&mut self, rows: &[Row], to_be_retried: &[Row], meta: &Meta) -> Result<()> {
-        self.layout.has_channel_columns = meta.points.iter().any(|entry| entry.is_channel);
+        self.layout = meta.layout();
         let render = |rows: &[Row]| rows.iter().flat_map(|row| self.layout.line(row)).collect::<Vec<u8>>();
-        let header = csv_line(self.layout.names());
-        let (new, retried) = ([header.clone(), render(rows)].concat(), render(to_be_retried));
+        let (new, retried) = ([csv_line(self.layout.names()), render(rows)].concat(), render(to_be_retried));
         let found = std::mem::take(&mut self.found);
-        let kept: HashSet<&[u8]> =
-            if found.is_empty() { HashSet::new() } else { lines(&new).chain(lines(&retried)).collect() };
-        let is_torn = |line: &[u8]| !line.ends_with(b"\n") && starts_like(&found, &header);
-        let dropped = lines(&found).filter(|line| !kept.contains(line) && !is_torn(line)).count();
+        let dropped = if found.is_empty() {
+            0
+        } else {
+            count_unknown_lines(&found, &lines(&new).chain(lines(&retried)).collect())
+        };
         if dropped > 0 {
             console::note(format_args!(
-                "warning: {} has {} that this config does not ask for, that another build made, or that were edited; the old file is kept as {}",
+                "warning: {} has {} that this config does not ask for, that no recorded run of this build bears out, \
+                 or that another program changed; the old file is kept as {}",
                 self.csv.display(),
                 crate::text::counted(dropped, "line"),
                 files::back_up(&self.csv, &found)?.display(),
@@ -118,13 +129,14 @@ impl Store {
     }
 }
 
-/// Where a link leads, so that every name of an output shares one journal and one lock.
-pub(crate) fn real_path(csv: &Path) -> PathBuf {
-    csv.canonicalize().ok().filter(|_| csv.is_symlink()).unwrap_or_else(|| csv.to_owned())
-}
-
 pub(crate) fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.split_inclusive(|&byte| byte == b'\n')
+}
+
+/// How many lines of `found` are not `known`. A last line that was cut counts as the whole one.
+pub(crate) fn count_unknown_lines(found: &[u8], known: &HashSet<&[u8]>) -> usize {
+    let is_cut = |line: &[u8]| !line.ends_with(b"\n") && known.iter().any(|whole| whole.starts_with(line));
+    lines(found).filter(|line| !known.contains(line) && !is_cut(line)).count()
 }
 
 /// Whether `bytes` start with `mark`, or were cut before its end.
@@ -132,22 +144,27 @@ fn starts_like(bytes: &[u8], mark: &[u8]) -> bool {
     bytes.starts_with(mark) || mark.starts_with(bytes)
 }
 
-/// Refuses an output at which any of the three files is someone else's.
+/// Refuses an output that is read-only or someone else's. The journal is checked as it is read.
 pub(crate) fn check_own(csv: &Path) -> Result<()> {
     if csv.to_string_lossy().ends_with(std::path::MAIN_SEPARATOR) || csv.file_name().is_none() {
         refuse!("cannot write {}: the output must name a file, not a folder", csv.display());
     }
-    let (journal, meta) = (journal::path(csv), meta::path(csv));
-    let been_through_a_spreadsheet = || journal.exists() && row::read(csv).is_ok();
-    let foreign =
-        if !starts_like(&files::read_if_present(csv)?, COLUMNS.join(",").as_bytes()) && !been_through_a_spreadsheet() {
-            csv
-        } else if !starts_like(&files::read_if_present(&meta)?, meta::MARK.as_bytes()) {
-            &meta
-        } else {
-            return Ok(());
-        };
-    Err(not_ours(foreign))
+    let (found, header) = (files::read_if_present(csv)?, COLUMNS.join(","));
+    if !found.is_empty() && !found.starts_with(header.as_bytes()) {
+        // Beside a journal, it may be a sweep's CSV that was cut, or that a spreadsheet has saved again.
+        if !journal::path(csv).exists() {
+            return Err(not_ours(csv));
+        } else if !header.as_bytes().starts_with(&found) {
+            row::read(csv).map_err(|cause| Error::input(format!("{cause}\n{}", not_ours(csv))))?;
+        }
+    }
+    let meta = meta::path(csv);
+    let mut about = files::read_if_present(&meta)?;
+    about.retain(|byte| !byte.is_ascii_whitespace());
+    if !starts_like(&about, meta::MARK.as_bytes()) {
+        return Err(not_ours(&meta));
+    }
+    files::check_writable(csv).map_err(Error::before_any_run)
 }
 
 fn not_ours(path: &Path) -> Error {
