@@ -39,6 +39,7 @@ mod row;
 mod selector;
 mod study;
 mod text;
+mod trace;
 
 #[cfg(test)]
 mod properties;

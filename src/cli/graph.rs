@@ -71,7 +71,7 @@ pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<(
 }
 
 /// For a graph from a file, each label's id there.
-fn ids_by_label(source: &Source, seed: u64) -> Option<Vec<String>> {
+pub(super) fn ids_by_label(source: &Source, seed: u64) -> Option<Vec<String>> {
     let ids = source.file()?.ids.to_vec();
     let mut labelled: Vec<_> =
         source.relabelling(seed).unwrap_or_else(|| (0..source.n as u32).collect()).into_iter().zip(ids).collect();

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::flags::MachineArgs;
-use super::graph::check_sizes;
+use super::graph::{check_sizes, ids_by_label};
 use super::output::{Fields, Format};
 use crate::audit::Audit;
 use crate::console;
@@ -12,6 +12,7 @@ use crate::keys::Key;
 use crate::radio::Limits;
 use crate::row::{Layout, Row, Status};
 use crate::study::{Catalog, Given, Resolver};
+use crate::trace::Trace;
 
 /// Simulate one run. Any CSV row can be run again from its own columns.
 #[derive(clap::Args)]
@@ -44,9 +45,10 @@ pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<(
     if let Some(gossip) = point.gossip().filter(|_| !expected.given.is_empty()) {
         check_sizes(&expected, &*gossip.source.build(args.seed)?, gossip.source.family())?;
     }
+    let trace = args.trace.as_deref().map(|path| Trace::new(path, &point, machine)).transpose()?;
 
-    let limits = Limits::new(point.timeout, machine.memory);
-    let (row, audit) = machine.pool()?.install(|| point.run(args.seed, machine.kernel, &limits))?;
+    let (pool, limits) = (machine.pool()?, Limits::new(point.timeout, machine.memory));
+    let (row, audit) = pool.install(|| point.run(args.seed, machine.kernel, &limits))?;
     let failures = audit.as_ref().map(Audit::failures).unwrap_or_default();
     let mut fields = fields(&row);
     if audit.is_some() {
@@ -54,7 +56,19 @@ pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<(
     }
     fields.print(args.format, &audit.as_ref().map(audit_table).unwrap_or_default())?;
 
-    match row.status {
+    let traced = trace.map_or(Ok(()), |trace| {
+        let names = point.gossip().and_then(|gossip| ids_by_label(&gossip.source, args.seed));
+        pool.install(|| trace.write(&row, names.as_deref()))
+    });
+    let verdict = verdict(row.status, &failures);
+    if let (Err(error), Err(_)) = (&traced, &verdict) {
+        console::note(format_args!("error: {error}"));
+    }
+    verdict.and(traced)
+}
+
+fn verdict(status: Status, failures: &[String]) -> Result<()> {
+    match status {
         Status::Ok if failures.is_empty() => Ok(()),
         Status::Ok => Err(Error::Failed(format!("the audit failed: {}", failures.join("; ")))),
         status => Err(Error::Failed(format!("the run ended as {status}: {}", explain(status)))),

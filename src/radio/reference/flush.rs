@@ -41,13 +41,12 @@ impl<'a> FlushChannel<'a> {
             self.keys = nodes.clone().map(|node| key(&self.discharge.rule, world, node)).collect();
             self.best = vec![0; self.keys.len()];
             self.flusher = None;
+            act.candidate =
+                nodes.filter(|&node| self.keys[node as usize] > 0).max_by_key(|&node| self.keys[node as usize]);
         }
         match &frame.radio {
             Some(radio) => self.search_and_broadcast(radio, t % length, world, &mut act),
-            None if act.starts_frame => {
-                self.flusher =
-                    nodes.filter(|&node| self.keys[node as usize] > 0).max_by_key(|&node| self.keys[node as usize]);
-            }
+            None if act.starts_frame => self.flusher = act.candidate,
             None => {}
         }
         FlushAct { flusher: self.flusher, is_charged: frame.radio.is_none(), ..act }

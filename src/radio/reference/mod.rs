@@ -23,6 +23,19 @@ pub(crate) fn base_memory(n: u64) -> u64 {
 }
 
 pub(crate) fn simulate(network: &Network, plan: &Plan, limits: &Limits, watch: Watcher) -> Result<Outcome, Halt> {
+    simulate_while(network, plan, limits, &mut |round, world| {
+        watch(round, world);
+        Ok(())
+    })
+}
+
+/// [`simulate`], with a watcher that can stop the run.
+pub(crate) fn simulate_while<Stop: From<Halt>>(
+    network: &Network,
+    plan: &Plan,
+    limits: &Limits,
+    watch: &mut dyn FnMut(&Round, &World) -> Result<(), Stop>,
+) -> Result<Outcome, Stop> {
     let mut world = World::new(network);
     let mut transcript = Vec::new();
 
@@ -42,7 +55,7 @@ pub(crate) fn simulate(network: &Network, plan: &Plan, limits: &Limits, watch: W
                 flush: flush_channel.as_mut().map(|channel| channel.act(t, &world)),
             };
             world.play(&round);
-            watch(&round, &world);
+            watch(&round, &world)?;
             if let Some(times) = world.times() {
                 return Ok(Outcome::Gossiped(times));
             }
@@ -63,7 +76,7 @@ pub(crate) fn simulate(network: &Network, plan: &Plan, limits: &Limits, watch: W
     for round in &transcript {
         limits.check_time()?;
         world.play(round);
-        watch(round, &world);
+        watch(round, &world)?;
         if let Some(times) = world.times() {
             return Ok(Outcome::Gossiped(times));
         }

@@ -20,6 +20,8 @@ pub(crate) struct Round {
 pub(crate) struct FlushAct {
     pub starts_frame: bool,
     pub ends_frame: bool,
+    /// In a frame's first round, the node with the highest key. No node can tell yet; it is for watchers.
+    pub candidate: Option<Node>,
     /// The frame's node, once it is found.
     pub flusher: Option<Node>,
     /// Whether the frame's end hands everyone the message.
@@ -31,11 +33,23 @@ pub(crate) struct FlushAct {
 }
 
 impl Round {
+    /// Whether no node transmits on any channel.
+    pub fn is_silent(&self) -> bool {
+        self.lists().all(Vec::is_empty)
+    }
+
+    /// The node whose flush ends with this round.
+    pub fn flushed(&self) -> Option<Node> {
+        self.flush.as_ref().filter(|flush| flush.ends_frame)?.flusher
+    }
+
+    fn lists(&self) -> impl Iterator<Item = &Vec<Node>> {
+        self.transmitters.iter().chain(self.flush.iter().flat_map(|flush| [&flush.searchers, &flush.relays]))
+    }
+
     /// About what it costs to keep.
     pub(super) fn bytes(&self) -> usize {
-        let flush_lists = self.flush.iter().flat_map(|flush| [&flush.searchers, &flush.relays]);
-        2 * size_of::<Self>()
-            + self.transmitters.iter().chain(flush_lists).map(|list| 40 + 4 * list.capacity()).sum::<usize>()
+        2 * size_of::<Self>() + self.lists().map(|list| 40 + 4 * list.capacity()).sum::<usize>()
     }
 }
 

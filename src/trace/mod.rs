@@ -1,0 +1,96 @@
+//! `--trace`: one run written down, for programs or for people. `docs/traces.md` describes both.
+//!
+//! A trace is made after the run, by playing it again. The fast engine gives the [`overview`] at any
+//! size. Only the reference engine sees every transmission, so [`events`] and the [`film`] need it.
+
+mod events;
+mod film;
+mod overview;
+mod page;
+mod run;
+
+use std::fs;
+use std::path::Path;
+
+use bytesize::ByteSize;
+
+use crate::error::{Error, Result, refuse};
+use crate::radio::reference;
+use crate::row::{Row, Status};
+use crate::study::machine::Machine;
+use crate::study::{Gossip, Point};
+use crate::{console, files};
+use run::{Run, Stop};
+
+/// A trace that has been asked for, and checked as far as it can be before the run.
+pub(crate) struct Trace<'a> {
+    path: &'a Path,
+    kind: Kind,
+    point: &'a Point,
+    gossip: &'a Gossip,
+    machine: Machine,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Events,
+    Page,
+}
+
+impl<'a> Trace<'a> {
+    pub fn new(path: &'a Path, point: &'a Point, machine: Machine) -> Result<Self> {
+        let kind = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "jsonl" => Kind::Events,
+            "html" | "htm" => Kind::Page,
+            _ => refuse!("--trace {}: end the name in .jsonl for programs, or in .html to watch", path.display()),
+        };
+        let Some(gossip) = point.gossip() else {
+            refuse!("--trace is for runs on a graph, and family = {} has none; leave it out", point.family());
+        };
+        let needed = reference::base_memory(gossip.source.n);
+        if kind == Kind::Events && needed > machine.memory {
+            refuse!(
+                "a .jsonl trace at n = {} needs {} of memory, and {} is allowed; {ANY_SIZE}",
+                gossip.source.n,
+                ByteSize(needed),
+                ByteSize(machine.memory)
+            );
+        }
+        check_writable(path).map_err(Error::before_any_run)?;
+        Ok(Self { path, kind, point, gossip, machine })
+    }
+
+    /// Writes the trace of the run that gave `row`. `names` are the nodes' ids in a graph file.
+    pub fn write(&self, row: &Row, names: Option<&[String]>) -> Result<()> {
+        let bytes = self.record(row, names).map_err(|stop| Error::writing(self.path, stop))?;
+        files::save(self.path, &bytes)?;
+        console::note(format_args!("wrote {}", self.path.display()));
+        Ok(())
+    }
+
+    fn record(&self, row: &Row, names: Option<&[String]>) -> Result<Vec<u8>, Stop> {
+        if matches!(row.status, Status::Timeout | Status::TooLarge) {
+            return Err(Stop::Other("the run was cut short".to_owned()));
+        }
+        let prepared = self.gossip.prepare(row.seed)?;
+        let (network, plan) = (&prepared.network, &prepared.plan);
+        let run = Run { network, plan, row, names, machine: self.machine, timeout: self.point.timeout };
+        match self.kind {
+            Kind::Events => events::record(&run),
+            Kind::Page => page::render(&run),
+        }
+    }
+}
+
+/// The way out of each limit on [`events`].
+const ANY_SIZE: &str = "lower n, or use --trace FILE.html, which works at any size";
+
+/// Tries a file beside `path`, and leaves `path` itself as it is.
+fn check_writable(path: &Path) -> Result<()> {
+    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return Err(Error::writing(path, "it is not a regular file"));
+    }
+    files::create_folder_of(path)?;
+    let (probe, _writing) = (files::beside(path, ".harness-draft"), files::uninterrupted());
+    fs::write(&probe, []).and_then(|()| fs::remove_file(&probe)).map_err(|cause| Error::writing(path, cause))
+}

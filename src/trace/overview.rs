@@ -1,0 +1,176 @@
+//! What the page shows at any size: knowledge over time, and the journey of the last rumor.
+
+use fixedbitset::FixedBitSet;
+use serde::Serialize;
+
+use super::run::{Run, channel_names};
+use crate::graph::Node;
+use crate::radio::Halt;
+use crate::radio::fast::{Engine, NEVER, Spread, Timeline, finish_times, learning_curve};
+use crate::random::Rng;
+
+/// The most points on a curve, and the most marks for flushes.
+const POINTS: u64 = 800;
+/// The most hops of a journey that are listed.
+const MAX_HOPS: usize = 500;
+
+pub(super) struct Overview {
+    pub chart: Chart,
+    /// How many rumors [`Chart::known`] follows.
+    pub rumors_followed: usize,
+    pub journey: Option<Journey>,
+}
+
+/// Each curve has a point after every `period` rounds, from 0 on, and its last one after `rounds`.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Chart {
+    pub rounds: u64,
+    period: u64,
+    /// The share of rumors that the average node knows.
+    known: Vec<f64>,
+    /// The share of nodes that know the journey's rumor.
+    last_rumor: Vec<f64>,
+    phases: Vec<PhaseSpan>,
+    /// The moments at which flushes end, at most one in a period.
+    flushes: Vec<u64>,
+}
+
+#[derive(Serialize)]
+struct PhaseSpan {
+    name: String,
+    start: u64,
+    end: u64,
+    /// The flush channel is the last, if there is one.
+    channels: Vec<String>,
+}
+
+/// How one rumor came to the last node that it reached.
+pub(super) struct Journey {
+    pub rumor: String,
+    pub target: String,
+    pub nodes_missed: usize,
+    pub hop_count: usize,
+    /// In order. Of a long journey, only those with the longest waits.
+    pub hops: Vec<Hop>,
+}
+
+pub(super) struct Hop {
+    /// Counted from 1.
+    pub number: usize,
+    pub from: String,
+    pub to: String,
+    /// `arc` or `flush`.
+    pub by: &'static str,
+    /// The moment from which the sender has the rumor.
+    pub since: u64,
+    /// The rounds from then until the receiver has it.
+    pub wait: u64,
+}
+
+impl Hop {
+    /// The round in which the receiver hears the rumor.
+    pub fn round(&self) -> u64 {
+        self.since + self.wait - 1
+    }
+}
+
+impl Overview {
+    pub fn of(run: &Run) -> Result<Self, Halt> {
+        run.with_timeline(|engine, timeline, slowest| {
+            let rounds = run.row.gossip_rounds.unwrap_or(timeline.end());
+            let (n, period) = (run.network.graph.n(), rounds.div_ceil(POINTS).max(1));
+            let sample = sample_of_rumors(run);
+            let rumors_followed = sample.count_ones(..);
+            let known = shares(rumors_followed, n, learning_curve(engine, timeline, &sample, period, rounds)?);
+
+            let rumor = slowest.map_or_else(|| stranded(engine, timeline, &sample), |rumor| Ok(Some(rumor)))?;
+            let spread = rumor.map(|rumor| Spread::new(engine, rumor, 0).until(timeline, rounds)).transpose()?;
+            let last_rumor = spread.iter().flat_map(|spread| shares(1, n, arrivals(run, spread, period, rounds)));
+
+            let mut flushes: Vec<_> =
+                timeline.flushes.iter().map(|flush| flush.end).filter(|&end| end <= rounds).collect();
+            flushes.dedup_by_key(|end| *end / period);
+            let phases = phase_spans(run, timeline, rounds);
+            Ok(Self {
+                chart: Chart { rounds, period, known, last_rumor: last_rumor.collect(), phases, flushes },
+                rumors_followed,
+                journey: spread.map(|spread| Journey::of(run, timeline, &spread)),
+            })
+        })
+    }
+}
+
+/// Every rumor of a small graph. Following one costs up to m steps, so a large graph gets fewer.
+fn sample_of_rumors(run: &Run) -> FixedBitSet {
+    let (n, m) = (run.row.n, run.network.graph.m() as u64);
+    let count = ((1 << 26) / m).clamp(32, 1024).min(n);
+    let mut sample = FixedBitSet::with_capacity(n as usize);
+    sample.extend(Rng::new(run.row.seed, "traced rumors").distinct(count, n).into_iter().map(|rumor| rumor as usize));
+    sample
+}
+
+/// From how often some node learns one of `rumors` in each period, the share of all such pairs so far.
+fn shares(rumors: usize, n: usize, learnt: Vec<u64>) -> Vec<f64> {
+    let totals = [rumors as u64].into_iter().chain(learnt).scan(0, |total, count| {
+        *total += count;
+        Some(*total)
+    });
+    totals.map(|total| total as f64 / (rumors as f64 * n as f64)).collect()
+}
+
+/// One of `rumors` that some node never learns.
+fn stranded(engine: &Engine, timeline: &Timeline, rumors: &FixedBitSet) -> Result<Option<Node>, Halt> {
+    let finishes = finish_times(engine, timeline, rumors, timeline.end())?;
+    Ok(finishes.into_iter().filter(|&(_, finish)| finish == NEVER).map(|(rumor, _)| rumor).min())
+}
+
+/// How many nodes the rumor reaches in each period.
+fn arrivals(run: &Run, spread: &Spread, period: u64, rounds: u64) -> Vec<u64> {
+    let mut counts = vec![0; rounds.div_ceil(period) as usize];
+    let moments = run.network.graph.nodes().map(|node| spread.arrival(node));
+    for moment in moments.filter(|moment| (1..=rounds).contains(moment)) {
+        counts[((moment - 1) / period) as usize] += 1;
+    }
+    counts
+}
+
+fn phase_spans(run: &Run, timeline: &Timeline, rounds: u64) -> Vec<PhaseSpan> {
+    let spans = timeline.phase_spans().filter(|(begun, end)| begun.start < rounds.min(*end)).map(|(begun, end)| {
+        let phase = &run.plan.phases[begun.index];
+        let flush_channel = phase.discharge.as_ref().map(|_| format!("flush ({})", run.row.flush));
+        PhaseSpan {
+            name: if begun.is_replay { format!("replay of {}", phase.name) } else { phase.name.clone() },
+            start: begun.start,
+            end: end.min(rounds),
+            channels: channel_names(phase).into_iter().chain(flush_channel).collect(),
+        }
+    });
+    spans.collect()
+}
+
+impl Journey {
+    fn of(run: &Run, timeline: &Timeline, spread: &Spread) -> Self {
+        let reached = run.network.graph.nodes().filter(|&node| spread.arrival(node) != NEVER);
+        let target = reached.max_by_key(|&node| spread.arrival(node)).unwrap_or_default();
+        let stops = spread.journey(target);
+
+        let mut listed: Vec<usize> = (1..stops.len()).collect();
+        listed.sort_by_key(|&number| std::cmp::Reverse(stops[number].1 - stops[number - 1].1));
+        listed.truncate(MAX_HOPS);
+        listed.sort_unstable();
+        let hop = |number: usize| {
+            let ((from, since), (to, arrival)) = (stops[number - 1], stops[number]);
+            let mut flushes = timeline.flushes.iter().filter(|flush| flush.node == from && flush.start >= since);
+            let by = if flushes.any(|flush| flush.arrival(to) == arrival) { "flush" } else { "arc" };
+            Hop { number, from: run.name(from), to: run.name(to), by, since, wait: arrival - since }
+        };
+        Self {
+            rumor: run.name(stops[0].0),
+            target: run.name(target),
+            nodes_missed: spread.missed().count(),
+            hop_count: stops.len() - 1,
+            hops: listed.into_iter().map(hop).collect(),
+        }
+    }
+}
