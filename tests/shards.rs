@@ -1,0 +1,214 @@
+//! Shards, their merge, and the scripts for Slurm. `tests/slurm.sh` runs those on a real one.
+
+mod common;
+mod output;
+
+use common::Folder;
+use output::{BACKUP, CSV, JOURNAL, SMALL, clean_csv};
+
+/// Plain and adaptive seeds, runs that two series share, and the further columns of a channel.
+const MIXED: &str = "seeds = 3\nprotocol = 'round-robin'\nfamily = 'random'\nn = [16, 40]\nm = '3*n'\n\
+    [[series]]\nname = 'plain'\nprotocol = ['sparse', 'round-robin']\n\
+    [[series]]\nname = 'again'\nseeds = [2, 9]\n\
+    [[series]]\nname = 'adaptive'\nseeds = { min = 3, max = 40, precision = 0.08 }\n\
+    [[series]]\nfamily = 'mmac'\nprotocol = 'triplesel'\nk = 4\nr = 2\n";
+
+fn shard(index: usize, count: usize) -> String {
+    format!("results/study.shard-{index}-of-{count}.csv")
+}
+
+fn merge(shards: impl IntoIterator<Item = usize>, count: usize) -> String {
+    format!("merge {} --out {CSV}", shards.into_iter().map(|index| shard(index, count)).collect::<Vec<_>>().join(" "))
+}
+
+/// Sweeps each shard in a folder of its own, as on another machine, and gathers the files.
+fn gathered(config: &str, count: usize) -> Folder {
+    let home = Folder::with_config(config);
+    for index in 0..count {
+        let away = Folder::with_config(config);
+        away.run(&format!("sweep study.toml --shard {index}/{count} --threads {}", 1 + index % 3));
+        for name in ["", ".runs.jsonl", ".meta.json"].map(|suffix| shard(index, count) + suffix) {
+            home.write(&name, away.read(&name));
+        }
+    }
+    home
+}
+
+#[test]
+fn merged_shards_are_the_file_of_one_machine() {
+    let clean = clean_csv(MIXED);
+    for count in [1, 2, 5, 30] {
+        let folder = gathered(MIXED, count);
+        folder.run(&merge((0..count).rev(), count));
+        assert_eq!(folder.read(CSV), clean, "from {count} shards");
+        assert_eq!(folder.sweep_again(0).0, 0);
+        assert!(!folder.has(BACKUP));
+    }
+}
+
+#[test]
+fn shards_split_by_cost_and_share_no_run() {
+    let config =
+        "protocol = 'sparse'\nfamily = 'random'\nm = '4*n'\n[[series]]\nn = 16\nseeds = 6\n[[series]]\nn = 512\n";
+    let folder = gathered(config, 2);
+    let sizes = |index| folder.rows(&shard(index, 2)).iter().map(|row| row["n"].clone()).collect::<Vec<_>>();
+    assert_eq!([sizes(0), sizes(1)], [vec!["512"], vec!["16"; 6]]);
+}
+
+#[test]
+fn shards_of_a_grown_study_reuse_the_runs_of_their_neighbours() {
+    let (folder, grown) = (gathered(SMALL, 2), SMALL.replace("seeds = 2", "seeds = 3"));
+    folder.write("study.toml", &grown);
+    let mut missing = 0;
+    for index in 0..3 {
+        let plan = folder.run(&format!("sweep study.toml --shard {index}/3 --dry-run"));
+        let (_, log) = folder.expect(0, &format!("sweep study.toml --shard {index}/3"));
+        let to_run = |text: &str| text.split(" to run").next()?.rsplit(' ').next()?.parse::<usize>().ok();
+        assert_eq!(to_run(&plan), to_run(&log));
+        missing += to_run(&log).unwrap();
+    }
+    assert_eq!(missing, 4);
+    folder.run(&merge(0..3, 3));
+    assert_eq!(folder.read(CSV), clean_csv(&grown));
+}
+
+#[test]
+fn merge_names_the_missing_runs_and_writes_nothing() {
+    let folder = gathered(SMALL, 3);
+    let (_, message) = folder.expect(1, &merge([0, 2], 3));
+    let lost = folder.rows(&shard(1, 3));
+    assert!(message.contains(&format!("{} runs missing", lost.len())), "{message}");
+    for row in lost {
+        let name = format!("{} on random n={} m={} seed={}", row["protocol"], row["n"], row["m"], row["seed"]);
+        assert!(message.contains(&name), "{name} is not in {message}");
+    }
+    assert!(!folder.has(CSV) && !folder.has(JOURNAL));
+}
+
+#[test]
+fn merge_takes_a_shard_twice_and_one_whose_csv_was_cut_or_saved_again() {
+    let folder = gathered(SMALL, 2);
+    let (first, second) = (folder.read(&shard(0, 2)), folder.read(&shard(1, 2)));
+    folder.write(&shard(0, 2), &first[..first.len() - 30]);
+    folder.write(&shard(1, 2), format!("\u{feff}{}", second.replace(',', ";").replace('.', ",").replace('\n', "\r\n")));
+    folder.run(&merge([0, 1, 1], 2));
+    assert_eq!(folder.read(CSV), clean_csv(SMALL));
+}
+
+#[test]
+fn merge_refuses_rows_that_conflict() {
+    let folder = gathered(SMALL, 2);
+    let honest = folder.read(&shard(1, 2));
+    folder.write(&shard(1, 2), honest.replacen(",ok,", ",ok,1", 1));
+    folder.refuses(&merge(0..2, 2), &[&shard(1, 2), "conflicts", "seed="]);
+    folder.write(&shard(1, 2), honest);
+
+    folder.run("sweep study.toml --out other.csv");
+    folder.edit_runs("other.csv.runs.jsonl", |run| run["row"]["gossip_rounds"] = 1.into());
+    folder.refuses(&format!("{} other.csv", merge(0..2, 2)), &["other.csv conflicts with another shard"]);
+    assert!(!folder.has(CSV));
+}
+
+#[test]
+fn merge_refuses_shards_of_different_studies_and_a_csv_alone() {
+    let folder = gathered(SMALL, 2);
+    folder.write("alone.csv", folder.read(&shard(0, 2)));
+    folder.refuses("merge alone.csv --out all.csv", &["alone.csv.meta.json", "two files beside it"]);
+    folder.refuses(&format!("merge alone.csv {} --out all.csv", shard(1, 2)), &["alone.csv", "does not record"]);
+    folder.refuses("merge absent.csv --out all.csv", &["cannot read absent.csv"]);
+    folder.refuses(&merge(0..2, 2).replace(CSV, "study.toml"), &["study.toml", "left alone"]);
+
+    folder.write("study.toml", SMALL.replace("4*n", "5*n"));
+    folder.run("sweep study.toml --shard 1/2");
+    folder.refuses(&merge(0..2, 2), &["different configs"]);
+}
+
+#[test]
+fn merge_takes_a_retried_run_in_place_of_its_timeout() {
+    let folder = Folder::with_config(&format!("timeout = '1ns'\n{SMALL}"));
+    folder.expect(1, "sweep study.toml --out hasty.csv");
+    folder.expect(1, &format!("merge hasty.csv --out {CSV}"));
+    folder.write("study.toml", SMALL);
+    folder.run("sweep study.toml --out patient.csv");
+    folder.run(&format!("merge patient.csv hasty.csv --out {CSV}"));
+    assert_eq!((folder.read(CSV), folder.has(BACKUP)), (clean_csv(SMALL), false));
+}
+
+#[cfg(unix)]
+mod slurm {
+    use std::process::Command;
+
+    use super::*;
+
+    const SCRIPTS: &str = "results/study.csv.slurm";
+
+    fn script(folder: &Folder, name: &str) -> String {
+        folder.read(&format!("{SCRIPTS}/{name}"))
+    }
+
+    /// Runs a script as Slurm would for the array index `task`.
+    fn run_job(folder: &Folder, script: &str, task: usize, offset: usize) {
+        let mut job = Command::new("bash");
+        job.arg(folder.path(script)).arg(offset.to_string()).current_dir("/");
+        let output =
+            job.env("SLURM_ARRAY_TASK_ID", task.to_string()).env_remove("SLURM_CPUS_PER_TASK").output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+
+    #[test]
+    fn the_scripts_ask_for_the_resources() {
+        let folder = Folder::with_config(SMALL);
+        folder.run("slurm study.toml --shards 3 --partition long --account lab --time 1-12 --cpus 4 --mem 2G");
+        let array = script(&folder, "array.sh");
+        for option in ["array=0-2", "partition=long", "account=lab", "time=1-12", "cpus-per-task=4", "mem=2048M"] {
+            assert!(array.contains(&format!("\n#SBATCH --{option}\n")), "{option} is not in {array}");
+        }
+        assert!(script(&folder, "merge.sh").contains("\n#SBATCH --account=lab\n"));
+    }
+
+    #[test]
+    fn paths_stay_text_in_the_scripts() {
+        let (folder, odd) = (Folder::new(), "it's \"$HOME\" `id` \\ *\n#");
+        folder.write(&format!("{odd}/a b.toml"), SMALL);
+        let (config, out) = (format!("{odd}/a b.toml"), format!("{odd}/$(c).csv"));
+        folder.run(&shlex::try_join(["slurm", &config, "--shards", "2", "--out", &out]).unwrap());
+        for (script, task) in [("array.sh", 0), ("array.sh", 1), ("merge.sh", 0)] {
+            run_job(&folder, &format!("{out}.slurm/{script}"), task, 0);
+        }
+        assert_eq!(folder.read(&out), clean_csv(SMALL));
+    }
+
+    #[test]
+    fn only_unfinished_shards_are_submitted_at_indices_below_the_limit() {
+        let folder = Folder::with_config(SMALL);
+        let arrays = |shards: usize| {
+            folder.run(&format!("slurm study.toml --shards {shards} --max-array-size 3"));
+            let submit = script(&folder, "submit.sh");
+            submit.lines().filter_map(|line| line.strip_prefix("submit_array ")).collect::<Vec<_>>().join(" | ")
+        };
+        assert_eq!(arrays(8), "0-2 0 | 0-2 3 | 0-1 6");
+        for (task, offset) in [(1, 3), (0, 6), (1, 6)] {
+            run_job(&folder, &format!("{SCRIPTS}/array.sh"), task, offset);
+        }
+        assert_eq!(arrays(8), "0-2 0 | 0,2 3");
+
+        folder.run("sweep study.toml");
+        assert_eq!(arrays(2), "");
+        let runs = |index| folder.runs(&format!("{SCRIPTS}/shard-{index}-of-2.csv.runs.jsonl")).len();
+        assert_eq!(runs(0) + runs(1), 8);
+    }
+
+    #[test]
+    fn edits_to_a_script_are_kept_or_backed_up() {
+        for name in ["array.sh", "merge.sh", "submit.sh"] {
+            let folder = Folder::with_config(SMALL);
+            folder.run("slurm study.toml --shards 2");
+            let edited = script(&folder, name) + "# Mine.\n";
+            folder.write(&format!("{SCRIPTS}/{name}"), &edited);
+            folder.run("slurm study.toml --shards 2");
+            assert_eq!(script(&folder, name), edited);
+            folder.run("slurm study.toml --shards 3");
+            assert_eq!(script(&folder, &format!("{name}.1.bak")), edited);
+        }
+    }
+}
