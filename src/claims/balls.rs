@@ -55,7 +55,8 @@ pub(super) fn printed(evidence: &Evidence) -> Result<Claim> {
     ]);
     let statement = "In a Δ-regular graph, at least min(n, (d+1)Δ/3) nodes lie within d hops of any node. Theorem 2 \
                      needs only Ω(dΔ), which the corrected lemma below gives, so the theorem stands either way.";
-    Ok(Claim::new("The lemma on balls, as printed", statement, vec![check]).showing(|section| section.figures([figure])))
+    Ok(Claim::new("The lemma on balls, as printed", statement, vec![check])
+        .showing(|section| section.figures([figure])))
 }
 
 pub(super) fn corrected(evidence: &Evidence) -> Result<Claim> {

@@ -113,7 +113,10 @@ pub(super) fn race(runs: &Runs, rival: &Runs, size: Size) -> Check {
     let (found, is_won) = match runs.beside(rival, size, ROUNDS).last() {
         Some(&(at, own, other)) => {
             let [own_rounds, other_rounds, at] = [own.median, other.median, at].map(thousands);
-            (format!("{own_rounds} rounds against {other_rounds} at {} = {at}", size.symbol), own.high * CLEAR_GAIN <= other.low)
+            (
+                format!("{own_rounds} rounds against {other_rounds} at {} = {at}", size.symbol),
+                own.high * CLEAR_GAIN <= other.low,
+            )
         }
         None => ("no size at which both finished".to_owned(), false),
     };

@@ -22,7 +22,8 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
         [c] => (format!("c = {c:.3}"), (c - CLAIMED).abs() <= tolerance),
         ref others => (format!("{} crossings", others.len()), false),
     };
-    let criterion = format!("with m = n^c, its exponent of n crosses 4/3 once, within {tolerance:.3} of c = {CLAIMED:.3}");
+    let criterion =
+        format!("with m = n^c, its exponent of n crosses 4/3 once, within {tolerance:.3} of c = {CLAIMED:.3}");
     let check = calculated(&evidence.law("sparse", &[])?, criterion, found, holds);
 
     let (x, y) = (Axis::linear("c, where m = n^c"), Axis::linear("exponent of n"));

@@ -11,7 +11,8 @@ use crate::report::{Axis, Cell, Figure, Series, Table};
 
 pub(super) fn grx(evidence: &Evidence) -> Result<Claim> {
     const PROTOCOLS: [&str; 2] = ["sparse", "grx"];
-    let pairs = ["random", "jammed-path"].map(|family| PROTOCOLS.map(|protocol| evidence.runs("m = 4n", protocol, family)));
+    let pairs =
+        ["random", "jammed-path"].map(|family| PROTOCOLS.map(|protocol| evidence.runs("m = 4n", protocol, family)));
     let [typical, hard] = &pairs;
     let law = |protocol| evidence.law(protocol, &[("m", "4*n")]);
     let (own, rival) = (law("sparse")?, law("grx")?);
@@ -78,7 +79,8 @@ pub(super) fn radio_flush(evidence: &Evidence) -> Result<Claim> {
         let flushes = radio.medians(N, |row| Some(row.flushes? as f64));
         for ((n, radio, charged), (_, flushes)) in radio.beside(&charged, N, ROUNDS).into_iter().zip(flushes) {
             let parameters = law.calculation(&n.to_string())?.plan.parameters;
-            let frame = parameters.iter().find(|(name, _)| name == "frame_rounds").map_or(0, |it| it.1.saturating_u64());
+            let frame =
+                parameters.iter().find(|(name, _)| name == "frame_rounds").map_or(0, |it| it.1.saturating_u64());
             table.push([n, charged.median, radio.median, flushes, frame as f64 / n].map(thousands).map(Cell::number));
         }
         tables.push(table);

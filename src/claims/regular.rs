@@ -12,7 +12,8 @@ const POWERS: [&str; 3] = ["1/4", "1/3", "2/3"];
 const BOUND: &str = "Δ^(1/2)·n";
 
 pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
-    let pair = |series: &str| ["random-regular", "jammed-necklace"].map(|family| evidence.runs(series, "regular", family));
+    let pair =
+        |series: &str| ["random-regular", "jammed-necklace"].map(|family| evidence.runs(series, "regular", family));
     let laws = POWERS.map(|c| format!("Δ = n^({c})"));
     let (along_n, cut) = (laws.each_ref().map(|law| pair(law)), pair("n fixed"));
 
@@ -57,7 +58,8 @@ pub(super) fn tuned(evidence: &Evidence) -> Result<Claim> {
     let (x, y) = (Axis::doublings("Δ"), Axis::log("rounds"));
     let mut simulated = Figure::new("tuned over delta", "jammed-necklace at a fixed n (flush: charged)", x, y);
     let (x, y) = (Axis::linear("c, where Δ = n^c"), Axis::linear("exponent of n"));
-    let mut calculated = Figure::new("tuned limit", "Deadlines from n = 2^500 to 2^1000 (calculated; flush: charged)", x, y);
+    let mut calculated =
+        Figure::new("tuned limit", "Deadlines from n = 2^500 to 2^1000 (calculated; flush: charged)", x, y);
     for (colour, (protocol, runs)) in PROTOCOLS.into_iter().zip(&cut).enumerate() {
         let deadline = runs.line(&format!("{protocol}, deadline"), DELTA, DEADLINE).colour(colour).dashed();
         simulated = simulated.with([runs.series(&format!("{protocol}, simulated"), DELTA, ROUNDS), deadline]);
@@ -65,7 +67,8 @@ pub(super) fn tuned(evidence: &Evidence) -> Result<Claim> {
         let exponents = (1..20).map(|step| exponent(0.05 * f64::from(step))).collect::<Result<Vec<_>>>()?;
         calculated = calculated.with([Series::points(protocol, exponents)]);
     }
-    let statement = "Not in the paper: past Δ = √n, more passes of the selector bring the time down to Õ(n^(3/2)/Δ^(1/2)).";
+    let statement =
+        "Not in the paper: past Δ = √n, more passes of the selector bring the time down to Õ(n^(3/2)/Δ^(1/2)).";
     Ok(Claim::new("regular-tuned gains past Δ = √n", statement, checks)
         .showing(|section| section.figures([simulated, calculated])))
 }

@@ -37,7 +37,8 @@ pub(super) struct Runs<'a> {
 
 impl<'a> Evidence<'a> {
     pub(super) fn runs(&self, series: &str, protocol: &str, family: &str) -> Runs<'a> {
-        let rows = self.rows.iter().filter(|row| [&row.series, &row.protocol, &row.family] == [series, protocol, family]);
+        let rows =
+            self.rows.iter().filter(|row| [&row.series, &row.protocol, &row.family] == [series, protocol, family]);
         Runs { name: format!("{protocol} on {family}, {series}"), rows: rows.collect() }
     }
 }
@@ -124,11 +125,15 @@ pub(super) fn exponents<'a>(curves: impl IntoIterator<Item = (&'a Runs<'a>, Size
     let mut table = Table::new("Fitted exponents, with 95% intervals", header);
     for (runs, size) in curves {
         let (all, shown) = (runs.observations(size, ROUNDS), |fit: Result<String, NoFit>| fit.unwrap_or("–".into()));
-        let measured = [&all[..], &all[all.len() / 2..]].map(|part| fit::power(part).map(|fit| fit.exponent.to_string()));
-        let calculated = [BOUND, DEADLINE].map(|column| runs.fit(size, column).map(|fit| decimal(fit.exponent.value, 2)));
+        let measured =
+            [&all[..], &all[all.len() / 2..]].map(|part| fit::power(part).map(|fit| fit.exponent.to_string()));
+        let calculated =
+            [BOUND, DEADLINE].map(|column| runs.fit(size, column).map(|fit| decimal(fit.exponent.value, 2)));
         let log_shift = fit::power(&all).map(|fit| decimal(fit.log_shift, 2));
         let numbers = measured.into_iter().chain(calculated).chain([log_shift]).map(shown).map(Cell::number);
-        table.push([runs.name.clone(), size.symbol.to_owned(), runs.range(size)].map(Cell::from).into_iter().chain(numbers));
+        table.push(
+            [runs.name.clone(), size.symbol.to_owned(), runs.range(size)].map(Cell::from).into_iter().chain(numbers),
+        );
     }
     table
 }
@@ -139,7 +144,9 @@ pub(super) fn medians(caption: &str, size: Size, curves: &[(&str, &Runs)]) -> Ta
     let columns: Vec<_> = curves.iter().map(|(_, runs)| runs.medians(size, ROUNDS)).collect();
     for (size, _) in Runs::union("", curves.iter().map(|&(_, runs)| runs)).samples(size, ROUNDS) {
         let medians = columns.iter().map(|column| column.iter().find(|at| at.0 == size).map(|at| thousands(at.1)));
-        table.push([Some(thousands(size))].into_iter().chain(medians).map(|text| Cell::number(text.unwrap_or("–".into()))));
+        table.push(
+            [Some(thousands(size))].into_iter().chain(medians).map(|text| Cell::number(text.unwrap_or("–".into()))),
+        );
     }
     table
 }

@@ -1,17 +1,20 @@
 //! Theorem 1.
 
+use super::Evidence;
 use super::criteria::{deadlines, growth, limit, near, simulated};
 use super::law::{FAR, Law, slope};
 use super::runs::{M, MN, RATIO, Runs, exponents, three_curves};
 use super::verdict::{Check, Claim, Verdict};
-use super::Evidence;
 use crate::analysis::fit::{self, Observation};
 use crate::error::Result;
 use crate::report::{Axis, Cell, Figure, Series, Table};
 
 /// The series along n, each with its formula for m and the name of its figure.
-const LAWS: [(&str, &str, &str); 3] =
-    [("m = 4n", "4*n", "theorem 1"), ("m = n^1.2", "n^1.2", "theorem 1 n1.2"), ("m = n^1.4", "n^1.4", "theorem 1 n1.4")];
+const LAWS: [(&str, &str, &str); 3] = [
+    ("m = 4n", "4*n", "theorem 1"),
+    ("m = n^1.2", "n^1.2", "theorem 1 n1.2"),
+    ("m = n^1.4", "n^1.4", "theorem 1 n1.4"),
+];
 const BOUND: &str = "(mn)^(3/5)";
 
 pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
@@ -34,9 +37,11 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     figures.push(three_curves("theorem 1 over m", &cut_title, cut.each_ref(), M, BOUND));
     let ratios = LAWS.iter().zip(&along_n).map(|((series, ..), [_, hard])| hard.series(series, MN, RATIO));
     let (x, y) = (Axis::doublings("mn"), Axis::log(format!("rounds / {BOUND}")));
-    figures.push(Figure::new("theorem 1 ratio", "sparse on jammed-path (flush: charged)", x, y).with(ratios).caption(
-        "Level would be the bound exactly. The steps come from rounding thresholds to powers of two.",
-    ));
+    figures.push(
+        Figure::new("theorem 1 ratio", "sparse on jammed-path (flush: charged)", x, y)
+            .with(ratios)
+            .caption("Level would be the bound exactly. The steps come from rounding thresholds to powers of two."),
+    );
     figures.push(approach(&laws)?);
 
     let curves = along_n.iter().flatten().map(|runs| (runs, MN)).chain(cut.iter().map(|runs| (runs, M)));
@@ -53,7 +58,9 @@ fn audits(evidence: &Evidence) -> Check {
     let (found, verdict) = match evidence.audit_failures {
         [] if finished < runs.rows.len().max(1) => (format!("only {finished} runs finished"), Verdict::Undecided),
         [] => (format!("they hold in all {finished} runs"), Verdict::Supported),
-        [first, ..] => (format!("{} failures, the first: {first}", evidence.audit_failures.len()), Verdict::Contradicted),
+        [first, ..] => {
+            (format!("{} failures, the first: {first}", evidence.audit_failures.len()), Verdict::Contradicted)
+        }
     };
     simulated(&runs, "the lemmas of the proof hold".to_owned(), found, verdict)
 }
@@ -68,7 +75,8 @@ fn calculated_apart(evidence: &Evidence) -> Result<[Check; 2]> {
 }
 
 fn fitted_apart(families: &[Runs]) -> Table {
-    let mut table = Table::new("n^a·m^b fitted to all points of a family; the bound has 0.6 twice", ["family", "a", "b"]);
+    let mut table =
+        Table::new("n^a·m^b fitted to all points of a family; the bound has 0.6 twice", ["family", "a", "b"]);
     for runs in families {
         let observe = |row: &&crate::Row| {
             Some((libm::log2(row.n as f64), Observation::new(row.m? as f64, [row.gossip_rounds? as f64])))

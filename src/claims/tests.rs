@@ -93,7 +93,10 @@ fn the_search_finds_a_ball_of_15_nodes_where_the_printed_lemma_promises_16() {
 fn every_study_is_a_valid_config_at_both_efforts() {
     for study in &STUDIES {
         let points = [Effort::Quick, Effort::Full].map(|effort| {
-            crate::study::config::study(&Catalog::default(), study.config(effort), study.name.as_ref()).unwrap().points.len()
+            crate::study::config::study(&Catalog::default(), study.config(effort), study.name.as_ref())
+                .unwrap()
+                .points
+                .len()
         });
         assert!(0 < points[0] && points[0] < points[1], "{}", study.name);
     }

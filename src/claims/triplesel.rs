@@ -21,12 +21,13 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
 
     let figure = |(series, [own, strong]): (&&str, &[Runs; 2])| {
         let title = format!("The multi-set channel, {series} (labels below 2^60)");
-        Figure::new(format!("mmac {}", series.replace('√', "root ")), title, Axis::doublings("k"), Axis::log("rounds")).with([
-            own.series("TripleSel", K, ROUNDS),
-            strong.series("strong selector alone", K, ROUNDS),
-            own.line("Γ (calculated)", K, DEADLINE),
-            own.line("k·r", K, BOUND).dashed(),
-        ])
+        Figure::new(format!("mmac {}", series.replace('√', "root ")), title, Axis::doublings("k"), Axis::log("rounds"))
+            .with([
+                own.series("TripleSel", K, ROUNDS),
+                strong.series("strong selector alone", K, ROUNDS),
+                own.line("Γ (calculated)", K, DEADLINE),
+                own.line("k·r", K, BOUND).dashed(),
+            ])
     };
     let figures: Vec<_> = SERIES.iter().zip(&pairs).map(figure).chain([over_copies(&copies)]).collect();
     let statement = "k processors on one channel, holding copies of r packets, get every packet through in Õ(kr) \
@@ -63,7 +64,8 @@ fn over_copies(runs: &Runs) -> Figure {
     let on = |channel: u8| {
         let through = |row: &&&Row| row.on_channel.is_some_and(|run| run.channel == Some(channel));
         let points = rows.chunk_by(|a, b| copies(a) == copies(b));
-        let samples = points.map(|same| (copies(same[0]), same.iter().filter(through).filter_map(|row| ROUNDS(row)).collect()));
+        let samples =
+            points.map(|same| (copies(same[0]), same.iter().filter(through).filter_map(|row| ROUNDS(row)).collect()));
         Series::samples(format!("last packet through on channel {channel}"), samples)
     };
     let k = rows.first().and_then(|row| row.on_channel).map_or(0, |run| run.k);

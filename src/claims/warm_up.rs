@@ -10,7 +10,8 @@ use crate::report::{Axis, Figure};
 pub(super) fn simple_sparse(evidence: &Evidence) -> Result<Claim> {
     let typical = evidence.runs("m = 4n", "simple-sparse", "random");
     let hard = evidence.runs("m = 4n, against simple-sparse", "simple-sparse", "jammed-path");
-    let mut checks = vec![growth(&hard, N), deadlines(&Runs::union("simple-sparse, all these runs", [&typical, &hard]))];
+    let mut checks =
+        vec![growth(&hard, N), deadlines(&Runs::union("simple-sparse, all these runs", [&typical, &hard]))];
     for m in ["4*n", "n^1.4"] {
         checks.push(limit(&evidence.law("simple-sparse", &[("m", m)])?)?);
     }
@@ -29,11 +30,13 @@ pub(super) fn round_robin(evidence: &Evidence) -> Result<Claim> {
         deadlines(&Runs::union("round-robin, all these runs", &runs)),
         limit(&evidence.law("round-robin", &[])?)?,
     ];
-    let measured = curves.iter().zip(&runs).map(|((series, family), runs)| runs.series(&format!("{family}, {series}"), N, ROUNDS));
+    let measured =
+        curves.iter().zip(&runs).map(|((series, family), runs)| runs.series(&format!("{family}, {series}"), N, ROUNDS));
     let figure = Figure::new("round-robin", "round-robin (simulated)", Axis::doublings("n"), Axis::log("rounds"))
         .with(measured)
         .with([worst.line("n²", N, BOUND).dashed()]);
-    let statement = "RoundRobin gossips on any graph in n² rounds. A cycle with its labels reversed needs nearly all of them.";
+    let statement =
+        "RoundRobin gossips on any graph in n² rounds. A cycle with its labels reversed needs nearly all of them.";
     Ok(Claim::new("RoundRobin: n²", statement, checks)
         .showing(|section| section.figures([figure]).table(exponents(runs.iter().map(|runs| (runs, N))))))
 }

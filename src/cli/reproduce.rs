@@ -35,7 +35,7 @@ pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
     for template in &STUDIES {
         let path = folder.join(template.name).with_extension("toml");
         let study = config::study(catalog, template.config(effort), &path)?;
-        sweep::shares(&study, None, &machine)?;
+        sweep::check_study(&study, &path.with_extension("csv"), None, false, machine.memory)?;
         studies.push((path, study));
     }
     let mut all = Tally::default();
@@ -44,10 +44,10 @@ pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
         let tally = sweep::sweep(study, &path.with_extension("csv"), None, false, &machine)?;
         all.rows.extend(tally.rows);
         all.failures.extend(tally.failures);
+        all.audit_failures.extend(tally.audit_failures);
     }
 
-    let audit_failures: Vec<_> = all.failures.iter().filter(|line| line.contains("the lemma")).cloned().collect();
-    let claims = claims::judge(&Evidence { catalog, rows: &all.rows, audit_failures: &audit_failures })?;
+    let claims = claims::judge(&Evidence { catalog, rows: &all.rows, audit_failures: &all.audit_failures })?;
     let page = folder.join("report.html");
     files::save(&folder.join("verdicts.csv"), &claims::csv(&claims))?;
     claims::report(&claims, &all.rows)?.save(&page)?;

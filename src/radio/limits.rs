@@ -37,6 +37,7 @@ impl Limits {
         Self { deadline, memory, used: 0.into(), peak: 0.into() }
     }
 
+    #[cfg(test)]
     pub fn none() -> Self {
         Self::new(None, u64::MAX)
     }

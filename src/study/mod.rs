@@ -25,7 +25,7 @@ pub(crate) mod sweep;
 pub(crate) use catalog::Catalog;
 pub(crate) use estimate::Estimate;
 pub(crate) use given::Given;
-pub(crate) use gossip::{Gossip, Prepared};
+pub(crate) use gossip::Gossip;
 pub(crate) use point::Point;
 pub(crate) use resolver::Resolver;
 pub(crate) use source::Source;

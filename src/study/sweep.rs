@@ -21,6 +21,8 @@ pub(crate) struct Tally {
     pub missing: Vec<(usize, u64)>,
     /// What went wrong in the finished runs, one line for each.
     pub failures: Vec<String>,
+    /// Those of the `failures` that an audit found.
+    pub audit_failures: Vec<String>,
 }
 
 impl Tally {
@@ -36,8 +38,9 @@ impl Tally {
                     continue;
                 };
                 let status = (record.row.status != Status::Ok).then(|| record.row.status.to_string());
-                let causes = status.iter().chain(&record.audit_failures);
-                tally.failures.extend(causes.map(|cause| format!("{} seed={seed}: {cause}", entry.point)));
+                let line = |cause: &String| format!("{} seed={seed}: {cause}", entry.point);
+                tally.failures.extend(status.iter().chain(&record.audit_failures).map(line));
+                tally.audit_failures.extend(record.audit_failures.iter().map(line));
                 tally.rows.push(entry.row(record));
             }
         }
@@ -93,12 +96,18 @@ pub(crate) fn earlier_runs(csv: &Path, shard: Option<Shard>, fresh: bool) -> Res
     if fresh { Ok(Records::default()) } else { journal::read_all(&outputs) }
 }
 
+/// [`check_memory`] for a sweep to `csv`. It reads earlier runs only if it must, and writes nothing.
+pub(crate) fn check_study(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool, memory: u64) -> Result<()> {
+    let shares = shares(study, shard);
+    check_memory(study, &shares, &Records::default(), memory)
+        .or_else(|_| check_memory(study, &shares, &earlier_runs(csv, shard, fresh)?, memory))
+}
+
 /// Brings the output `csv` up to date with `study`, and returns what it then holds.
 pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool, machine: &Machine) -> Result<Tally> {
-    let shares = shares(study, shard);
     // Opening the store writes to it, so a refusal must come first.
-    check_memory(study, &shares, &Records::default(), machine.memory)
-        .or_else(|_| check_memory(study, &shares, &earlier_runs(csv, shard, fresh)?, machine.memory))?;
+    check_study(study, csv, shard, fresh, machine.memory)?;
+    let shares = shares(study, shard);
     let mut meta = Meta::new(&study.text, &study.entries, machine);
     meta.shard = shard.map(|shard| shard.to_string());
     let mut store = Store::open(csv, fresh)?;
