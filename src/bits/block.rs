@@ -50,7 +50,7 @@ impl Block {
 
     #[inline(always)]
     pub fn is_zero(self) -> bool {
-        self.0.iter().fold(0, |any, lane| any | lane) == 0
+        self.in_any_lane() == 0
     }
 
     /// The row merge: adds `news` and returns the bits that were really new.
@@ -78,8 +78,13 @@ impl Block {
     /// One bit for each lane that is not zero.
     #[inline(always)]
     pub fn busy_lanes(self) -> u64 {
-        let flags = self.zip(Self([1, 2, 4, 8, 16, 32, 64, 128]), |lane, flag| if lane != 0 { flag } else { 0 });
-        flags.0.iter().fold(0, |all, flag| all | flag)
+        self.zip(Self([1, 2, 4, 8, 16, 32, 64, 128]), |lane, flag| if lane != 0 { flag } else { 0 }).in_any_lane()
+    }
+
+    /// The bits that are set in some lane.
+    #[inline(always)]
+    pub fn in_any_lane(self) -> u64 {
+        self.0.iter().fold(0, |any, lane| any | lane)
     }
 
     /// The set bits, ascending.

@@ -2,6 +2,8 @@
 
 mod block;
 mod kernel;
+mod square;
 
 pub(crate) use block::Block;
 pub(crate) use kernel::Kernel;
+pub(crate) use square::transposed;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::{agreed, any_graph, by_fast, gossip};
+use super::{agreed, any_graph, by_burst, by_fast, gossip};
 use crate::bits::Kernel;
 use crate::count::Count;
 use crate::radio::Outcome;
@@ -89,6 +89,35 @@ fn with_several_tiles() {
         "protocol=sparse;family=random;n=3000;m=4*n",
     ];
     assert_eq!(rounds(&compare(6, |seed, _| cases[seed as usize].to_owned(), |_, _| {})).len(), 6);
+}
+
+#[test]
+fn the_short_cut_for_bursts_changes_nothing() {
+    let graphs = [
+        "family=random;m=2*n",
+        "family=random;m=4*n",
+        "family=random;m=11*n",
+        "family=power-law;m=3*n",
+        "family=random-regular;delta=3",
+        "family=circulant;delta=9",
+        "family=grid",
+    ];
+    let case = |seed| {
+        let mut rng = Rng::new(seed, "burst");
+        let keys = format!(
+            "protocol={};n={};{};{}",
+            rng.pick(&["sparse", "simple-sparse", "regular"]),
+            100 + rng.below(70).pow(2),
+            rng.pick(&graphs),
+            rng.pick(&["", "", "duplex=half", "label_range=9*n", "flush=none", "flush=radio"])
+        );
+        let (run, kernel) = (gossip(&keys), rng.pick(&Kernel::available()));
+        let run = run.prepare(seed).unwrap();
+        let burst = by_burst(&run.network, &run.plan, kernel)?;
+        assert_eq!(burst, by_fast(&run.network, &run.plan, kernel).0, "{keys} seed {seed}");
+        Some(())
+    };
+    assert!((0..200u64).into_par_iter().filter_map(case).count() > 80);
 }
 
 /// Cuts each phase to a few frames, so that runs get to the later ones.

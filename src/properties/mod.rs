@@ -41,7 +41,12 @@ fn by_fast(network: &Network, plan: &Plan, kernel: Kernel) -> (Outcome, Timeline
     let limits = Limits::none();
     let engine = Engine::new(network, kernel, &limits).unwrap();
     let mut recorder = Recorder::new(&engine, plan);
-    (fast::simulate(&mut recorder).unwrap(), recorder.timeline().clone())
+    (fast::simulate_timeline(&mut recorder).unwrap(), recorder.timeline().clone())
+}
+
+fn by_burst(network: &Network, plan: &Plan, kernel: Kernel) -> Option<Outcome> {
+    let limits = Limits::none();
+    fast::simulate_burst(&Engine::new(network, kernel, &limits).unwrap(), plan).unwrap().map(Outcome::Gossiped)
 }
 
 /// Checks that every kernel path gives what the reference engine does. Returns that, and the
@@ -55,6 +60,7 @@ fn agreed(network: &Network, plan: &Plan, case: &str) -> (Outcome, String) {
     let expected = reference::simulate(network, plan, &Limits::none(), &mut watch).unwrap();
     for kernel in Kernel::available() {
         assert_eq!(by_fast(network, plan, kernel).0, expected, "{case} on {}", kernel.name());
+        assert_eq!(by_burst(network, plan, kernel).unwrap_or(expected), expected, "{case} in a burst");
     }
     (expected, last_phase)
 }

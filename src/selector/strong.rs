@@ -75,6 +75,20 @@ impl Slots {
         }
         (label % self.width + block * self.slot(label / self.width, block)) % self.width
     }
+
+    /// [`Self::slot`] for ascending `labels`. Those that differ only in their lowest digit cost no division.
+    #[inline]
+    pub fn slots_of(self, labels: impl Iterator<Item = u64>, block: u64) -> impl Iterator<Item = u64> {
+        let (mut base, mut base_slot) = (0, 0);
+        labels.map(move |label| {
+            if label - base >= self.width {
+                base = label - label % self.width;
+                base_slot = self.slot(base, block);
+            }
+            let slot = base_slot + (label - base);
+            slot.min(slot.wrapping_sub(self.width))
+        })
+    }
 }
 
 impl Schedule for Slots {

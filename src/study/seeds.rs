@@ -121,7 +121,7 @@ mod tests {
     fn a_sample_that_is_kept_reads_each_time_once() {
         let (mut sample, reads) = (Sample::default(), std::cell::Cell::new(0));
         for finished in 0..50 {
-            let time = |seed| (seed <= finished).then(|| 1 << seed).inspect(|_| reads.set(reads.get() + 1));
+            let time = |seed| (seed <= finished).then(|| 1u64 << seed).inspect(|_| reads.set(reads.get() + 1));
             assert_eq!(ADAPTIVE.count_wanted(&mut sample, time), 3.max(finished + 1));
         }
         assert_eq!(reads.get(), 49);

@@ -20,6 +20,7 @@ use crate::graph::Node;
 use crate::radio::Halt;
 use crate::random::Rng;
 
+#[derive(Default)]
 pub(super) struct Gossip {
     pub rounds: u64,
     /// A rumor that takes that long.
@@ -32,7 +33,7 @@ pub(super) struct Gossip {
 pub(super) fn gossip(recorder: &mut Recorder) -> Result<Option<Gossip>, Halt> {
     let engine = recorder.engine;
     let mut rng = Rng::new(0, "witnesses");
-    let mut gossip = Gossip { rounds: 0, slowest: 0, finishes: Vec::new() };
+    let mut gossip = Gossip::default();
     let mut open = FixedBitSet::with_capacity(engine.network.graph.n());
     open.insert_range(..);
     // Rumors that are not everywhere by `gossip.rounds`.
@@ -73,7 +74,7 @@ pub(super) fn gossip(recorder: &mut Recorder) -> Result<Option<Gossip>, Halt> {
 }
 
 impl Gossip {
-    fn record(&mut self, rumor: Node, finish: u64) {
+    pub fn record(&mut self, rumor: Node, finish: u64) {
         self.finishes.push((rumor, finish));
         if finish > self.rounds {
             (self.rounds, self.slowest) = (finish, rumor);
@@ -87,7 +88,7 @@ pub(super) fn pick(set: &FixedBitSet, rng: &mut Rng) -> Option<Node> {
 }
 
 /// The rumors that `node` lacks at `moment`.
-pub(super) fn lacked(engine: &Engine, timeline: &Timeline, node: Node, moment: u64) -> Result<FixedBitSet, Halt> {
+fn lacked(engine: &Engine, timeline: &Timeline, node: Node, moment: u64) -> Result<FixedBitSet, Halt> {
     let mut rumors = sources(engine, timeline, 0, &[(node, moment)])?;
     rumors.toggle_range(..);
     Ok(rumors)

@@ -8,10 +8,12 @@
 //! - [`gossip`] and [`quasi`] read the times off the timeline. A few [`search`]es prove bounds for
 //!   most rumors at once, and [`sweep`]s settle the rest, 512 at a time.
 //! - All of them ask the [`oracle`] for an arc's next clear round, so silence costs nothing.
+//! - A run that is over in a [`burst`] needs none of this, and takes a short cut.
 //!
 //! Time is told in *moments*: moment t lies between rounds t−1 and t. A delivery in round t reads
 //! its sender at moment t and writes to its receiver at moment t+1.
 
+mod burst;
 mod calendar;
 mod decay;
 mod gossip;
@@ -32,6 +34,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+pub(crate) use burst::simulate_burst;
 pub(crate) use holdings::Holdings;
 #[cfg(test)]
 pub(crate) use radio_flush::broadcast_arrivals;
@@ -93,14 +96,23 @@ fn lane_memory(n: u64, m: u64) -> u64 {
 
 /// Runs the recorder's plan until gossip is done.
 pub(crate) fn simulate(recorder: &mut Recorder) -> Result<Outcome, Halt> {
+    match simulate_burst(recorder.engine, recorder.plan)? {
+        Some(times) => Ok(Outcome::Gossiped(times)),
+        None => simulate_timeline(recorder),
+    }
+}
+
+/// [`simulate`], without the short cut.
+pub(crate) fn simulate_timeline(recorder: &mut Recorder) -> Result<Outcome, Halt> {
     let Some(gossip) = gossip::gossip(recorder)? else {
         return Ok(if recorder.flush_failed() { Outcome::FlushFailed } else { Outcome::Incomplete });
     };
     let (timeline, gossip_rounds) = (recorder.timeline(), gossip.rounds);
+    let searches = quasi::Searches { engine: recorder.engine, timeline, end: gossip_rounds };
     Ok(Outcome::Gossiped(Times {
         gossip_rounds,
         gossip_steps: timeline.steps_until(gossip_rounds),
-        quasi_rounds: quasi::quasi_rounds(recorder.engine, timeline, gossip)?,
+        quasi_rounds: quasi::quasi_rounds(&searches, recorder.engine.network.graph.n(), gossip)?,
         flushes: timeline.flushes.iter().filter(|flush| flush.end <= gossip_rounds).count() as u64,
     }))
 }

@@ -20,7 +20,7 @@ const LAST_MOMENT: u64 = 1 << 62;
 
 pub(crate) struct Recorder<'a> {
     pub engine: &'a Engine<'a>,
-    plan: &'a Plan,
+    pub plan: &'a Plan,
     timeline: Timeline,
     /// The phase that is running, if one has begun.
     stage: Option<Stage<'a>>,

@@ -1,0 +1,148 @@
+//! A short cut for runs that are over in a burst, as on random graphs.
+//!
+//! Such a run ends before its first flush does, with a few deliveries on each arc. Listing them all
+//! on a [`Reel`] and playing them in order is then far cheaper than any search.
+//!
+//! ```text
+//! follow 512 pivots, random nodes at random moments, until each is everywhere
+//! in one pass back, bound each rumor's finish by the best pivot that it reaches
+//! follow the rumors with the latest bounds, 512 at a time, until no bound exceeds a real finish
+//! ```
+
+mod passes;
+mod reel;
+
+use std::cmp::Reverse;
+
+use super::gossip::Gossip;
+use super::quasi::{Journeys, quasi_rounds};
+use super::{Engine, NEVER};
+use crate::bits::Block;
+use crate::graph::Node;
+use crate::radio::plan::{Phase, Plan, Program};
+use crate::radio::{Halt, Times};
+use crate::random::Rng;
+use passes::{Moment, UNREACHED};
+use reel::{Reel, STRETCH};
+
+/// Past so many rounds, or so many deliveries for each arc, a run is no burst.
+const MOST_ROUNDS: u64 = 2048;
+const MOST_DELIVERIES: usize = 64;
+
+/// The times of a run that ends in a burst, within its first phase. `None` for any other run.
+pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Times>, Halt> {
+    let Some(phase) = plan.phases.first() else { return Ok(None) };
+    let selectors = phase.channels.iter().map(|channel| match channel.0 {
+        Program::Strong(strong) => Some(strong.slots()),
+        _ => None,
+    });
+    let Some(selectors) = selectors.collect() else { return Ok(None) };
+    let mut burst = Burst { reel: Reel::new(engine, selectors), horizon: horizon(phase) };
+    let gossip = match burst.gossip() {
+        Ok(Some(gossip)) => gossip,
+        Ok(None) | Err(Halt::TooLarge) => return Ok(None),
+        Err(halt) => return Err(halt),
+    };
+    Ok(Some(Times {
+        gossip_rounds: gossip.rounds,
+        gossip_steps: gossip.rounds * phase.width(),
+        quasi_rounds: quasi_rounds(&burst.reel, engine.network.graph.n(), gossip)?,
+        flushes: 0,
+    }))
+}
+
+/// A moment up to which nothing but the phase's spreading channels can matter.
+fn horizon(phase: &Phase) -> u64 {
+    let first_flush = phase.discharge.as_ref().map_or(NEVER, |discharge| {
+        // A radio frame can fail as soon as its first broadcast ends.
+        discharge.frame.radio.as_ref().map_or(discharge.frame.rounds, |radio| radio.broadcast_rounds).saturating_u64()
+    });
+    MOST_ROUNDS.min(phase.rounds.saturating_u64()).min(first_flush.saturating_sub(1))
+}
+
+struct Burst<'a> {
+    reel: Reel<'a>,
+    horizon: u64,
+}
+
+impl Burst<'_> {
+    /// Lengthens the reel towards `end`. Returns `false` if it may not grow at all.
+    fn extend(&mut self, end: u64) -> Result<bool, Halt> {
+        let (before, budget) = (self.reel.end(), MOST_DELIVERIES * self.reel.engine.network.graph.m());
+        while self.reel.end() < end.min(self.horizon) && self.reel.deliveries() < budget {
+            self.reel.extend(STRETCH.min(end.min(self.horizon) - self.reel.end()))?;
+        }
+        Ok(self.reel.end() > before)
+    }
+
+    /// How long one rumor takes to be everywhere, if it spreads as in a burst: each stretch
+    /// multiplies the odds that a node has it.
+    fn typical_finish(&mut self, rumor: Node) -> Result<Option<u64>, Halt> {
+        let n = self.reel.engine.network.graph.n();
+        let mut arrivals = vec![UNREACHED; n];
+        arrivals[rumor as usize] = 0;
+        let mut odds = 1.0 / n as f64;
+        loop {
+            let since = self.reel.end();
+            if !self.extend(since + STRETCH)? {
+                return Ok(None);
+            }
+            self.reel.spread(&mut arrivals, since);
+            let missed = arrivals.iter().filter(|&&arrival| arrival == UNREACHED).count();
+            if missed == 0 {
+                return Ok(arrivals.into_iter().max().map(u64::from));
+            }
+            let odds_before = std::mem::replace(&mut odds, (n - missed) as f64 / missed as f64);
+            if odds < 3.0 * odds_before {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn gossip(&mut self) -> Result<Option<Gossip>, Halt> {
+        let (engine, mut rng) = (self.reel.engine, Rng::new(0, "burst"));
+        let graph = &engine.network.graph;
+        // A node with many ways out is seldom slow to start.
+        let first = graph.nodes().max_by_key(|&node| graph.receivers(node).len()).unwrap_or(0);
+        let Some(typical) = self.typical_finish(first)? else { return Ok(None) };
+        self.extend(2 * typical)?;
+
+        let mut gossip = Gossip::default();
+        let mut open: Vec<Node> = graph.nodes().collect();
+        let mut bounds = vec![UNREACHED; graph.n()];
+        loop {
+            if open.len() > Block::BITS {
+                self.tighten(&mut bounds, typical, &mut rng)?;
+                open.sort_by_key(|&rumor| Reverse(bounds[rumor as usize]));
+            }
+            let (mut late, mut rest) = (Vec::new(), &open[..]);
+            while late.is_empty() && !rest.is_empty() {
+                let batch = rest.split_off(..rest.len().min(engine.lanes * Block::BITS)).unwrap_or_default();
+                let end = self.reel.end().min(bounds[batch[0] as usize].into());
+                for (rumor, finish) in self.reel.finish_times(batch, end)? {
+                    if finish == NEVER { late.push(rumor) } else { gossip.record(rumor, finish) }
+                }
+                rest = &rest[..rest.partition_point(|&rumor| u64::from(bounds[rumor as usize]) > gossip.rounds)];
+            }
+            if late.is_empty() {
+                return Ok(Some(gossip));
+            }
+            // The answer lies past the reel's end, so every rumor with a bound is settled.
+            late.extend(rest.iter().filter(|&&rumor| bounds[rumor as usize] == UNREACHED));
+            open = late;
+            if !self.extend(self.reel.end() + self.reel.end().div_ceil(2))? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Lowers the `bounds` on the rumors' finishes with a tile of pivots.
+    fn tighten(&self, bounds: &mut [Moment], typical: u64, rng: &mut Rng) -> Result<(), Halt> {
+        let moments = self.reel.end() - typical * 3 / 4;
+        let pivots: Vec<_> =
+            (0..Block::BITS).map(|_| (rng.below(bounds.len() as u64) as Node, rng.below(moments))).collect();
+        let finishes = self.reel.finishes(&pivots, self.reel.end())?;
+        bounds.iter_mut().zip(self.reel.best_pivots(&pivots, &finishes)).for_each(|(old, new)| *old = new.min(*old));
+        Ok(())
+    }
+}

@@ -1,0 +1,171 @@
+//! Passes over the reel. Each plays every delivery in turn, with no queue and no search.
+
+use fixedbitset::FixedBitSet;
+
+use super::reel::{Delivery, Reel};
+use crate::bits::Block;
+use crate::graph::Node;
+use crate::radio::Halt;
+use crate::radio::fast::NEVER;
+use crate::radio::fast::quasi::Journeys;
+
+/// A moment on a reel. Small, so that one for each node stays in the cache.
+pub(super) type Moment = u16;
+pub(super) const UNREACHED: Moment = Moment::MAX;
+
+impl Reel<'_> {
+    fn n(&self) -> usize {
+        self.engine.network.graph.n()
+    }
+
+    /// Takes `arrivals`, final up to moment `since`, to the reel's end.
+    pub fn spread(&self, arrivals: &mut [Moment], since: u64) {
+        for round in since..self.end() {
+            let now = round as Moment;
+            for part in self.round(round) {
+                for &(sender, receiver) in part {
+                    let heard = if arrivals[sender as usize] <= now { now + 1 } else { UNREACHED };
+                    arrivals[receiver as usize] = arrivals[receiver as usize].min(heard);
+                }
+            }
+        }
+    }
+
+    /// For each of up to 512 messages, which a node has from a moment on, the moment from which
+    /// every node has it, or [`NEVER`] if not by `end`.
+    pub fn finishes(&self, messages: &[(Node, u64)], end: u64) -> Result<Vec<u64>, Halt> {
+        let mut tile = DenseTile::new(self.n(), Block::range(0, messages.len()));
+        let mut latest_news = vec![NEVER; messages.len()];
+        self.engine.kernel.run(
+            #[inline(always)]
+            || {
+                for round in 0..end {
+                    for (column, &(node, _)) in messages.iter().enumerate().filter(|(_, start)| start.1 == round) {
+                        tile.tell(node, Block::of([column]));
+                    }
+                    tile.play(self.round(round)).ones().for_each(|column| latest_news[column] = round + 1);
+                    self.engine.limits.check_time()?;
+                }
+                let everywhere = tile.rows.iter().fold(tile.columns, |all, &row| all & row);
+                tile.columns.without(everywhere).ones().for_each(|column| latest_news[column] = NEVER);
+                Ok(latest_news)
+            },
+        )
+    }
+
+    /// For each rumor, the least of the `finishes` of the `pivots` that it reaches in time.
+    pub fn best_pivots(&self, pivots: &[(Node, u64)], finishes: &[u64]) -> Vec<Moment> {
+        let (mut best, mut before) = (vec![UNREACHED; self.n()], Vec::new());
+        for moment in (0..=pivots.iter().map(|pivot| pivot.1).max().unwrap_or(0)).rev() {
+            for (&(node, _), &finish) in pivots.iter().zip(finishes).filter(|(pivot, _)| pivot.1 == moment) {
+                best[node as usize] = best[node as usize].min(finish.try_into().unwrap_or(UNREACHED));
+            }
+            let Some(round) = moment.checked_sub(1) else { break };
+            before.clone_from(&best);
+            for part in self.round(round) {
+                for &(sender, receiver) in part {
+                    best[sender as usize] = best[sender as usize].min(before[receiver as usize]);
+                }
+            }
+        }
+        best
+    }
+}
+
+impl Journeys for Reel<'_> {
+    fn arrivals(&self, rumor: Node) -> Result<Vec<u64>, Halt> {
+        let mut arrivals = vec![UNREACHED; self.n()];
+        arrivals[rumor as usize] = 0;
+        self.spread(&mut arrivals, 0);
+        self.engine.limits.check_time()?;
+        Ok(arrivals.into_iter().map(|moment| if moment == UNREACHED { NEVER } else { moment.into() }).collect())
+    }
+
+    fn sources(&self, targets: &[Node], moment: u64) -> Result<FixedBitSet, Halt> {
+        // One more than the last moment at which a node may get the message, or 0.
+        let mut latest: Vec<Moment> = vec![0; self.n()];
+        targets.iter().for_each(|&target| latest[target as usize] = moment as Moment + 1);
+        for round in (0..moment).rev() {
+            let after = round as Moment + 1;
+            for part in self.round(round) {
+                for &(sender, receiver) in part {
+                    let in_time = if latest[receiver as usize] > after { after } else { 0 };
+                    latest[sender as usize] = latest[sender as usize].max(in_time);
+                }
+            }
+        }
+        let mut sources = FixedBitSet::with_capacity(self.n());
+        sources.extend((0..self.n()).filter(|&node| latest[node] > 0));
+        Ok(sources)
+    }
+
+    fn finish_times(&self, rumors: &[Node], end: u64) -> Result<Vec<(Node, u64)>, Halt> {
+        let tiles = self.engine.in_parallel(rumors.chunks(Block::BITS), |makers| {
+            let finishes = self.finishes(&makers.iter().map(|&maker| (maker, 0)).collect::<Vec<_>>(), end)?;
+            Ok(makers.iter().copied().zip(finishes).collect::<Vec<_>>())
+        });
+        Ok(tiles?.concat())
+    }
+
+    fn flushed_rumors(&self, _: u64, _: u64) -> Result<FixedBitSet, Halt> {
+        Ok(FixedBitSet::new())
+    }
+
+    /// A tile costs little more than one rumor does.
+    fn batch_size(&self, probes: u32) -> usize {
+        Block::BITS << (probes / 4).min(20)
+    }
+}
+
+/// A tile with a row for every node.
+struct DenseTile {
+    columns: Block,
+    rows: Vec<Block>,
+    /// For each row, [`HAS_SOME`] and [`LACKS_SOME`]. These stay in the cache when the rows do not.
+    states: Vec<u8>,
+    /// This round's deliveries that may bring news, and what they carry.
+    useful: Vec<Delivery>,
+    messages: Vec<Block>,
+}
+
+const HAS_SOME: u8 = 1;
+const LACKS_SOME: u8 = 2;
+
+impl DenseTile {
+    fn new(n: usize, columns: Block) -> Self {
+        let (rows, states) = (vec![Block::ZERO; n], vec![LACKS_SOME; n]);
+        Self { columns, rows, states, useful: Vec::new(), messages: Vec::new() }
+    }
+
+    /// Gives `node` a message that is not empty, and returns what was new in it.
+    #[inline(always)]
+    fn tell(&mut self, node: Node, message: Block) -> Block {
+        let row = &mut self.rows[node as usize];
+        let news = row.learn(message);
+        self.states[node as usize] = HAS_SOME | if self.columns.without(*row).is_zero() { 0 } else { LACKS_SOME };
+        news
+    }
+
+    /// Reads all the senders of one round, then writes to its receivers. Returns the columns with news.
+    #[inline(always)]
+    fn play(&mut self, round: &[Vec<Delivery>]) -> Block {
+        let mut count = 0;
+        for part in round {
+            self.useful.resize(self.useful.len().max(count + part.len()), (0, 0));
+            for &(sender, receiver) in part {
+                self.useful[count] = (sender, receiver);
+                count += usize::from(self.states[sender as usize] & self.states[receiver as usize] >> 1);
+            }
+        }
+        self.messages.clear();
+        self.messages.reserve(count);
+        for &(sender, _) in &self.useful[..count] {
+            self.messages.push(self.rows[sender as usize]);
+        }
+        let mut news = Block::ZERO;
+        for index in 0..count {
+            news |= self.tell(self.useful[index].1, self.messages[index]);
+        }
+        news
+    }
+}
