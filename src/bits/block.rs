@@ -53,14 +53,6 @@ impl Block {
         self.in_any_lane() == 0
     }
 
-    /// The row merge: adds `news` and returns the bits that were really new.
-    #[inline(always)]
-    pub fn learn(&mut self, news: Self) -> Self {
-        let fresh = news.without(*self);
-        *self |= news;
-        fresh
-    }
-
     #[inline(always)]
     pub fn count(self) -> u32 {
         self.0.iter().map(|lane| lane.count_ones()).sum()
@@ -152,19 +144,12 @@ mod tests {
         let edges = [0, 1, 63, 64, 65, 255, 256, 257, 511, 512];
         for kernel in Kernel::available() {
             for (start, end) in edges.iter().flat_map(|&start| edges.map(|end| (start, end))) {
-                let block = kernel.run(|| Block::range(start, end));
+                let block = kernel.run(|_| Block::range(start, end));
                 assert_eq!(block.ones().collect::<Vec<_>>(), (start..end).collect::<Vec<_>>());
-                assert_eq!(kernel.run(|| block.first()), (start..end).next());
-                assert_eq!(kernel.run(|| block.last()), (start..end).next_back());
-                assert_eq!(kernel.run(|| block.count()) as usize, (start..end).len());
+                assert_eq!(kernel.run(|_| block.first()), (start..end).next());
+                assert_eq!(kernel.run(|_| block.last()), (start..end).next_back());
+                assert_eq!(kernel.run(|_| block.count()) as usize, (start..end).len());
             }
         }
-    }
-
-    #[test]
-    fn learning_reports_only_what_is_new() {
-        let mut row = Block::of([1, 70]);
-        assert_eq!(row.learn(Block::of([70, 511])), Block::of([511]));
-        assert_eq!(row, Block::of([1, 70, 511]));
     }
 }

@@ -38,17 +38,23 @@ impl Kernel {
         }
     }
 
-    /// Runs `work`, compiled for this instruction set.
+    /// Runs `work`, compiled for this instruction set, which it gets as a constant.
     ///
     /// Only inlined code is compiled anew, so mark the closure and its callees `#[inline(always)]`.
     #[inline(always)]
-    pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
+    pub fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(simd) => simd.vectorize(work),
+            Self::Avx512(simd) => simd.vectorize(
+                #[inline(always)]
+                || work(Self::Avx512(simd)),
+            ),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => simd.vectorize(work),
-            Self::Portable => work(),
+            Self::Avx2(simd) => simd.vectorize(
+                #[inline(always)]
+                || work(Self::Avx2(simd)),
+            ),
+            Self::Portable => work(Self::Portable),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod block;
 mod kernel;
+mod merge;
 mod square;
 
 pub(crate) use block::Block;

@@ -67,21 +67,22 @@ impl Adjacency {
             .find_map(|node| self.of(node).windows(2).find(|pair| pair[0] == pair[1]).map(|pair| (node, pair[0])))
     }
 
-    /// Whether following the lists from node 0 leads to every node.
-    pub fn reaches_all(&self) -> bool {
+    /// How many hops along the lists it takes from node 0 to the farthest node. `None` if some node is cut off.
+    pub fn depth(&self) -> Option<usize> {
         let mut seen = vec![false; self.len()];
-        let mut queue = vec![0];
         seen[0] = true;
-        let mut head = 0;
-        while let Some(&node) = queue.get(head) {
-            head += 1;
-            for &next in self.of(node) {
-                if !std::mem::replace(&mut seen[next as usize], true) {
-                    queue.push(next);
+        let (mut queue, mut level, mut depth) = (vec![0], 0..1, 0);
+        while queue.len() < self.len() && !level.is_empty() {
+            for place in level.clone() {
+                for &next in self.of(queue[place]) {
+                    if !std::mem::replace(&mut seen[next as usize], true) {
+                        queue.push(next);
+                    }
                 }
             }
+            (level, depth) = (level.end..queue.len(), depth + 1);
         }
-        queue.len() == self.len()
+        (queue.len() == self.len()).then_some(depth)
     }
 }
 

@@ -24,6 +24,7 @@ pub(crate) struct Graph {
     outgoing: Adjacency,
     /// For each position in `outgoing`, the same arc's position in `incoming`, which is its id.
     arc_ids: Vec<u32>,
+    diameter_bound: usize,
 }
 
 impl Graph {
@@ -44,10 +45,10 @@ impl Graph {
             refuse!("the arc {from} → {to} is given twice");
         }
         let (outgoing, arc_ids) = incoming.transposed();
-        if !(outgoing.reaches_all() && incoming.reaches_all()) {
+        let (Some(hops_out), Some(hops_in)) = (outgoing.depth(), incoming.depth()) else {
             refuse!("the graph is not strongly connected, so gossip can never finish");
-        }
-        Ok(Self { incoming, outgoing, arc_ids })
+        };
+        Ok(Self { incoming, outgoing, arc_ids, diameter_bound: hops_out + hops_in })
     }
 
     /// The number of nodes.
@@ -63,6 +64,11 @@ impl Graph {
     /// Δ, the largest in-degree.
     pub fn delta(&self) -> usize {
         self.nodes().map(|node| self.senders(node).len()).max().unwrap_or(0)
+    }
+
+    /// At least the diameter, and at most twice it.
+    pub fn diameter_bound(&self) -> usize {
+        self.diameter_bound
     }
 
     /// Whether every in-degree and out-degree is Δ.

@@ -129,7 +129,7 @@ impl Crowd {
                     .for_each(|(block, &label)| *block = Block(schedule.window(label, window)));
                 let collisions = kernel.run(
                     #[inline(always)]
-                    || Collisions::of(&blocks),
+                    |_| Collisions::of(&blocks),
                 );
                 for (label, &block) in self.processors.iter().zip(&blocks) {
                     let Some(bit) = collisions.clear(block).first() else { continue };

@@ -166,7 +166,7 @@ impl<'a> Holdings<'a> {
         {
             self.engine.kernel.run(
                 #[inline(always)]
-                || {
+                |_| {
                     for (&holder, &row) in tile.holders.iter().zip(&tile.rows) {
                         loads[holder as usize] += (row & columns).count();
                     }

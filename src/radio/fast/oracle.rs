@@ -85,7 +85,7 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
     fn stream_wait(&mut self, sender: Node, receiver: Node, mut best: u64) -> u64 {
         self.engine.kernel.run(
             #[inline(always)]
-            || {
+            |_| {
                 for stream in &self.segment.air.streams {
                     let round = (self.round - stream.start) % stream.period;
                     best = self.windows.wait::<FORWARD>(self.engine, stream, (sender, receiver), round, best);

@@ -92,7 +92,7 @@ fn broadcast(engine: &Engine, stream: &Stream, sources: &[Node], length: u64) ->
         let window = moment / WINDOW;
         engine.kernel.run(
             #[inline(always)]
-            || {
+            |_| {
                 for listener in listeners.drain(..) {
                     let mut collisions = Collisions::default();
                     for &sender in graph.senders(listener).iter().filter(|&&sender| informed[sender as usize] != NEVER)

@@ -51,7 +51,7 @@ impl<'a, const FORWARD: bool> Search<'a, FORWARD> {
         let mut pace = engine.limits.pace();
         engine.kernel.run(
             #[inline(always)]
-            || {
+            |_| {
                 while let Some(key) = calendar.pop(limit, batch) {
                     pace.step(batch.len())?;
                     batch.retain(|&(_, node, kind)| kind == LOOK_AGAIN || keys[node as usize] == key);

@@ -16,7 +16,7 @@ use super::scratch::Scratch;
 use super::tiling::{Tile, in_patches};
 use super::timeline::{Flush, Timeline};
 use super::{Engine, NEVER};
-use crate::bits::Block;
+use crate::bits::{Block, Kernel};
 use crate::graph::{Graph, Node};
 use crate::radio::Halt;
 
@@ -52,23 +52,30 @@ impl Board {
 
     /// Gives `node` a message that is not empty, and returns what was new in it.
     #[inline(always)]
-    fn tell(&mut self, node: Node, message: Block) -> Block {
-        if self.rows[node as usize].is_zero() {
+    fn tell(&mut self, kernel: Kernel, node: Node, message: Block) -> Block {
+        if kernel.is_zero(self.rows[node as usize]) {
             self.holders.push(node);
         }
         self.stir(node);
-        self.rows[node as usize].learn(message)
+        kernel.learn(&mut self.rows[node as usize], message)
     }
 
     /// Has the stirred nodes' arcs wait for their next clear round, from `moment` up to `end`.
     #[inline(always)]
-    fn schedule(&mut self, graph: &Graph, oracle: &mut Oracle<true>, calendar: &mut Calendar, moment: u64, end: u64) {
+    fn schedule(
+        &mut self,
+        kernel: Kernel,
+        graph: &Graph,
+        oracle: &mut Oracle<true>,
+        calendar: &mut Calendar,
+        (moment, end): (u64, u64),
+    ) {
         let mut has_sought = false;
         for sender in self.stirred.drain(..) {
             self.is_stirred[sender as usize] = false;
             let row = self.rows[sender as usize];
             for (exit, &receiver) in graph.exits(sender).zip(graph.receivers(sender)) {
-                if row.without(self.rows[receiver as usize]).is_zero() || self.waiting[exit] || moment == end {
+                if !kernel.has_news(row, self.rows[receiver as usize]) || self.waiting[exit] || moment == end {
                     continue;
                 }
                 if !std::mem::replace(&mut has_sought, true) {
@@ -88,7 +95,14 @@ impl Board {
 
     /// Plays the events of one round, and shows `note` each node's news.
     #[inline(always)]
-    fn deliver(&mut self, graph: &Graph, events: &[Event], flushed: Block, mut note: impl FnMut(Block)) {
+    fn deliver(
+        &mut self,
+        kernel: Kernel,
+        graph: &Graph,
+        events: &[Event],
+        flushed: Block,
+        mut note: impl FnMut(Block),
+    ) {
         for &(_, sender, exit) in events {
             let (receiver, message) = if sender == FLUSH {
                 (exit, flushed)
@@ -100,13 +114,13 @@ impl Board {
                 }
                 (graph.head(exit as usize), self.rows[sender as usize])
             };
-            if !message.without(self.rows[receiver as usize]).is_zero() {
+            if kernel.has_news(message, self.rows[receiver as usize]) {
                 self.receivers.push(receiver);
                 self.messages.push(message);
             }
         }
         for index in 0..self.receivers.len() {
-            note(self.tell(self.receivers[index], self.messages[index]));
+            note(self.tell(kernel, self.receivers[index], self.messages[index]));
         }
         self.receivers.clear();
         self.messages.clear();
@@ -114,13 +128,13 @@ impl Board {
 
     /// Has every node that lacks some of `message` hear it from `flush`, if that is within `span`.
     #[inline(always)]
-    fn expect(&self, flush: &Flush, message: Block, calendar: &mut Calendar, span: (u64, u64)) {
+    fn expect(&self, kernel: Kernel, flush: &Flush, message: Block, calendar: &mut Calendar, span: (u64, u64)) {
         if message.is_zero() {
             return;
         }
         for (node, &row) in (0..).zip(&self.rows) {
             let round = flush.arrival(node) - 1;
-            if (span.0..span.1).contains(&round) && !message.without(row).is_zero() {
+            if (span.0..span.1).contains(&round) && kernel.has_news(message, row) {
                 calendar.push((round, FLUSH, node));
             }
         }
@@ -171,26 +185,26 @@ pub(super) fn sweep(
 
     let everywhere = engine.kernel.run(
         #[inline(always)]
-        || {
+        |kernel| {
             for (&holder, &row) in tile.holders.iter().zip(&tile.rows) {
-                if !(row & tile.live).is_zero() {
-                    board.tell(holder, row & tile.live);
+                if !kernel.is_zero(row & tile.live) {
+                    board.tell(kernel, holder, row & tile.live);
                 }
             }
-            board.schedule(graph, &mut oracle, calendar, span.0, span.1);
+            board.schedule(kernel, graph, &mut oracle, calendar, span);
 
             let first = timeline.flushes.partition_point(|flush| flush.end <= span.0);
             let flushes = timeline.flushes[first..].iter().take_while(|flush| flush.start < span.1);
             for flush in flushes.map(Some).chain([None]) {
                 while let Some(round) = calendar.pop(flush.map_or(span.1, |flush| flush.start), batch) {
                     pace.step(batch.len())?;
-                    board.deliver(graph, batch, tile.flushed, |news| notes.learnt(round + 1, news));
-                    board.schedule(graph, &mut oracle, calendar, round + 1, span.1);
+                    board.deliver(kernel, graph, batch, tile.flushed, |news| notes.learnt(round + 1, news));
+                    board.schedule(kernel, graph, &mut oracle, calendar, (round + 1, span.1));
                 }
                 if let Some(flush) = flush {
                     tile.flushed =
                         tile.live & if flush.start < span.0 { tile.flushed } else { board.rows[flush.node as usize] };
-                    board.expect(flush, tile.flushed, calendar, span);
+                    board.expect(kernel, flush, tile.flushed, calendar, span);
                 }
             }
 
@@ -200,7 +214,7 @@ pub(super) fn sweep(
             for holder in board.holders.drain(..) {
                 let row = std::mem::take(&mut board.rows[holder as usize]).without(everywhere);
                 board.waiting[graph.exits(holder)].fill(false);
-                if keep_rows && !row.is_zero() {
+                if keep_rows && !kernel.is_zero(row) {
                     tile.holders.push(holder);
                     tile.rows.push(row);
                 }
@@ -225,7 +239,8 @@ impl LatestNews {
     fn enter_recent(&mut self) {
         let mut entered = Block::ZERO;
         for (moment, columns) in self.recent.drain(..).rev() {
-            let latest = entered.learn(columns);
+            let latest = columns.without(entered);
+            entered |= columns;
             if !latest.is_zero() {
                 latest.ones().for_each(|column| self.moments[column] = moment);
             }

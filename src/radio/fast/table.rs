@@ -94,7 +94,7 @@ impl Table {
         chunks.collect::<Vec<_>>().into_par_iter().try_for_each(|(receivers, words)| {
             engine.kernel.run(
                 #[inline(always)]
-                || table.resolve(engine.network, receivers, words),
+                |_| table.resolve(engine.network, receivers, words),
             );
             engine.limits.check_time()
         })?;

@@ -11,6 +11,7 @@
 
 mod passes;
 mod reel;
+mod tile;
 
 use std::cmp::Reverse;
 
@@ -25,13 +26,16 @@ use crate::random::Rng;
 use passes::{Moment, UNREACHED};
 use reel::{Reel, STRETCH};
 
-/// Past so many rounds, or so many deliveries for each arc, a run is no burst.
+/// A run is no burst past so many hops across for each doubling of n, rounds, or deliveries on an arc.
+const MOST_HOPS: usize = 6;
 const MOST_ROUNDS: u64 = 2048;
 const MOST_DELIVERIES: usize = 64;
 
 /// The times of a run that ends in a burst, within its first phase. `None` for any other run.
 pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Times>, Halt> {
-    let Some(phase) = plan.phases.first() else { return Ok(None) };
+    let graph = &engine.network.graph;
+    let is_shallow = graph.diameter_bound() <= MOST_HOPS * graph.n().ilog2() as usize;
+    let Some(phase) = plan.phases.first().filter(|_| is_shallow) else { return Ok(None) };
     let selectors = phase.channels.iter().map(|channel| match channel.0 {
         Program::Strong(strong) => Some(strong.slots()),
         _ => None,
@@ -46,7 +50,7 @@ pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Time
     Ok(Some(Times {
         gossip_rounds: gossip.rounds,
         gossip_steps: gossip.rounds * phase.width(),
-        quasi_rounds: quasi_rounds(&burst.reel, engine.network.graph.n(), gossip)?,
+        quasi_rounds: quasi_rounds(&burst.reel, graph.n(), gossip)?,
         flushes: 0,
     }))
 }
@@ -75,8 +79,8 @@ impl Burst<'_> {
         Ok(self.reel.end() > before)
     }
 
-    /// How long one rumor takes to be everywhere, if it spreads as in a burst: each stretch
-    /// multiplies the odds that a node has it.
+    /// How long `rumor` takes to be everywhere, if it spreads as in a burst: each stretch
+    /// multiplies the odds that a node has it, until only stragglers lack it.
     fn typical_finish(&mut self, rumor: Node) -> Result<Option<u64>, Halt> {
         let n = self.reel.engine.network.graph.n();
         let mut arrivals = vec![UNREACHED; n];
@@ -93,7 +97,7 @@ impl Burst<'_> {
                 return Ok(arrivals.into_iter().max().map(u64::from));
             }
             let odds_before = std::mem::replace(&mut odds, (n - missed) as f64 / missed as f64);
-            if odds < 3.0 * odds_before {
+            if odds < 3.0 * odds_before && missed > n / 4096 {
                 return Ok(None);
             }
         }
@@ -130,7 +134,7 @@ impl Burst<'_> {
             // The answer lies past the reel's end, so every rumor with a bound is settled.
             late.extend(rest.iter().filter(|&&rumor| bounds[rumor as usize] == UNREACHED));
             open = late;
-            if !self.extend(self.reel.end() + self.reel.end().div_ceil(2))? {
+            if !self.extend(self.reel.end() + self.reel.end().div_ceil(4))? {
                 return Ok(None);
             }
         }

@@ -1,8 +1,11 @@
 //! Passes over the reel. Each plays every delivery in turn, with no queue and no search.
 
+use std::hint::select_unpredictable;
+
 use fixedbitset::FixedBitSet;
 
-use super::reel::{Delivery, Reel};
+use super::reel::Reel;
+use super::tile::DenseTile;
 use crate::bits::Block;
 use crate::graph::Node;
 use crate::radio::Halt;
@@ -20,11 +23,16 @@ impl Reel<'_> {
 
     /// Takes `arrivals`, final up to moment `since`, to the reel's end.
     pub fn spread(&self, arrivals: &mut [Moment], since: u64) {
+        let mut first_missing = 0;
         for round in since..self.end() {
+            first_missing += arrivals[first_missing..].iter().take_while(|&&arrival| arrival != UNREACHED).count();
+            if first_missing == arrivals.len() {
+                break;
+            }
             let now = round as Moment;
             for part in self.round(round) {
                 for &(sender, receiver) in part {
-                    let heard = if arrivals[sender as usize] <= now { now + 1 } else { UNREACHED };
+                    let heard = select_unpredictable(arrivals[sender as usize] <= now, now + 1, UNREACHED);
                     arrivals[receiver as usize] = arrivals[receiver as usize].min(heard);
                 }
             }
@@ -34,20 +42,19 @@ impl Reel<'_> {
     /// For each of up to 512 messages, which a node has from a moment on, the moment from which
     /// every node has it, or [`NEVER`] if not by `end`.
     pub fn finishes(&self, messages: &[(Node, u64)], end: u64) -> Result<Vec<u64>, Halt> {
-        let mut tile = DenseTile::new(self.n(), Block::range(0, messages.len()));
+        let mut tile = DenseTile::new(self.n(), messages.len());
         let mut latest_news = vec![NEVER; messages.len()];
         self.engine.kernel.run(
             #[inline(always)]
-            || {
+            |kernel| {
                 for round in 0..end {
                     for (column, &(node, _)) in messages.iter().enumerate().filter(|(_, start)| start.1 == round) {
-                        tile.tell(node, Block::of([column]));
+                        tile.start(node, column);
                     }
-                    tile.play(self.round(round)).ones().for_each(|column| latest_news[column] = round + 1);
+                    tile.play(kernel, self.round(round)).ones().for_each(|column| latest_news[column] = round + 1);
                     self.engine.limits.check_time()?;
                 }
-                let everywhere = tile.rows.iter().fold(tile.columns, |all, &row| all & row);
-                tile.columns.without(everywhere).ones().for_each(|column| latest_news[column] = NEVER);
+                tile.unfinished().ones().for_each(|column| latest_news[column] = NEVER);
                 Ok(latest_news)
             },
         )
@@ -89,7 +96,7 @@ impl Journeys for Reel<'_> {
             let after = round as Moment + 1;
             for part in self.round(round) {
                 for &(sender, receiver) in part {
-                    let in_time = if latest[receiver as usize] > after { after } else { 0 };
+                    let in_time = select_unpredictable(latest[receiver as usize] > after, after, 0);
                     latest[sender as usize] = latest[sender as usize].max(in_time);
                 }
             }
@@ -114,58 +121,5 @@ impl Journeys for Reel<'_> {
     /// A tile costs little more than one rumor does.
     fn batch_size(&self, probes: u32) -> usize {
         Block::BITS << (probes / 4).min(20)
-    }
-}
-
-/// A tile with a row for every node.
-struct DenseTile {
-    columns: Block,
-    rows: Vec<Block>,
-    /// For each row, [`HAS_SOME`] and [`LACKS_SOME`]. These stay in the cache when the rows do not.
-    states: Vec<u8>,
-    /// This round's deliveries that may bring news, and what they carry.
-    useful: Vec<Delivery>,
-    messages: Vec<Block>,
-}
-
-const HAS_SOME: u8 = 1;
-const LACKS_SOME: u8 = 2;
-
-impl DenseTile {
-    fn new(n: usize, columns: Block) -> Self {
-        let (rows, states) = (vec![Block::ZERO; n], vec![LACKS_SOME; n]);
-        Self { columns, rows, states, useful: Vec::new(), messages: Vec::new() }
-    }
-
-    /// Gives `node` a message that is not empty, and returns what was new in it.
-    #[inline(always)]
-    fn tell(&mut self, node: Node, message: Block) -> Block {
-        let row = &mut self.rows[node as usize];
-        let news = row.learn(message);
-        self.states[node as usize] = HAS_SOME | if self.columns.without(*row).is_zero() { 0 } else { LACKS_SOME };
-        news
-    }
-
-    /// Reads all the senders of one round, then writes to its receivers. Returns the columns with news.
-    #[inline(always)]
-    fn play(&mut self, round: &[Vec<Delivery>]) -> Block {
-        let mut count = 0;
-        for part in round {
-            self.useful.resize(self.useful.len().max(count + part.len()), (0, 0));
-            for &(sender, receiver) in part {
-                self.useful[count] = (sender, receiver);
-                count += usize::from(self.states[sender as usize] & self.states[receiver as usize] >> 1);
-            }
-        }
-        self.messages.clear();
-        self.messages.reserve(count);
-        for &(sender, _) in &self.useful[..count] {
-            self.messages.push(self.rows[sender as usize]);
-        }
-        let mut news = Block::ZERO;
-        for index in 0..count {
-            news |= self.tell(self.useful[index].1, self.messages[index]);
-        }
-        news
     }
 }

@@ -62,7 +62,7 @@ impl<'a> Reel<'a> {
             clear.par_iter_mut().zip(chunks.clone()).for_each(|(clear, receivers)| {
                 engine.kernel.run(
                     #[inline(always)]
-                    || resolve(network, &sends, receivers, clear),
+                    |_| resolve(network, &sends, receivers, clear),
                 );
             });
         }
