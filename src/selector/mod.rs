@@ -12,6 +12,8 @@ pub(crate) use random::{LN_INVERSE_EPSILON, permutation_selector};
 pub(crate) use strong::{Slots, Strong};
 pub(crate) use triplesel::TripleSel;
 
+use std::ops::Range;
+
 use crate::bits::Block;
 
 /// An oblivious schedule: whether a node transmits depends on its label and the round alone.
@@ -27,6 +29,12 @@ pub trait Schedule: Send + Sync {
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
         window_by_rounds(self, label, window)
     }
+
+    /// Must be true if `label` transmits in one of a few `rounds`, and may be otherwise. Override it
+    /// where silence is quicker to prove than a window is to make.
+    fn may_transmit(&self, _label: u64, _rounds: Range<u64>) -> bool {
+        true
+    }
 }
 
 #[inline]
@@ -40,13 +48,17 @@ fn window_by_rounds(schedule: &(impl Schedule + ?Sized), label: u64, window: u64
 /// The rounds in one [`Schedule::window`].
 pub(crate) const WINDOW: u64 = Block::BITS as u64;
 
-/// Checks an overridden [`Schedule::window`] against the schedule's definition.
+/// Checks the overridden methods against the schedule's definition.
 #[cfg(test)]
 fn assert_windows_match_rounds(schedule: &dyn Schedule, labels: impl IntoIterator<Item = u64>) {
     for label in labels {
         for window in [0, 1, 2, 7] {
             let rounds = (0..Block::BITS).filter(|&bit| schedule.transmits(label, window * WINDOW + bit as u64));
             assert_eq!(Block(schedule.window(label, window)), Block::of(rounds), "label {label}, window {window}");
+        }
+        for round in (0..1000).filter(|&round| schedule.transmits(label, round)) {
+            let around = [round..round + 1, round.saturating_sub(70)..round + 1, round..round + 70];
+            assert!(around.into_iter().all(|rounds| schedule.may_transmit(label, rounds)), "label {label}, {round}");
         }
     }
 }

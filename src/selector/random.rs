@@ -4,6 +4,7 @@
 //! selector with probability below ε = 2⁻²⁰.
 
 use std::f64::consts::{E, LN_2};
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Schedule, Strong};
@@ -59,6 +60,13 @@ impl Schedule for Dyadic {
 
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
         std::array::from_fn(|word| self.word(label, 8 * window + word as u64))
+    }
+
+    fn may_transmit(&self, label: u64, rounds: Range<u64>) -> bool {
+        (rounds.start / 64..rounds.end.div_ceil(64)).any(|index| {
+            let (early, late) = (rounds.start.saturating_sub(64 * index), (64 * index + 64).saturating_sub(rounds.end));
+            self.word(label, index) & u64::MAX << early & u64::MAX >> late != 0
+        })
     }
 }
 

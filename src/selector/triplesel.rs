@@ -1,6 +1,9 @@
 //! TripleSel(n,k,r): k processors that hold at most r packets in all get each packet across.
 
 use std::collections::HashMap;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use super::random::Dyadic;
 use super::{Schedule, Slots, Strong, WINDOW};
@@ -48,12 +51,18 @@ impl TripleSel {
     /// One execution of channel 2. Everyone holds the packets `common`; `held` lists the others
     /// by their holder's label.
     pub fn second_channel(&self, common: Vec<u64>, held: HashMap<u64, Vec<u64>>) -> impl Schedule + use<> {
+        let packets = self.packets.slots();
+        let mut common_sets: FxHashMap<u64, Block> = FxHashMap::default();
+        for (packet, block) in common.iter().flat_map(|&packet| (0..packets.blocks).map(move |block| (packet, block))) {
+            let set = block * packets.width + packets.slot(packet, block);
+            *common_sets.entry(set / WINDOW).or_default() |= Block::of([(set % WINDOW) as usize]);
+        }
         SecondChannel {
-            packets: self.packets.slots(),
+            packets,
             weak: Dyadic::weak(self.lg_q),
             block_length: self.block_length.saturating_u64(),
-            common,
-            held,
+            common_sets,
+            held: held.into_iter().collect(),
         }
     }
 }
@@ -74,6 +83,10 @@ impl Schedule for FirstChannel {
             left => (Block(self.selector.window(label, window)) & Block::range(0, left as usize)).0,
         }
     }
+
+    fn may_transmit(&self, label: u64, rounds: Range<u64>) -> bool {
+        rounds.start < self.length && self.selector.may_transmit(label, rounds)
+    }
 }
 
 /// One block for each set of the packet selector. The holders of a packet in that set run the
@@ -82,14 +95,25 @@ struct SecondChannel {
     packets: Slots,
     weak: Dyadic,
     block_length: u64,
-    common: Vec<u64>,
-    held: HashMap<u64, Vec<u64>>,
+    /// The sets with a packet that everyone holds, 512 at a time.
+    common_sets: FxHashMap<u64, Block>,
+    held: FxHashMap<u64, Vec<u64>>,
 }
 
 impl SecondChannel {
     fn is_active(&self, label: u64, block: u64) -> bool {
-        let mut packets = self.held.get(&label).into_iter().flatten().chain(&self.common);
-        block < self.packets.length() && packets.any(|&packet| self.packets.transmits(packet, block))
+        let is_common = |sets: &Block| !(*sets & Block::of([(block % WINDOW) as usize])).is_zero();
+        let mut packets = self.held.get(&label).into_iter().flatten();
+        self.common_sets.get(&(block / WINDOW)).is_some_and(is_common)
+            || block < self.packets.length() && packets.any(|&packet| self.packets.transmits(packet, block))
+    }
+
+    /// [`Self::is_active`] for 512 blocks at once.
+    fn active_blocks(&self, label: u64, window: u64) -> Block {
+        let common = self.common_sets.get(&window).copied().unwrap_or_default();
+        let packets = self.held.get(&label).into_iter().flatten();
+        let sets = packets.fold(common, |sets, &packet| sets | Block(self.packets.window(packet, window)));
+        sets & Block::range(0, self.packets.length().saturating_sub(window * WINDOW).min(WINDOW) as usize)
     }
 }
 
@@ -99,6 +123,9 @@ impl Schedule for SecondChannel {
     }
 
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
+        if self.block_length == 1 {
+            return self.active_blocks(label, window).0;
+        }
         let rounds = window * WINDOW..(window + 1) * WINDOW;
         let blocks = rounds.start / self.block_length..rounds.end.div_ceil(self.block_length);
         let own = blocks.filter(|&block| self.is_active(label, block)).flat_map(|block| {
@@ -121,6 +148,18 @@ impl Schedule for SecondChannel {
 mod tests {
     use super::super::assert_windows_match_rounds;
     use super::*;
+
+    #[test]
+    fn common_packets_count_as_held_by_everyone() {
+        for (lg_k, r) in [(3, 2), (3, 8), (6, 64)] {
+            let triplesel = TripleSel::new(3000.into(), lg_k, r.into(), |r| Strong::new(3000.into(), r));
+            let shared = triplesel.second_channel(vec![0, 7, 2999], HashMap::from([(1, vec![600])]));
+            let own = triplesel.second_channel(vec![], HashMap::from([(1, vec![0, 7, 600, 2999])]));
+            let windows = 0..=triplesel.length().saturating_u64() / WINDOW;
+            assert!(windows.clone().any(|window| own.window(1, window) != [0; 8]));
+            windows.for_each(|window| assert_eq!(shared.window(1, window), own.window(1, window)));
+        }
+    }
 
     #[test]
     fn windows_match_rounds() {

@@ -31,6 +31,15 @@ impl Stream {
         Self { id, schedule, start: 0, period: NEVER, speakers: None }
     }
 
+    /// Whether `node` surely keeps quiet for `limit` rounds from the stream's `round`. It is quick, or says no.
+    #[inline(always)]
+    fn is_quiet<const FORWARD: bool>(&self, engine: &Engine, node: Node, round: u64, limit: u64) -> bool {
+        let start = if FORWARD { Some(round) } else { (round + 1).checked_sub(limit) };
+        let start = start.filter(|&start| limit <= 64 && start + limit <= self.period);
+        !self.speaks(node)
+            || start.is_some_and(|start| !self.schedule.may_transmit(engine.network.label(node), start..start + limit))
+    }
+
     fn speaks(&self, node: Node) -> bool {
         self.speakers.as_ref().is_none_or(|speakers| speakers[node as usize])
     }
@@ -102,7 +111,7 @@ impl WindowCache {
         mut round: u64,
         limit: u64,
     ) -> u64 {
-        let mut waited = if stream.speaks(sender) { 0 } else { limit };
+        let mut waited = if stream.is_quiet::<FORWARD>(engine, sender, round, limit) { limit } else { 0 };
         while waited < limit {
             let (window, bit) = (round / WINDOW, round % WINDOW);
             let span = (limit - waited).min(if FORWARD { (WINDOW - bit).min(stream.period - round) } else { bit + 1 });

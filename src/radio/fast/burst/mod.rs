@@ -121,7 +121,7 @@ impl Burst<'_> {
             }
             let (mut late, mut rest) = (Vec::new(), &open[..]);
             while late.is_empty() && !rest.is_empty() {
-                let batch = rest.split_off(..rest.len().min(engine.lanes * Block::BITS)).unwrap_or_default();
+                let batch = rest.split_off(..rest.len().min(Block::BITS)).unwrap_or_default();
                 let end = self.reel.end().min(bounds[batch[0] as usize].into());
                 for (rumor, finish) in self.reel.finish_times(batch, end)? {
                     if finish == NEVER { late.push(rumor) } else { gossip.record(rumor, finish) }

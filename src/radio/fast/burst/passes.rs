@@ -44,20 +44,15 @@ impl Reel<'_> {
     pub fn finishes(&self, messages: &[(Node, u64)], end: u64) -> Result<Vec<u64>, Halt> {
         let mut tile = DenseTile::new(self.n(), messages.len());
         let mut latest_news = vec![NEVER; messages.len()];
-        self.engine.kernel.run(
-            #[inline(always)]
-            |kernel| {
-                for round in 0..end {
-                    for (column, &(node, _)) in messages.iter().enumerate().filter(|(_, start)| start.1 == round) {
-                        tile.start(node, column);
-                    }
-                    tile.play(kernel, self.round(round)).ones().for_each(|column| latest_news[column] = round + 1);
-                    self.engine.limits.check_time()?;
-                }
-                tile.unfinished().ones().for_each(|column| latest_news[column] = NEVER);
-                Ok(latest_news)
-            },
-        )
+        for round in 0..end {
+            for (column, &(node, _)) in messages.iter().enumerate().filter(|(_, start)| start.1 == round) {
+                tile.start(node, column);
+            }
+            tile.play(self.engine.kernel, self.round(round)).ones().for_each(|column| latest_news[column] = round + 1);
+            self.engine.limits.check_time()?;
+        }
+        tile.unfinished().ones().for_each(|column| latest_news[column] = NEVER);
+        Ok(latest_news)
     }
 
     /// For each rumor, the least of the `finishes` of the `pivots` that it reaches in time.
@@ -107,11 +102,12 @@ impl Journeys for Reel<'_> {
     }
 
     fn finish_times(&self, rumors: &[Node], end: u64) -> Result<Vec<(Node, u64)>, Halt> {
-        let tiles = self.engine.in_parallel(rumors.chunks(Block::BITS), |makers| {
-            let finishes = self.finishes(&makers.iter().map(|&maker| (maker, 0)).collect::<Vec<_>>(), end)?;
-            Ok(makers.iter().copied().zip(finishes).collect::<Vec<_>>())
-        });
-        Ok(tiles?.concat())
+        let mut times = Vec::with_capacity(rumors.len());
+        for makers in rumors.chunks(Block::BITS) {
+            let messages: Vec<_> = makers.iter().map(|&maker| (maker, 0)).collect();
+            times.extend(makers.iter().copied().zip(self.finishes(&messages, end)?));
+        }
+        Ok(times)
     }
 
     fn flushed_rumors(&self, _: u64, _: u64) -> Result<FixedBitSet, Halt> {

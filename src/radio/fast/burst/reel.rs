@@ -17,7 +17,7 @@ pub(super) type Delivery = (Node, Node);
 /// The most rounds that are resolved together: the bits of one lane.
 pub(super) const STRETCH: u64 = 64;
 /// Receivers in one parallel task.
-const CHUNK: usize = 8192;
+pub(super) const CHUNK: usize = 8192;
 
 pub(super) struct Reel<'a> {
     pub engine: &'a Engine<'a>,

@@ -1,6 +1,8 @@
 //! A tile with a row for every node, for rounds in which many nodes hear something.
 
-use super::reel::Delivery;
+use rayon::prelude::*;
+
+use super::reel::{CHUNK, Delivery};
 use crate::bits::{Block, Kernel};
 use crate::graph::Node;
 
@@ -9,19 +11,29 @@ pub(super) struct DenseTile {
     rows: Vec<Block>,
     /// For each row, [`HAS_SOME`] and [`LACKS_SOME`]. These stay in the cache when the rows do not.
     states: Vec<u8>,
-    /// This round's deliveries that may bring news, and what they carry.
-    useful: Vec<Delivery>,
-    messages: Vec<Block>,
+    /// One for each chunk of receivers.
+    inboxes: Vec<Inbox>,
 }
 
 const HAS_SOME: u8 = 1;
 const LACKS_SOME: u8 = 2;
 
+/// The deliveries of one round that may bring news, and what they carry.
+#[derive(Default, Clone)]
+struct Inbox {
+    deliveries: Vec<Delivery>,
+    messages: Vec<Block>,
+}
+
 impl DenseTile {
     /// No node has any of the first `columns` yet.
     pub fn new(n: usize, columns: usize) -> Self {
-        let (rows, states) = (vec![Block::ZERO; n], vec![LACKS_SOME; n]);
-        Self { columns: Block::range(0, columns), rows, states, useful: Vec::new(), messages: Vec::new() }
+        Self {
+            columns: Block::range(0, columns),
+            rows: rayon::iter::repeat_n(Block::ZERO, n).collect(),
+            states: vec![LACKS_SOME; n],
+            inboxes: vec![Inbox::default(); n.div_ceil(CHUNK)],
+        }
     }
 
     pub fn start(&mut self, node: Node, column: usize) {
@@ -30,33 +42,54 @@ impl DenseTile {
     }
 
     /// Reads all the senders of one round, then writes to its receivers. Returns the columns with news.
-    #[inline(always)]
     pub fn play(&mut self, kernel: Kernel, round: &[Vec<Delivery>]) -> Block {
-        let (columns, rows, states) = (self.columns, &mut self.rows[..], &mut self.states[..]);
-        self.useful.resize(self.useful.len().max(round.iter().map(Vec::len).sum()), (0, 0));
-        let (useful, mut count) = (&mut self.useful[..], 0);
-        for part in round {
-            for &(sender, receiver) in part {
-                useful[count] = (sender, receiver);
-                count += usize::from(states[sender as usize] & states[receiver as usize] >> 1);
-            }
-        }
-        self.messages.resize(self.messages.len().max(count), Block::ZERO);
-        for (message, &(sender, _)) in self.messages.iter_mut().zip(&useful[..count]) {
-            *message = rows[sender as usize];
-        }
-        let mut news = Block::ZERO;
-        for (&message, &(_, receiver)) in self.messages.iter().zip(&useful[..count]) {
-            let row = &mut rows[receiver as usize];
-            news = kernel.or(news, kernel.learn(row, message));
-            states[receiver as usize] = HAS_SOME | (LACKS_SOME * u8::from(kernel.has_news(columns, *row)));
-        }
-        news
+        self.inboxes.par_iter_mut().zip(round).for_each(|(inbox, deliveries)| {
+            kernel.run(
+                #[inline(always)]
+                |_| inbox.fill(deliveries, &self.rows, &self.states),
+            );
+        });
+        let chunks = self.rows.par_chunks_mut(CHUNK).zip(self.states.par_chunks_mut(CHUNK)).zip(&self.inboxes);
+        let news = chunks.map(|((rows, states), inbox)| {
+            kernel.run(
+                #[inline(always)]
+                |kernel| inbox.deliver(kernel, self.columns, rows, states),
+            )
+        });
+        news.reduce(|| Block::ZERO, |a, b| a | b)
     }
 
     /// The columns that some node lacks.
-    #[inline(always)]
     pub fn unfinished(&self) -> Block {
         self.columns.without(self.rows.iter().fold(self.columns, |all, &row| all & row))
+    }
+}
+
+impl Inbox {
+    #[inline(always)]
+    fn fill(&mut self, deliveries: &[Delivery], rows: &[Block], states: &[u8]) {
+        self.deliveries.resize(deliveries.len(), (0, 0));
+        let (useful, mut count) = (&mut self.deliveries[..], 0);
+        for &(sender, receiver) in deliveries {
+            useful[count] = (sender, receiver);
+            count += usize::from(states[sender as usize] & states[receiver as usize] >> 1);
+        }
+        self.deliveries.truncate(count);
+        self.messages.resize(self.messages.len().max(count), Block::ZERO);
+        for (message, &(sender, _)) in self.messages.iter_mut().zip(&self.deliveries) {
+            *message = rows[sender as usize];
+        }
+    }
+
+    /// `rows` and `states` are those of its own chunk.
+    #[inline(always)]
+    fn deliver(&self, kernel: Kernel, columns: Block, rows: &mut [Block], states: &mut [u8]) -> Block {
+        let mut news = Block::ZERO;
+        for (&message, &(_, receiver)) in self.messages.iter().zip(&self.deliveries) {
+            let place = receiver as usize % CHUNK;
+            news = kernel.or(news, kernel.learn(&mut rows[place], message));
+            states[place] = HAS_SOME | (LACKS_SOME * u8::from(kernel.has_news(columns, rows[place])));
+        }
+        news
     }
 }
