@@ -24,11 +24,10 @@ pub(crate) fn transposed(words: &[u64]) -> [u64; 64] {
 #[cfg(test)]
 mod tests {
     use super::transposed;
-    use crate::random::mix;
 
     #[test]
     fn rows_become_columns() {
-        let words: Vec<u64> = (0..61).map(mix).collect();
+        let words: Vec<u64> = (40..101).map(|power| 3u64.wrapping_pow(power)).collect();
         for (i, word) in transposed(&words).into_iter().enumerate() {
             for j in 0..64 {
                 assert_eq!(word >> j & 1, words.get(j).map_or(0, |row| row >> i & 1));
