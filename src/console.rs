@@ -18,7 +18,12 @@ pub(crate) fn print(data: impl AsRef<[u8]>) -> Result<()> {
 
 /// Prints a line of progress or a warning. If that fails there is nowhere left to say so.
 pub(crate) fn note(message: impl Display) {
-    let _ = std::io::stderr().write_all(format!("{message}\n").as_bytes());
+    if cfg!(test) {
+        // The test runner captures only what the macro prints.
+        eprintln!("{message}");
+    } else {
+        let _ = std::io::stderr().write_all(format!("{message}\n").as_bytes());
+    }
 }
 
 /// Columns padded to line up. Those from `first_number` on are flush right.

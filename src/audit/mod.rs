@@ -81,9 +81,9 @@ struct Auditor<'a> {
 
 /// Runs the recorder's `plan` on to its end and checks it. `times` is what was measured.
 pub(crate) fn audit(recorder: &mut Recorder, plan: &Plan, times: Option<Times>) -> Result<Audit, Halt> {
-    if plan.replay || plan.phases.iter().any(|phase| phase.lemmas.is_some()) {
-        while recorder.extend()? {}
-    }
+    let has_lemmas = plan.replay || plan.phases.iter().any(|phase| phase.lemmas.is_some());
+    let end = times.filter(|_| !has_lemmas).map_or(fast::NEVER, |times| times.gossip_rounds);
+    while recorder.timeline().end() < end && recorder.extend()? {}
     let (engine, timeline) = (recorder.engine, recorder.timeline());
     let mut auditor = Auditor { engine, timeline, audit: Audit::default() };
     if recorder.flush_failed() {

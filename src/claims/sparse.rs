@@ -2,7 +2,7 @@
 
 use super::Evidence;
 use super::criteria::{deadlines, growth, limit, near, simulated};
-use super::law::{FAR, Law, slope};
+use super::law::{Law, slope};
 use super::runs::{M, MN, RATIO, Runs, exponents, three_curves};
 use super::verdict::{Check, Claim, Verdict};
 use crate::analysis::fit::{self, Observation};
@@ -65,13 +65,17 @@ fn audits(evidence: &Evidence) -> Check {
     simulated(&runs, "the lemmas of the proof hold".to_owned(), found, verdict)
 }
 
-/// The deadline's exponents of m at a fixed n, and of n at a fixed m.
+/// The deadline's exponents of n and m. Along m = n^c, n^a·m^b has the exponent a + bc, so two
+/// values of c give both.
+///
+/// A cut at a fixed n would not do. The deadline has a layer for each doubling of the in-degree from
+/// m/n up, so its logarithms shrink as m grows, and that tilts the slope however large n is.
 fn calculated_apart(evidence: &Evidence) -> Result<[Check; 2]> {
-    let at = |m: &str, log2_n| evidence.law("sparse", &[("m", m)])?.at(log2_n);
-    let of_m = slope([at("4*n", FAR[1])?, at("n^1.5", FAR[1])?], |at| at.m, |at| at.rounds);
-    let of_n = slope([at("2^1005", 670)?, at("2^1005", FAR[1])?], |at| at.n, |at| at.rounds);
+    let along = |m| evidence.law("sparse", &[("m", m)])?.exponent();
+    let (linear, denser) = (along("4*n")?, along("n^1.4")?);
+    let of_m = (denser - linear) / 0.4;
     let law = evidence.law("sparse", &[])?;
-    Ok([near(&law, "exponent of m at n = 2^1000", 0.6, of_m), near(&law, "exponent of n at m = 2^1005", 0.6, of_n)])
+    Ok([near(&law, "exponent of m alone", 0.6, of_m), near(&law, "exponent of n alone", 0.6, linear - of_m)])
 }
 
 fn fitted_apart(families: &[Runs]) -> Table {

@@ -193,8 +193,11 @@ fn with_radio_flushes_that_succeed_or_fail() {
             rng.pick(&FLUSHING)
         )
     };
-    // With the spreading channels slowed to one, rumors are still on their way when flushes come.
-    let outcomes = compare(500, keys, |plan, _| plan.phases.iter_mut().for_each(|phase| phase.channels.truncate(1)));
+    // With the spreading channels cut to one or none, rumors are still on their way when flushes come.
+    let outcomes = compare(1000, keys, |plan, rng| {
+        let channels = rng.below(2) as usize;
+        plan.phases.iter_mut().for_each(|phase| phase.channels.truncate(channels));
+    });
     assert!(outcomes.iter().filter(|(outcome, _)| *outcome == Outcome::FlushFailed).count() > 30);
     assert!(outcomes.iter().filter(|(outcome, _)| outcome.times().is_some_and(|times| times.flushes > 1)).count() > 30);
 }

@@ -94,7 +94,7 @@ fn lane_memory(n: u64, m: u64) -> u64 {
     90 * n + 30 * m + (3000 * n).min(3 << 20)
 }
 
-/// Runs the recorder's plan until gossip is done.
+/// Runs the recorder's plan until gossip is done. After a burst, nothing is recorded yet.
 pub(crate) fn simulate(recorder: &mut Recorder) -> Result<Outcome, Halt> {
     match simulate_burst(recorder.engine, recorder.plan)? {
         Some(times) => Ok(Outcome::Gossiped(times)),
