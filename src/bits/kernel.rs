@@ -1,5 +1,7 @@
 //! Run-time choice of the instruction set.
 
+use std::sync::LazyLock;
+
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::{V3, V4};
 
@@ -25,7 +27,8 @@ impl Kernel {
     }
 
     pub fn widest() -> Self {
-        Self::available()[0]
+        static WIDEST: LazyLock<Kernel> = LazyLock::new(|| Kernel::available()[0]);
+        *WIDEST
     }
 
     pub fn name(self) -> &'static str {

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Schedule, Strong};
+use crate::bits::Kernel;
 use crate::count::Count;
 use crate::random::{GAMMA, hash, mix};
 
@@ -44,11 +45,15 @@ impl Dyadic {
         if q == Count::ONE { q } else { q.scaled(E * (labels.ln() + q.ln() + LN_INVERSE_EPSILON)) }
     }
 
+    #[inline(always)]
+    fn first_state(self, label: u64, index: u64) -> u64 {
+        mix(self.salt.wrapping_add(label)).wrapping_add(index.wrapping_mul(self.exponent).wrapping_mul(GAMMA))
+    }
+
     /// Whether `label` is in each of the sets `64·index..64·(index + 1)`.
     #[inline]
     pub fn word(self, label: u64, index: u64) -> u64 {
-        let key = mix(self.salt.wrapping_add(label));
-        let first = key.wrapping_add(index.wrapping_mul(self.exponent).wrapping_mul(GAMMA));
+        let first = self.first_state(label, index);
         (0..self.exponent).fold(u64::MAX, |word, i| word & mix(first.wrapping_add(i.wrapping_mul(GAMMA))))
     }
 }
@@ -59,7 +64,20 @@ impl Schedule for Dyadic {
     }
 
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
-        std::array::from_fn(|word| self.word(label, 8 * window + word as u64))
+        // The loops of `word` turned inside out, so that the eight words are mixed side by side.
+        let firsts: [u64; 8] = std::array::from_fn(|word| self.first_state(label, 8 * window + word as u64));
+        Kernel::widest().run(
+            #[inline(always)]
+            |_| {
+                let mut words = [u64::MAX; 8];
+                for i in 0..self.exponent {
+                    for (word, first) in words.iter_mut().zip(firsts) {
+                        *word &= mix(first.wrapping_add(i.wrapping_mul(GAMMA)));
+                    }
+                }
+                words
+            },
+        )
     }
 
     fn may_transmit(&self, label: u64, rounds: Range<u64>) -> bool {

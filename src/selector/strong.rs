@@ -89,6 +89,18 @@ impl Slots {
             slot.min(slot.wrapping_sub(self.width))
         })
     }
+
+    /// The rounds of `window` in which any of the ascending `labels` transmits.
+    pub fn window_of_any(self, labels: &[u64], window: u64) -> Block {
+        let (first, mut rounds) = (window * WINDOW, Block::ZERO);
+        for block in first / self.width..(first + WINDOW).div_ceil(self.width) {
+            for slot in self.slots_of(labels.iter().copied(), block % self.blocks) {
+                let bit = (block * self.width + slot).wrapping_sub(first);
+                rounds.0[bit as usize / 64 % Block::LANES] |= u64::from(bit < WINDOW) << (bit % 64);
+            }
+        }
+        rounds
+    }
 }
 
 impl Schedule for Slots {
@@ -97,10 +109,7 @@ impl Schedule for Slots {
     }
 
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
-        let rounds = window * WINDOW..(window + 1) * WINDOW;
-        let blocks = rounds.start / self.width..rounds.end.div_ceil(self.width);
-        let own = blocks.map(|block| block * self.width + self.slot(label, block % self.blocks));
-        Block::of(own.filter(|round| rounds.contains(round)).map(|round| (round - rounds.start) as usize)).0
+        self.window_of_any(&[label], window).0
     }
 }
 

@@ -50,7 +50,8 @@ impl TripleSel {
 
     /// One execution of channel 2. Everyone holds the packets `common`; `held` lists the others
     /// by their holder's label.
-    pub fn second_channel(&self, common: Vec<u64>, held: HashMap<u64, Vec<u64>>) -> impl Schedule + use<> {
+    pub fn second_channel(&self, common: Vec<u64>, mut held: HashMap<u64, Vec<u64>>) -> impl Schedule + use<> {
+        held.values_mut().for_each(|packets| packets.sort_unstable());
         let packets = self.packets.slots();
         let mut common_sets: FxHashMap<u64, Block> = FxHashMap::default();
         for (packet, block) in common.iter().flat_map(|&packet| (0..packets.blocks).map(move |block| (packet, block))) {
@@ -103,16 +104,16 @@ struct SecondChannel {
 impl SecondChannel {
     fn is_active(&self, label: u64, block: u64) -> bool {
         let is_common = |sets: &Block| !(*sets & Block::of([(block % WINDOW) as usize])).is_zero();
-        let mut packets = self.held.get(&label).into_iter().flatten();
+        let (held, width) = (self.held.get(&label).into_iter().flatten().copied(), self.packets.width);
         self.common_sets.get(&(block / WINDOW)).is_some_and(is_common)
-            || block < self.packets.length() && packets.any(|&packet| self.packets.transmits(packet, block))
+            || block < self.packets.length()
+                && self.packets.slots_of(held, block / width).any(|slot| slot == block % width)
     }
 
     /// [`Self::is_active`] for 512 blocks at once.
     fn active_blocks(&self, label: u64, window: u64) -> Block {
         let common = self.common_sets.get(&window).copied().unwrap_or_default();
-        let packets = self.held.get(&label).into_iter().flatten();
-        let sets = packets.fold(common, |sets, &packet| sets | Block(self.packets.window(packet, window)));
+        let sets = self.held.get(&label).map_or(common, |held| common | self.packets.window_of_any(held, window));
         sets & Block::range(0, self.packets.length().saturating_sub(window * WINDOW).min(WINDOW) as usize)
     }
 }
