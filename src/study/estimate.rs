@@ -13,8 +13,7 @@ use crate::radio::plan::{Plan, Program};
 use crate::radio::{fast, reference};
 
 /// Families in which a few searches settle nearly all rumors. In the others, each tile is swept.
-const QUICK_TO_MIX: [&str; 7] =
-    ["random", "power-law", "random-regular", "star", "complete", "hub-path", "jammed-path"];
+const QUICK_TO_MIX: [&str; 6] = ["random", "power-law", "star", "complete", "hub-path", "jammed-path"];
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Estimate {
@@ -47,11 +46,14 @@ impl Estimate {
         // Past the cache, each step of a search costs more.
         let search = (40.0 * nodes + 5.0 * arcs) * (1.0 + libm::log2(1.0 + arcs / 1e5));
         let tiles = if QUICK_TO_MIX.contains(&source.family()) { 0.0 } else { nodes / 512.0 };
+        let programs = || plan.phases.iter().flat_map(|phase| &phase.channels).map(|channel| &channel.0);
         let is_jammed = source.family() == "jammed-path";
         let frames = if is_jammed && plan.flushes() { 4.0 * libm::pow(nodes, 0.25) } else { 0.0 };
-        let has_decay =
-            plan.phases.iter().flat_map(|phase| &phase.channels).any(|channel| matches!(channel.0, Program::Decay(_)));
-        let searches = (50.0 + frames + 60.0 * tiles) * if has_decay { 10.0 } else { 1.0 };
+        // In Condense each frame also moves the packets of the hubs, which are more on a denser graph.
+        let has_condense = programs().any(|program| matches!(program, Program::TripleSelFirst(_)));
+        let frames = frames * if has_condense { 1.5 * (arcs / nodes).min(12.0) } else { 1.0 };
+        let has_decay = programs().any(|program| matches!(program, Program::Decay(_)));
+        let searches = (40.0 + frames + 15.0 * tiles) * if has_decay { 10.0 } else { 1.0 };
         let nanos = if uses_reference { 20.0 * nodes * nodes * arcs } else { 1e5 + search * searches };
         Self { nanos: nanos as u64, fixed_memory, memory }
     }

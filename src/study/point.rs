@@ -23,8 +23,8 @@ pub(crate) struct Point {
 
 #[derive(Clone)]
 pub(super) enum Task {
-    Gossip(Gossip),
-    Channel(Channel),
+    Gossip(Box<Gossip>),
+    Channel(Box<Channel>),
 }
 
 impl Point {
@@ -56,7 +56,8 @@ impl Point {
     /// For messages.
     pub fn describe(&self) -> String {
         let sizes = match &self.task {
-            Task::Gossip(Gossip { source, keys, .. }) => {
+            Task::Gossip(gossip) => {
+                let Gossip { source, keys, .. } = &**gossip;
                 let degree = source.delta.filter(|_| source.file().is_none());
                 let density = degree.map_or_else(|| format!("m={}", source.m), |delta| format!("delta={delta}"));
                 let flush = if keys.has(&FLUSH) { format!(" flush={}", keys.choice(&FLUSH)) } else { String::new() };
@@ -71,7 +72,8 @@ impl Point {
     /// Stored runs are found by it, so its spelling is part of the format.
     pub(super) fn identity(&self, is_registered: bool) -> String {
         match &self.task {
-            Task::Gossip(Gossip { protocol, source, keys, uses_reference, audit }) => {
+            Task::Gossip(gossip) => {
+                let Gossip { protocol, source, keys, uses_reference, audit } = &**gossip;
                 let how = [(uses_reference, " reference"), (audit, " audit")]
                     .map(|(&is_on, word)| if is_on { word } else { "" });
                 let source = source.identity(is_registered);

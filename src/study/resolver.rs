@@ -65,11 +65,11 @@ impl<'a> Resolver<'a> {
         let (task, estimate, name) = if is_channel {
             let channel = Channel::new(given)?;
             let estimate = Estimate::of_channel(&channel.instance);
-            (Task::Channel(channel), estimate, channel::FAMILY.to_owned())
+            (Task::Channel(Box::new(channel)), estimate, channel::FAMILY.to_owned())
         } else {
             let (gossip, estimate) = self.gossip(given)?;
             let name = gossip.source.default_name();
-            (Task::Gossip(gossip), estimate, name)
+            (Task::Gossip(Box::new(gossip)), estimate, name)
         };
         let timeout =
             given.take(&TIMEOUT).map(|text| duration(&text).map_err(|error| error.at(TIMEOUT.name))).transpose()?;

@@ -30,7 +30,7 @@ pub(crate) struct Source {
 
 #[derive(Clone)]
 enum Origin {
-    Family(Arc<dyn Family>, Request),
+    Family(Arc<dyn Family>, Box<Request>),
     File(Arc<GraphFile>),
 }
 
@@ -124,7 +124,7 @@ impl Source {
         }
         let default_labels = if family.chooses_labels() { "given" } else { "random" };
         Ok(Self {
-            origin: Origin::Family(Arc::clone(family), request),
+            origin: Origin::Family(Arc::clone(family), Box::new(request)),
             keys,
             default_labels,
             n,

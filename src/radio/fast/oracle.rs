@@ -40,7 +40,9 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
         }
         let air = &self.segment.air;
         self.round = round - self.segment.origin;
-        self.turn = self.round % self.engine.network.label_range;
+        if air.round_robin {
+            self.turn = self.round % self.engine.network.label_range;
+        }
         self.clocks.clear();
         if let Some(table) = &air.table {
             self.clocks.extend(table.selectors.iter().map(|selector| selector.clock::<FORWARD>(self.round)));
