@@ -1,0 +1,43 @@
+//! Graph files in a study and on the command line. Each format has its own tests beside its reader.
+
+mod common;
+
+use common::Folder;
+
+const TRIANGLE: &str = "0 1\n1 2\n2 0\n";
+
+#[test]
+fn the_graph_key_takes_a_path_a_list_or_a_glob_from_the_folder_of_the_config() {
+    let folder = Folder::new();
+    folder.write("study/nets/a.txt", TRIANGLE);
+    folder.write("study/nets/b.dot", "graph { a -- b -- c -- d }");
+    for (graph, sizes) in [("'nets/a.txt'", "3"), ("['nets/b.dot', 'nets/a.txt']", "43"), ("'nets/*'", "34")] {
+        folder.write("study/files.toml", format!("[[series]]\nprotocol = 'sparse'\ngraph = {graph}\nseeds = 1\n"));
+        folder.run("sweep study/files.toml --out out.csv");
+        assert_eq!(folder.rows("out.csv").iter().map(|row| row["n"].as_str()).collect::<String>(), sizes, "{graph}");
+    }
+    folder.write("study/files.toml", "[[series]]\nprotocol = 'sparse'\ngraph = 'nets/*.gml'\n");
+    folder.refuses("sweep study/files.toml", &["nets/*.gml", "line 3"]);
+}
+
+#[test]
+fn an_exported_graph_gives_the_run_of_its_family() {
+    let (folder, family) = (Folder::new(), "--family jammed-path --n 100 --m 400 --seed 4");
+    let expected = folder.json(&format!("run --protocol sparse {family}"));
+    for file in ["g.txt", "g.csv", "g.graphml", "g.dot", "g.txt.gz"] {
+        folder.run(&format!("graph {family} --out {file}"));
+        let found = folder.json(&format!("run --protocol sparse --graph {file}"));
+        for column in ["n", "m", "delta", "gossip_rounds", "quasi_rounds"] {
+            assert_eq!(found[column], expected[column], "{column} of {file}");
+        }
+    }
+}
+
+#[test]
+fn the_largest_component_is_taken_only_on_request() {
+    let folder = Folder::new();
+    folder.write("g.txt", format!("{TRIANGLE}2 3\n"));
+    folder.refuses("graph --graph g.txt", &["--largest-component"]);
+    assert_eq!(folder.json("graph --graph g.txt --largest-component")["n"], 3);
+    assert_eq!(folder.json("graph --graph g.txt --undirected")["m"], 8);
+}
