@@ -32,20 +32,6 @@ pub(crate) fn row(family: &str, n: u64, m: u64, delta: u64) -> Row {
 
 /// The same run, stopped before its graph was built.
 pub(crate) fn too_large(row: Row) -> Row {
-    Row {
-        status: Status::TooLarge,
-        m: None,
-        delta: None,
-        gossip_rounds: None,
-        gossip_steps: None,
-        quasi_rounds: None,
-        flushes: None,
-        deadline_rounds: None,
-        bound_sparse: None,
-        bound_regular: None,
-        bound: None,
-        ratio: None,
-        on_channel: None,
-        ..row
-    }
+    let blank = Row::blank(&row.protocol, &row.family, row.seed, row.n);
+    Row { status: Status::TooLarge, series: row.series, flush: row.flush, params: row.params, ..blank }
 }
