@@ -30,6 +30,7 @@ NUMBERS = ("seed", "n", "m", "delta", "gossip_rounds", "deadline_rounds", "bound
 SECOND_SIZE = {
     **dict.fromkeys(("random", "power-law", "geometric", "jammed-path", "hub-path"), "m"),
     **dict.fromkeys(("random-regular", "circulant", "necklace", "stretched-necklace", "jammed-necklace"), "delta"),
+    "mmac": "delta",  # The channel is one receiver, whose in-degree is k.
 }
 SYMBOLS = {"n": "n", "m": "m", "delta": "Δ"}
 AXES = {"n": "nodes n", "m": "arcs m", "delta": "degree Δ"}

@@ -112,3 +112,14 @@ fn init_writes_configs_that_run_and_keeps_edited_ones() {
     assert!(folder.run("init new").contains("kept your own new/configs/quick.toml"));
     assert_eq!(folder.read("new/configs/quick.toml"), SMALL);
 }
+
+#[test]
+fn a_report_on_the_multi_set_channel_goes_along_k() {
+    let folder = Folder::with_config(
+        "[[series]]\nfamily = 'mmac'\nprotocol = 'triplesel'\nn = '2^60'\nk = [8, 16, 32]\nr = 2\nseeds = 2\n",
+    );
+    folder.run("sweep study.toml --out out.csv");
+    folder.run("report out.csv --out out.html");
+    let fit = &folder.rows("out-fits.csv")[0];
+    assert_eq!([&fit["against"], &fit["sizes"], &fit["x_min"], &fit["x_max"]], ["delta", "3", "8", "32"]);
+}

@@ -29,7 +29,7 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let mut figures: Vec<_> = laws.iter().zip(&along_n).map(along).collect();
     let cut_title = format!("regular, n ≈ {}", cut[0].rows.first().map_or(0, |row| row.n));
     figures.push(three_curves("theorem 2 over delta", &cut_title, cut.each_ref(), DELTA, BOUND).caption(
-        "At a fixed n the time falls as Δ grows, while the bound rises: a selector's length over Δ² falls, and from \
+        "At a fixed n the time does not grow with Δ, while the bound rises: a selector's length over Δ² falls, and from \
          about Δ = √n a pass is RoundRobin. So the bound's exponent shows only along Δ = n^c.",
     ));
     let ratios = laws.iter().zip(&along_n).map(|(law, [_, hard])| hard.series(law, N, RATIO));

@@ -31,8 +31,8 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     };
     let figures: Vec<_> = SERIES.iter().zip(&pairs).map(figure).chain([over_copies(&copies)]).collect();
     let statement = "k processors on one channel, holding copies of r packets, get every packet through in Õ(kr) \
-                     rounds. Networks that can be simulated are too small to test this: there Γ > n, and RoundRobin \
-                     gets every packet across first. With r = 2, each jammer buys about k rounds on channel 1, so the \
+                     rounds. Networks that can be simulated are too small to test this: there Γ > n, so RoundRobin \
+                     alone meets its guarantee. With r = 2, each jammer buys about k rounds on channel 1, so the \
                      time grows as k² until channel 2 takes over.";
     Ok(Claim::new("TripleSel: Õ(kr)", statement, checks)
         .showing(|section| section.figures(figures).table(exponents(pairs.iter().flatten().map(|runs| (runs, K))))))

@@ -1,8 +1,8 @@
 //! The multi-set multiple-access channel (MMAC), on which TripleSel's lemma is tested by itself.
 //!
 //! k processors share one receiver, and hold copies of r packets. A packet is through once any of
-//! its holders transmits alone. In networks that can be simulated Γ exceeds n, so RoundRobin gets
-//! there first; here labels go up to 2^60.
+//! its holders transmits alone. In networks that can be simulated Γ exceeds n, so RoundRobin alone
+//! meets its guarantee; here labels go up to 2^60.
 
 mod jam;
 

@@ -209,6 +209,8 @@ fn second_size(family: &str, rows: &[&Row]) -> Option<Size> {
     match family {
         "random" | "power-law" | "geometric" | "jammed-path" | "hub-path" | "file" => Some(Size::Arcs),
         "random-regular" | "circulant" | "necklace" | "stretched-necklace" | "jammed-necklace" => Some(Size::Degree),
+        // The channel is one receiver, whose in-degree is k.
+        "mmac" => Some(Size::Degree),
         "cycle" | "star" | "complete" | "grid" => None,
         _ => guess_second_size(rows),
     }

@@ -61,6 +61,7 @@ impl Panel<'_> {
         let x = Axis::doublings(match self.along {
             Size::Nodes => "nodes n",
             Size::Arcs => "arcs m",
+            Size::Degree if self.members[0].curve.setup.family == "mmac" => "processors k = Δ",
             Size::Degree => "degree Δ",
         });
         let title = format!("{kind}: {}", self.title);
