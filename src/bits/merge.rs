@@ -6,8 +6,8 @@
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::__m256i;
 
-#[cfg(target_arch = "x86_64")]
 use pulp::cast;
+use wide::u64x2;
 
 use super::{Block, Kernel};
 
@@ -37,7 +37,7 @@ impl Kernel {
                 let ([a0, a1], [b0, b1]) = (halves(a), halves(b));
                 Block(cast([simd.avx2._mm256_or_si256(a0, b0), simd.avx2._mm256_or_si256(a1, b1)]))
             }
-            Self::Portable => a | b,
+            Self::Portable => by_quarters(a, b, |a, b| a | b),
         }
     }
 
@@ -51,7 +51,7 @@ impl Kernel {
                 let ([a0, a1], [b0, b1]) = (halves(a), halves(b));
                 Block(cast([simd.avx2._mm256_andnot_si256(b0, a0), simd.avx2._mm256_andnot_si256(b1, a1)]))
             }
-            Self::Portable => a.without(b),
+            Self::Portable => by_quarters(a, b, |a, b| a & !b),
         }
     }
 
@@ -66,7 +66,10 @@ impl Kernel {
                 let both = simd.avx2._mm256_or_si256(low, high);
                 simd.avx._mm256_testz_si256(both, both) != 0
             }
-            Self::Portable => block.is_zero(),
+            Self::Portable => {
+                let [a, b, c, d]: [u64x2; 4] = cast(block.0);
+                (a | b | c | d).to_array() == [0, 0]
+            }
         }
     }
 }
@@ -75,6 +78,13 @@ impl Kernel {
 #[inline(always)]
 fn halves(block: Block) -> [__m256i; 2] {
     cast(block.0)
+}
+
+/// `op` on 128 bits at a time, which SSE2 and NEON both have.
+#[inline(always)]
+fn by_quarters(a: Block, b: Block, op: impl Fn(u64x2, u64x2) -> u64x2) -> Block {
+    let (a, b): ([u64x2; 4], [u64x2; 4]) = (cast(a.0), cast(b.0));
+    Block(cast([op(a[0], b[0]), op(a[1], b[1]), op(a[2], b[2]), op(a[3], b[3])]))
 }
 
 #[cfg(test)]
