@@ -110,6 +110,7 @@ impl Journeys for Reel<'_> {
         Ok(times)
     }
 
+    /// A burst is over before its first flush is.
     fn flushed_rumors(&self, _: u64, _: u64) -> Result<FixedBitSet, Halt> {
         Ok(FixedBitSet::new())
     }
