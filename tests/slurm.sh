@@ -57,12 +57,13 @@ contains said "rows in"
 equals_local_sweep study.toml results/study.csv
 scontrol show job "$(sed -n 's/^Submitted job array //p' said)_0" > job
 for setting in Partition=main Account=lab TimeLimit=00:07:00 CPUs/Task=1 MinMemoryNode=500M; do contains job "$setting"; done
-grep -h '^{"checksum"' results/study.csv.runs.jsonl > earlier
+grep -h '^{"checksum"' results/study.csv.slurm/*-of-2.csv.runs.jsonl > earlier
 write_study study.toml 3
 submit study.toml --shards 3 > said || fail "$(cat said)"
 equals_local_sweep study.toml results/study.csv
-[ "$(cat results/study.csv.slurm/*-of-3.csv.runs.jsonl | grep -cFxf earlier)" = "$(wc -l < earlier)" ] ||
-  fail "finished runs were done again"
+# Each line has its run's wall time, so a run done again would be a new line. Six points gain a seed.
+grep -h '^{"checksum"' results/study.csv.slurm/*-of-3.csv.runs.jsonl | grep -vFxf earlier > new
+[ "$(wc -l < new)" = 6 ] || fail "expected six new runs: $(cat new)"
 
 begin "odd paths stay text, and sbatch may print id;cluster"
 # shellcheck disable=SC2016

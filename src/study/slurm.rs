@@ -44,6 +44,9 @@ pub(crate) fn prepare(study: &Study, config: &Path, out: &Path, shards: usize, r
     if let Some(path) = [&config, &out, &harness].into_iter().find(|path| path.to_str().is_none()) {
         refuse!("{} is not UTF-8, so it cannot go into a script", path.display());
     }
+    if out.to_string_lossy().contains('\\') {
+        refuse!("Slurm cannot name logs under {}, which has a backslash; choose another --out", out.display());
+    }
     let machine = Machine::new(resources.cpus, Some(resources.memory.map_or(u64::MAX, |memory| memory / 5 * 4)), None);
     store::check_own(&out)?;
 
@@ -198,17 +201,19 @@ exec {harness} sweep {config} \
 # so make lasting changes in array.sh and merge.sh. Arguments go to the merge job's sbatch.
 set -euo pipefail
 cd {folder}
+# Slurm reads % as a pattern anywhere in a log's path, also in the folder that a relative one starts from.
+logs=${{PWD//%/%%}}/logs
 
 after=
 submit_array() {{
-    job=$(sbatch --parsable --array="$1" --output=logs/shard-%A_%a.log array.sh "$2")
+    job=$(sbatch --parsable --array="$1" --output="$logs/shard-%A_%a.log" array.sh "$2")
     job=${{job%%;*}} # sbatch may print "id;cluster"
     after=$after:$job
     echo "Submitted job array $job"
 }}
 {arrays}
 # afterany, since afterok would wait for ever if one task failed.
-exec sbatch ${{after:+"--dependency=afterany$after"}} --output=logs/merge-%j.log "$@" merge.sh
+exec sbatch ${{after:+"--dependency=afterany$after"}} --output="$logs/merge-%j.log" "$@" merge.sh
 "#,
             folder = self.folder
         )
