@@ -139,9 +139,3 @@ fn a_flag_out_of_range() {
     }
     assert!(!folder.has("results"));
 }
-
-#[test]
-fn a_slurm_output_with_a_backslash() {
-    let folder = Folder::with_config("protocol = 'sparse'\nfamily = 'cycle'\nn = 4\n");
-    folder.refuses("slurm study.toml --shards 2 --out 'a\\b.csv'", &["backslash"]);
-}

@@ -179,6 +179,11 @@ mod slurm {
     }
 
     #[test]
+    fn nothing_is_submitted_where_slurm_could_not_write_its_logs() {
+        Folder::with_config(SMALL).refuses(r"slurm study.toml --shards 2 --submit --out 'a\b.csv'", &["backslash"]);
+    }
+
+    #[test]
     fn only_unfinished_shards_are_submitted_at_indices_below_the_limit() {
         let folder = Folder::with_config(SMALL);
         let arrays = |shards: usize| {

@@ -16,6 +16,9 @@ use crate::files;
 /// Slurm's own default. An array index must be below it.
 const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
 
+/// The exit code with which `submit.sh` refuses its own folder.
+const UNUSABLE_FOLDER: i32 = 64;
+
 /// What each job asks of the cluster.
 pub(crate) struct Resources {
     pub partition: Option<String>,
@@ -43,9 +46,6 @@ pub(crate) fn prepare(study: &Study, config: &Path, out: &Path, shards: usize, r
         .map_err(|cause| Error::Failed(format!("cannot find this program's own path: {cause}")))?;
     if let Some(path) = [&config, &out, &harness].into_iter().find(|path| path.to_str().is_none()) {
         refuse!("{} is not UTF-8, so it cannot go into a script", path.display());
-    }
-    if out.to_string_lossy().contains('\\') {
-        refuse!("Slurm cannot name logs under {}, which has a backslash; choose another --out", out.display());
     }
     let machine = Machine::new(resources.cpus, Some(resources.memory.map_or(u64::MAX, |memory| memory / 5 * 4)), None);
     store::check_own(&out)?;
@@ -118,6 +118,7 @@ impl Jobs {
         let said = log.as_deref().map(files::read_if_present).transpose()?.unwrap_or_default();
         let cause = match (code, log) {
             (Some(0), _) => return crate::console::print(said),
+            (Some(UNUSABLE_FOLDER), None) => refuse!("nothing was submitted; choose an --out without a backslash"),
             (Some(127), None) => "sbatch was not found; submit from a machine of the cluster".to_owned(),
             (_, None) => "Slurm refused or cancelled a job; the same command does what is missing".to_owned(),
             (_, Some(_)) => format!(
@@ -203,6 +204,10 @@ set -euo pipefail
 cd {folder}
 # Slurm reads % as a pattern anywhere in a log's path, also in the folder that a relative one starts from.
 logs=${{PWD//%/%%}}/logs
+if [[ $logs == *\\* ]]; then
+    echo "Slurm drops backslashes from a log's path, so it cannot write in $PWD" >&2
+    exit {UNUSABLE_FOLDER}
+fi
 
 after=
 submit_array() {{
