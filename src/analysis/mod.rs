@@ -7,4 +7,4 @@ mod numbers;
 pub(crate) mod synthetic;
 
 pub(crate) use curve::{Curve, Group, Point, Setup, Size, groups};
-pub(crate) use numbers::{Spread, decimal, student_t, thousands};
+pub(crate) use numbers::{Spread, decimal, grouped, student_t, thousands};

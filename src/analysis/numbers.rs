@@ -34,15 +34,17 @@ pub(crate) fn student_t(degrees_of_freedom: usize) -> f64 {
 
 /// `value` rounded to a whole number, as in `16,384`.
 pub(crate) fn thousands(value: f64) -> String {
-    let digits = format!("{:.0}", value.round().abs());
-    let mut text = String::from(if value.round() < 0.0 { "−" } else { "" });
-    for (index, digit) in digits.chars().enumerate() {
-        if index > 0 && value.is_finite() && (digits.len() - index) % 3 == 0 {
-            text.push(',');
-        }
-        text.push(digit);
+    let sign = if value.round() < 0.0 { "−" } else { "" };
+    format!("{sign}{}", grouped(format!("{:.0}", value.round().abs())))
+}
+
+/// A whole number of any size, with commas between its thousands.
+pub(crate) fn grouped(number: impl ToString) -> String {
+    let mut digits = number.to_string();
+    for place in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(place, ',');
     }
-    text
+    digits
 }
 
 /// `value` with at most `places` decimals and no trailing zeros.
@@ -67,6 +69,11 @@ mod tests {
     fn the_median_of_an_even_count_lies_between_the_middle_two() {
         assert_eq!(Spread::of([9.0, 1.0, f64::NAN, 2.0, 4.0]), Some(Spread { low: 1.0, median: 3.0, high: 9.0 }));
         assert_eq!(Spread::of([]), None);
+    }
+
+    #[test]
+    fn thousands_are_grouped() {
+        assert_eq!([0, 999, 1000, 123_456, 1_234_567].map(grouped), ["0", "999", "1,000", "123,456", "1,234,567"]);
     }
 
     #[test]

@@ -24,7 +24,7 @@ pub(crate) use verdict::{Basis, Claim, Verdict};
 
 use crate::error::Result;
 use crate::report::{self, Cell, Document, Section, Table};
-use crate::row::Row;
+use crate::row::{Row, csv_line};
 use crate::study::Catalog;
 
 /// What the claims are judged by.
@@ -79,12 +79,11 @@ pub(crate) fn report(claims: &[Claim], rows: &[Row]) -> Result<Document> {
 
 /// One line for each check.
 pub(crate) fn csv(claims: &[Claim]) -> Vec<u8> {
-    let checks = claims.iter().flat_map(|claim| claim.checks.iter().map(move |check| (claim.title, check)));
-    let lines = checks.map(|(title, check)| [&[title.to_owned()], &check.cells()[..]].concat());
-    let header = ["claim"].iter().chain(&verdict::COLUMNS).map(|&name| name.to_owned()).collect();
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for line in [header].into_iter().chain(lines) {
-        writer.write_record(line).expect("lines of one length, written to memory");
+    let mut text = csv_line(["claim"].into_iter().chain(verdict::COLUMNS));
+    for claim in claims {
+        for check in &claim.checks {
+            text.extend(csv_line([claim.title.to_owned()].into_iter().chain(check.cells())));
+        }
     }
-    writer.into_inner().expect("written to memory")
+    text
 }

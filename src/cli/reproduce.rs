@@ -35,7 +35,7 @@ pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
     for template in &STUDIES {
         let path = folder.join(template.name).with_extension("toml");
         let study = config::study(catalog, template.config(effort), &path)?;
-        sweep::check_study(&study, &path.with_extension("csv"), None, false, machine.memory)?;
+        sweep::checked_shares(&study, &path.with_extension("csv"), None, false, machine.memory)?;
         studies.push((path, study));
     }
     let mut all = Tally::default();

@@ -96,18 +96,24 @@ pub(crate) fn earlier_runs(csv: &Path, shard: Option<Shard>, fresh: bool) -> Res
     if fresh { Ok(Records::default()) } else { journal::read_all(&outputs) }
 }
 
-/// [`check_memory`] for a sweep to `csv`. It reads earlier runs only if it must, and writes nothing.
-pub(crate) fn check_study(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool, memory: u64) -> Result<()> {
+/// [`shares`], once [`check_memory`] allows a sweep to `csv`. It reads earlier runs only if it must, and writes nothing.
+pub(crate) fn checked_shares(
+    study: &Study,
+    csv: &Path,
+    shard: Option<Shard>,
+    fresh: bool,
+    memory: u64,
+) -> Result<Vec<Share>> {
     let shares = shares(study, shard);
     check_memory(study, &shares, &Records::default(), memory)
-        .or_else(|_| check_memory(study, &shares, &earlier_runs(csv, shard, fresh)?, memory))
+        .or_else(|_| check_memory(study, &shares, &earlier_runs(csv, shard, fresh)?, memory))?;
+    Ok(shares)
 }
 
 /// Brings the output `csv` up to date with `study`, and returns what it then holds.
 pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool, machine: &Machine) -> Result<Tally> {
     // Opening the store writes to it, so a refusal must come first.
-    check_study(study, csv, shard, fresh, machine.memory)?;
-    let shares = shares(study, shard);
+    let shares = checked_shares(study, csv, shard, fresh, machine.memory)?;
     let mut meta = Meta::new(&study.text, &study.entries, machine);
     meta.shard = shard.map(|shard| shard.to_string());
     let mut store = Store::open(csv, fresh)?;

@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::film::Film;
 use super::overview::{Chart, Hop, Overview};
 use super::run::{Run, Stop};
+use crate::analysis::grouped;
 use crate::row::Row;
 
 const STYLE: &str = include_str!("style.css");
@@ -84,24 +85,5 @@ impl Page<'_> {
     fn bar(&self, hop: &Hop) -> String {
         let percent = |rounds: u64| 100.0 * rounds as f64 / self.overview.chart.rounds as f64;
         format!("margin-left: {:.2}%; width: {:.2}%", percent(hop.since), percent(hop.wait))
-    }
-}
-
-/// A whole number with commas between its thousands.
-fn grouped(number: impl ToString) -> String {
-    let mut digits = number.to_string();
-    for place in (1..digits.len()).rev().skip(2).step_by(3) {
-        digits.insert(place, ',');
-    }
-    digits
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn thousands_are_grouped() {
-        assert_eq!([0, 999, 1000, 123_456, 1_234_567].map(grouped), ["0", "999", "1,000", "123,456", "1,234,567"]);
     }
 }
