@@ -4,16 +4,18 @@
 
 // These modules are private to the library, and only part of each is timed.
 #[allow(dead_code, unused_imports)]
-#[path = "../src/bits/mod.rs"]
-mod bits;
+#[path = "../src/base"]
+mod base {
+    pub mod bits;
+}
 #[allow(dead_code)]
-#[path = "../src/radio/collision.rs"]
+#[path = "../src/engine/collision.rs"]
 mod collision;
 
 use std::hint::black_box;
 use std::time::Instant;
 
-use bits::{Block, Kernel};
+use base::bits::{Block, Kernel};
 use collision::Collisions;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};

@@ -12,9 +12,11 @@ A ratio is shown as its median, with the least and the most.
 """
 
 import argparse
+import itertools
 import json
 import math
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -52,6 +54,7 @@ SHAPES = [
     ("regular", "jammed-necklace --n 65536 --delta 40"),
     ("randomized", "star --n 2048"),
 ]
+BROADCASTS = ("selective-broadcast", "decay")
 CLIFF_SIZE = 1000
 RESULTS = ["status", "gossip_rounds", "gossip_steps", "quasi_rounds", "flushes", "audit"]
 LARGE_RUNS = [
@@ -76,6 +79,7 @@ class Measured(NamedTuple):
     seconds: float
     mebibytes: float
     output: str
+    errors: str
 
 
 def measure(*command: object) -> Measured:
@@ -89,10 +93,11 @@ def measure(*command: object) -> Measured:
             output = p.stdout.read() if p.stdout else ""
             _, status, usage = os.wait4(p.pid, 0)
         seconds = time.perf_counter() - start
-        if status != 0:
-            errors.seek(0)
-            sys.exit(f"{' '.join(words)} failed:\n{errors.read()}")
-    return Measured(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output)
+        errors.seek(0)
+        said = errors.read()
+    if status != 0:
+        sys.exit(f"{' '.join(words)} failed:\n{said}")
+    return Measured(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output, said)
 
 
 def spread(ratios: list[float]) -> str:
@@ -197,9 +202,11 @@ def scale(options: Options) -> None:
     folder, turns, _ = options
     print("\nsparse at m = 4n on one thread: the whole run, building the graph alone, and peak memory")
     for family, n in SIZES:
-        graph = ["--family", family, "--n", n, "--m", 4 * n]
+        graph = ["--family", family, "--n", n, "--m", 4 * n, "--timings"]
         runs = [measure(HARNESS, "run", "--protocol", "sparse", "--threads", 1, *graph) for _ in range(turns)]
-        seconds, building = median(run.seconds for run in runs), measure(HARNESS, "graph", *graph).seconds
+        stages = [line.split() for run in runs for line in run.errors.splitlines()]
+        building = median(float(words[-3]) for words in stages if words[0] == "building")
+        seconds = median(run.seconds for run in runs)
         print(f"  {family:<12}n = {n:<8}{seconds:7.2f} s{building:7.2f} s{runs[0].mebibytes:7.0f} MiB")
 
     print("\nMany small runs in one sweep: time, time to find that all are done, and peak memory")
@@ -229,23 +236,45 @@ def cliffs(_: Options) -> None:
         size = {"m": ["--m", "4*n"], "delta": ["--delta", "8"]}.get(density, [])
         flags = ["--family", family, "--threads", "1", *size]
         for protocol in (words[0] for words in listed("Protocols")):
-            one, ten = (measure(HARNESS, "run", "--protocol", protocol, *flags, "--n", n) for n in (small, 10 * small))
+            run_it = ["run", "--protocol", protocol, "--task", "broadcast" if protocol in BROADCASTS else "gossip"]
+            one, ten = (measure(HARNESS, *run_it, *flags, "--n", n) for n in (small, 10 * small))
             rises.append((ten.seconds / one.seconds, f"{protocol} on {family}", ten))
     for rise, name, run in sorted(rises, reverse=True)[:20]:
         print(f"  {name:<38}{rise:5.0f}× to{run.seconds:7.2f} s{run.mebibytes:6.0f} MiB")
+
+
+def reports(options: Options) -> None:
+    print("\nA report on 100,000 made-up rows, with its export: time and peak memory")
+    # How many protocols, values of a key, sizes and seeds.
+    for counts in ((10, 1, 10, 1000), (1, 1, 100_000, 1), (1, 10_000, 10, 1), (10, 2000, 5, 1)):
+        path, rng = options.folder / "rows.csv", random.Random(1)
+        lines = ["protocol,family,params,seed,n,m,bound,gossip_rounds"]
+        for protocol, value, size, seed in itertools.product(*map(range, counts)):
+            n = 64 * (size + 1)
+            lines.append(f"p{protocol},random,key={value},{seed},{n},{4 * n},{n},{rng.randrange(5 * n, 9 * n)}")
+        path.write_text("\n".join(lines) + "\n")
+        run = measure(HARNESS, "report", path, "--export", options.folder / "paper")
+        shape = "{} protocols × {} values × {} sizes × {} seeds".format(*counts)
+        print(f"  {shape:<56}{run.seconds:7.2f} s{run.mebibytes:7.0f} MiB")
 
 
 def kernels(_: Options) -> None:
     subprocess.run(["cargo", "bench", "--quiet", "--bench", "kernel"], cwd=ROOT, check=True)
 
 
+def adaptive(_: Options) -> None:
+    subprocess.run(["cargo", "bench", "--quiet", "--bench", "adaptive"], cwd=ROOT, check=True)
+
+
 PARTS: dict[str, Callable[[Options], None]] = {
     "shapes": shapes,
     "peer": against_peer,
     "kernels": kernels,
+    "adaptive": adaptive,
     "threads": threads,
     "scale": scale,
     "cliffs": cliffs,
+    "reports": reports,
 }
 
 

@@ -3,7 +3,7 @@
 # requires-python = ">=3.10"
 # dependencies = ["matplotlib>=3.7"]
 # ///
-"""Draw gossip times, and their ratios to the bounds, from result CSVs as PDF and PNG."""
+"""Draw times, and their ratios to the bounds, from result CSVs as PDF and PNG."""
 
 import argparse
 import csv
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 NAMES = ("protocol", "flush", "family", "params", "series")
-NUMBERS = ("seed", "n", "m", "delta", "gossip_rounds", "deadline_rounds", "bound", "ratio")
+NUMBERS = ("seed", "n", "m", "delta", "deadline_rounds", "bound", "ratio")
 # The numbers without which a run can still be drawn, and what R, pandas and spreadsheets leave in place of one.
 OPTIONAL = ("deadline_rounds", "bound", "ratio")
 NO_NUMBER = re.compile(r"#[^#].*|Err:\d+|<?N/?A>?|null|[-+]?(nan|inf|infinity)", re.IGNORECASE)
@@ -34,17 +34,32 @@ ROUNDED_DOWN = ("necklace", "stretched-necklace", "jammed-necklace")
 # The size that a family is given beside n.
 SECOND_SIZE = {
     **dict.fromkeys(("random", "power-law", "geometric", "jammed-path", "hub-path", "deep-path", "hardest"), "m"),
-    **dict.fromkeys(("random-regular", "circulant", "deep-necklace", *ROUNDED_DOWN), "delta"),
+    **dict.fromkeys(("random-regular", "circulant", "deep-necklace", "jammed-layers", *ROUNDED_DOWN), "delta"),
     "mmac": "delta",  # The channel is one receiver, whose in-degree is k.
 }
 SYMBOLS = {"n": "n", "m": "m", "delta": "Δ"}
 AXES = {"n": "nodes n", "m": "arcs m", "delta": "degree Δ"}
 BOUNDS = {"sparse": "(mn)^(3/5)", "simple-sparse": "n^(3/4)·m^(1/2)", "regular": "Δ^(1/2)·n", "round-robin": "n²"}
 EXPONENTS = [top / bottom for bottom in (1, 2, 3, 4, 5, 10, 6, 7, 8, 9, 20, 100) for top in range(1, 2 * bottom + 1)]
-# Okabe and Ito's palette for colour-blind readers.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-MARKERS = "os^DvP"
-GREYS = {"-": "#8c8c8c", "--": "#333333"}
+# Each protocol's colour and marker, as in `harness report`. (k, 1, angle) is a star with k points.
+LOOKS: dict[str, tuple[str, str | tuple[int, int, float]]] = {
+    "sparse": ("#0072b2", "o"),
+    "simple-sparse": ("#d55e00", "s"),
+    "regular": ("#009e73", "^"),
+    "regular-tuned": ("#332288", "v"),
+    "round-robin": ("#aa4499", "D"),
+    "cgr": ("#999933", (4, 1, 0)),
+    "selector": ("#cc6677", (4, 1, 45)),
+    "bounded-degree": ("#661100", "<"),
+    "grx": ("#e69f00", "*"),
+    "randomized": ("#44aa99", ">"),
+    "decay": ("#56b4e9", "H"),
+    "selective-broadcast": ("#8c510a", (7, 1, 0)),
+    "triplesel": ("#882255", "p"),
+    "strong": ("#117733", (6, 1, 0)),
+}
+# What tells the curves of one protocol apart.
+DASHES = ((1, 0), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (9, 2))
 
 
 class InputError(Exception):
@@ -59,6 +74,7 @@ class Setup(NamedTuple):
     family: str
     params: str
     series: str
+    task: str  # Empty for gossip.
 
 
 # The positive numbers of a row, by column.
@@ -97,7 +113,8 @@ def read(path: Path) -> tuple[dict[Setup, list[Run]], int]:
     runs: dict[Setup, list[Run]] = defaultdict(list)
     failed = 0
     try:
-        if missing := [name for name in (*NAMES, *NUMBERS, "status") if name not in (reader.fieldnames or ())]:
+        needed = (*NAMES, *NUMBERS, "status", "gossip_rounds")
+        if missing := [name for name in needed if name not in (reader.fieldnames or ())]:
             raise InputError(f"it is not a result CSV: it lacks the columns {', '.join(missing)}")
         for row in reader:
             if None in row or None in row.values():
@@ -108,15 +125,20 @@ def read(path: Path) -> tuple[dict[Setup, list[Run]], int]:
             if row["status"] != "ok":
                 failed += 1
                 continue
-            setup = Setup(*(re.sub(r"^'(?=[' ]*[-=+@])", "", row[name]) for name in NAMES))
-            setup = setup._replace(series=canonical(setup.series))
+            task = row.get("task", "").replace("gossip", "") if "rounds" in row else ""
+            names = {name: re.sub(r"^'(?=[' ]*[-=+@])", "", row[name]) for name in NAMES}
+            params = ";".join(pair for pair in names["params"].split(";") if pair != f"task={task or 'gossip'}")
+            setup = Setup(**names | {"series": canonical(names["series"]), "params": params, "task": task})
+            time = "rounds" if task else "gossip_rounds"
             run = {name: value for name in NUMBERS if (value := number(name, row[name], delimiter))}
+            if rounds := number(time, row[time], delimiter):
+                run["rounds"] = rounds
             for name in ("n", SECOND_SIZE.get(setup.family, "n")):
                 if run.get(name, 0) < 1:
                     raise ValueError(f"a finished run needs a {name} of at least 1")
-            if not row["gossip_rounds"].strip():
-                raise ValueError("a finished run needs a gossip_rounds")
-            if "gossip_rounds" in run:
+            if not row[time].strip():
+                raise ValueError(f"a finished run needs a {time}")
+            if "rounds" in run:
                 runs[setup].append(run)
             else:
                 print(f"warning: {path}: left out line {reader.line_num}, whose time is 0", file=sys.stderr)
@@ -158,8 +180,10 @@ def curves(setup: Setup, runs: list[Run]) -> Iterator[Curve]:
         return
 
     def most_n(site: Site) -> float:
-        """Most necklaces round n down to whole blocks of Δ+1 or Δ+2 nodes."""
+        """Most necklaces round n down to whole blocks of Δ+1 or Δ+2 nodes, and `jammed-layers` to layers of Δ."""
         n, size = site
+        if setup.family == "jammed-layers":
+            return n + size - 1
         return n + size + (n % (size + 2) == 0) if setup.family in ROUNDED_DOWN else n
 
     def is_on(site: Site, coefficient: float, exponent: float) -> bool:
@@ -212,37 +236,45 @@ def laws(sites: list[Site], symbol: str) -> Iterator[tuple[str, float, float]]:
 
 
 def panels(runs: dict[Setup, list[Run]]) -> Iterator[tuple[str, list[Curve]]]:
-    """Shares the curves out among titled panels, with a colour for each curve of a panel."""
-    shared: dict[tuple[str, str, str], list[Curve]] = defaultdict(list)
+    """Shares the curves out among titled panels, each of one task and one protocol."""
+    shared: dict[tuple[str, ...], list[Curve]] = defaultdict(list)
     for setup in sorted(runs):
         for curve in curves(setup, runs[setup]):
             over = curve.law if curve.along == "n" else f"over {SYMBOLS[curve.along]}"
-            shared[setup.protocol, over, setup.flush and f"flush: {setup.flush}"].append(curve)
+            shared[setup.task, setup.protocol, over, setup.flush and f"flush: {setup.flush}"].append(curve)
     for key, members in sorted(shared.items()):
-        for start in range(0, len(members), len(COLOURS)):
-            yield listed(key), members[start : start + len(COLOURS)]
+        for start in range(0, len(members), len(DASHES)):
+            yield listed(key), members[start : start + len(DASHES)]
 
 
 def listed(parts: Iterable[str]) -> str:
     """The parts that are not empty, joined by commas and wrapped to the width of a panel."""
     text = "".join(c if c.isprintable() else " " for c in ", ".join(filter(None, parts)))
-    return textwrap.fill(text, 52, max_lines=3)
+    return typeset(textwrap.fill(text, 52, max_lines=3))
+
+
+def typeset(text: str) -> str:
+    """Raises exponents, and keeps matplotlib from reading anything else as mathematics."""
+    plain = text.replace("\\", "∖").replace("$", r"\$")
+    return re.sub(r"\^(?:\(([\d./]+)\)|(\d+(?:\.\d+)?))", lambda found: f"$^{{{found[1] or found[2]}}}$", plain)
 
 
 def draw_measured(axes: "Axes", members: list[Curve], column: str) -> None:
     """Medians over seeds, with bars from the least to the greatest."""
     has_series = len({curve.setup.series for curve in members}) > 1
-    for curve, colour, marker in zip(members, COLOURS, MARKERS, strict=False):
+    colour, marker = LOOKS.get(members[0].setup.protocol, ("#000000", "h"))
+    for curve, dashes, fill in zip(members, DASHES, itertools.cycle((colour, "white", "#cccccc"))):
         setup, points = curve.setup, curve.samples(column)
         label = listed((setup.family, curve.law * (curve.along != "n"), setup.params, setup.series * has_series))
         xs = [x for x, _ in points]
-        axes.plot(xs, [median(ys) for _, ys in points], color=colour, marker=marker, markersize=4, label=label)
+        medians = [median(ys) for _, ys in points]
+        axes.plot(xs, medians, color=colour, dashes=dashes, marker=marker, mfc=fill, markersize=5, label=label)
         for x, ys in points:
             axes.plot([x, x], [min(ys), max(ys)], color=colour, linewidth=1, marker="_", markersize=4)
 
 
-def draw_calculated(axes: "Axes", members: list[Curve], column: str, label: str, style: str) -> None:
-    """One grey line if the curves agree on it to within a tenth, else one in the colour of each."""
+def draw_calculated(axes: "Axes", members: list[Curve], column: str, label: str, colour: str) -> None:
+    """One solid line if the curves agree on it to within a tenth, else one with the dashes of each."""
     lines = [[(x, max(ys)) for x, ys in curve.samples(column)] for curve in members]
     longest = max(lines, key=len)
     if not longest:
@@ -252,26 +284,27 @@ def draw_calculated(axes: "Axes", members: list[Curve], column: str, label: str,
         return any(math.isclose(x, u, rel_tol=0.1) and math.isclose(y, v, rel_tol=0.1) for u, v in longest)
 
     agree = all(is_on_longest(*point) for line in lines for point in line)
-    axes.plot([], [], style, color=GREYS[style], linewidth=1, label=label)
-    for line, colour in [(longest, GREYS[style])] if agree else zip(lines, COLOURS, strict=False):
+    axes.plot([], [], color=colour, linewidth=1, label=typeset(label))
+    for line, dashes in zip([longest] if agree else lines, DASHES, strict=False):
         marker = "_" if len(line) == 1 else ""
-        axes.plot([x for x, _ in line], [y for _, y in line], style, color=colour, linewidth=1, marker=marker)
+        axes.plot([x for x, _ in line], [y for _, y in line], dashes=dashes, color=colour, lw=1, marker=marker)
 
 
 def bound_name(members: list[Curve]) -> str:
-    return f"bound {BOUNDS.get(members[0].setup.protocol, '')}".strip()
+    setup = members[0].setup
+    return "bound" if setup.task else f"bound {BOUNDS.get(setup.protocol, '')}".strip()
 
 
 def draw_time(axes: "Axes", members: list[Curve]) -> None:
-    draw_measured(axes, members, "gossip_rounds")
-    draw_calculated(axes, members, "deadline_rounds", "deadline (calculated)", "-")
-    draw_calculated(axes, members, "bound", bound_name(members), "--")
+    draw_measured(axes, members, "rounds")
+    draw_calculated(axes, members, "deadline_rounds", "deadline (calculated)", "#333333")
+    draw_calculated(axes, members, "bound", bound_name(members), "#aaaaaa")
     axes.set_ylabel("rounds")
 
 
 def draw_ratio(axes: "Axes", members: list[Curve]) -> None:
     draw_measured(axes, members, "ratio")
-    axes.set_ylabel(f"rounds / {bound_name(members)}")
+    axes.set_ylabel(typeset(f"rounds / {bound_name(members)}"))
 
 
 def padded(low: float, high: float) -> tuple[float, float]:
@@ -296,12 +329,10 @@ def save(stem: Path, page: list[tuple[str, list[Curve]]], draw: Callable[["Axes"
         axes.set_xscale("log", base=2)
         axes.set_yscale("log")
         axes.set_xlabel(AXES[members[0].along])
-        axes.set_title(title, fontsize="medium", parse_math=False)
+        axes.set_title(title, fontsize="medium")
         axes.grid(color="#e6e6e6")
         axes.set_axisbelow(True)
-        legend = axes.legend(loc="upper left", bbox_to_anchor=(0, -0.2), frameon=False, fontsize="small")
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        axes.legend(loc="upper left", bbox_to_anchor=(0, -0.2), frameon=False, fontsize="small")
     for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
         path = stem.with_name(f"{stem.name}.{suffix}")
         real = path.resolve()
@@ -320,7 +351,7 @@ def plot(runs: dict[Setup, list[Run]], stem: Path) -> None:
     """Writes `<stem>-time` and `<stem>-ratio`, numbered if there are more than six panels."""
     every = list(panels(runs))
     stem.parent.mkdir(parents=True, exist_ok=True)
-    for kind, column, draw in (("time", "gossip_rounds", draw_time), ("ratio", "ratio", draw_ratio)):
+    for kind, column, draw in (("time", "rounds", draw_time), ("ratio", "ratio", draw_ratio)):
         shown = [panel for panel in every if any(curve.samples(column) for curve in panel[1])]
         pages = [shown[start : start + 6] for start in range(0, len(shown), 6)]
         for index, page in enumerate(pages, start=1):

@@ -4,9 +4,11 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::graph::formats::{self, Format, Loaded, ReadOptions};
-use crate::{report, row, text};
+use crate::analysis::report;
+use crate::base::error::{Error, Result};
+use crate::base::text;
+use crate::model::graph::formats::{self, Format, Loaded, ReadOptions};
+use crate::study::row;
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -22,7 +24,13 @@ pub fn graph_file(input: &[u8]) {
     let [is_insisted, undirected, largest_component, has_radius] = [1, 2, 4, 8].map(|bit| flags & bit != 0);
     let format = Format::ALL.get(usize::from(*choice) % 32).copied();
     let radius = has_radius.then_some(1.5);
-    let options = ReadOptions { format: format.filter(|_| is_insisted), undirected, largest_component, radius };
+    let options = ReadOptions {
+        format: format.filter(|_| is_insisted),
+        undirected,
+        largest_component,
+        radius,
+        may_be_one_way: false,
+    };
     let loaded = formats::parse(text, format.map_or("", Format::name), &options);
     let Some(Loaded { graph, ids, .. }) = unless_refused(loaded) else { return };
 
@@ -41,7 +49,7 @@ pub fn graph_file(input: &[u8]) {
 pub fn result_file(bytes: &[u8]) {
     let text = unless_refused(text::from_bytes(bytes.to_vec(), MAX_BYTES));
     if let Some((rows, _)) = text.and_then(|(text, _)| unless_refused(row::parse(&text))) {
-        unless_refused(report::study(&rows));
+        unless_refused(report::study(&crate::study::point::Catalog::default(), &rows, None));
     }
 }
 

@@ -13,35 +13,26 @@
 //! # Ok::<(), harness::Error>(())
 //! ```
 //!
+//! [`Simulation`] runs any protocol on a list of arcs.
+//!
 //! **Trying your own protocol or graph family.** Implement [`Protocol`] or [`Family`] and register
-//! it, and your binary has every command of `harness`. See `examples/aloha.rs` and `examples/torus.rs`.
+//! it, and your binary has every command of `harness`. A protocol makes a [`Plan`] of [`Phase`]s. On each
+//! [`Channel`] of a phase is a [`Schedule`] or an [`Automaton`] of your own, a [`Selector`] or [`TripleSel`], and a
+//! [`Discharge`] adds flushes. `docs/extending.md` is the guide, and `examples/` has whole programs.
 
-mod adversary;
+/// The programs in the guide are compiled with the tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/extending.md")]
+struct Guide;
+
 mod analysis;
-mod audit;
-mod bits;
-mod claims;
+mod base;
 mod cli;
-mod console;
-mod count;
-mod curves;
-mod deadline;
-mod error;
-mod files;
-mod graph;
-mod keys;
-mod mmac;
-mod protocol;
-mod radio;
-mod random;
+mod engine;
+mod model;
 mod registry;
-mod report;
-mod row;
-mod selector;
 mod study;
-mod text;
-mod trace;
-mod ulimit;
+mod worst;
 
 #[cfg(fuzzing)]
 #[doc(hidden)]
@@ -51,14 +42,16 @@ mod fuzzing;
 #[cfg(test)]
 mod properties;
 
-pub use count::Count;
-pub use error::{Error, Result};
-pub use graph::Node;
-pub use graph::families::{Density, Family, Request};
-pub use keys::{Key, Values};
-pub use protocol::{Protocol, Setting};
-pub use radio::plan::{Channel, Phase, Plan};
-pub use random::{Rng, coin};
-pub use registry::Harness;
-pub use row::{Row, Status};
-pub use selector::Schedule;
+pub use base::count::Count;
+pub use base::error::{Error, Result};
+pub use base::keys::{Key, Values};
+pub use base::random::{Rng, coin};
+pub use model::automaton::{Automaton, Radio, Sleep, Station};
+pub use model::graph::Node;
+pub use model::graph::families::{Density, Family, Request};
+pub use model::plan::{Channel, Discharge, Layers, Phase, Plan};
+pub use model::protocol::{Protocol, Selector, Setting, protocols};
+pub use model::selector::{Schedule, TripleSel};
+pub use model::task::Task;
+pub use registry::{Harness, Simulation};
+pub use study::row::{Row, Status};

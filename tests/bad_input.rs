@@ -38,6 +38,19 @@ fn a_typo_gets_its_line_and_the_nearest_spelling() {
 }
 
 #[test]
+fn a_name_is_suggested_only_if_it_is_close_in_spelling_or_meaning() {
+    let folder = Folder::new();
+    for (typed, meant) in [("erdos-renyi", "gnp"), ("Erdos_Renyi", "gnp"), ("ring", "cycle"), ("geo", "geometric")] {
+        folder.refuses(&format!("graph --family {typed} --n 8"), &[&format!("did you mean `{meant}`")]);
+    }
+    for typed in ["hypercube", "torus", "wheel", "x"] {
+        let (_, message) = folder.expect(2, &format!("graph --family {typed} --n 8"));
+        assert!(!message.contains("did you mean") && message.contains("known: cycle, "), "{message}");
+    }
+    refuses_keys("nodes = 8", &["line 10", "did you mean `n`"]);
+}
+
+#[test]
 fn an_impossible_point() {
     refuses_keys("n = [8, 64]\nm = 32", &["line 11", "m = 32 is below n = 64"]);
     refuses_keys("n = 8\nm = 'n^2'", &["line 11", "m = 64 is above"]);

@@ -29,6 +29,22 @@ fn each_command_has_an_example_with_flags_that_it_takes() {
 }
 
 #[test]
+fn the_short_help_fits_a_screen_and_the_long_one_is_grouped() {
+    let folder = Folder::new();
+    for name in commands(&folder).into_iter().chain([String::new()]) {
+        let help = folder.run(&format!("{name} -h"));
+        assert!(help.lines().count() <= 30, "{help}");
+    }
+    let help = folder.run("run --help");
+    let heading_of =
+        |flag: &str| help[..help.find(flag).unwrap()].lines().rfind(|line| line.starts_with(char::is_uppercase));
+    assert_eq!(
+        ["--threshold-scale <", "--exponent <", "--radius <", "--duplex <"].map(heading_of),
+        ["Protocol:", "Graph from a family:", "Graph from a file:", "Task and model:"].map(Some)
+    );
+}
+
+#[test]
 fn completions_know_every_command() {
     let folder = Folder::new();
     for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
@@ -88,6 +104,7 @@ fn a_closed_pipe_is_no_error() {
         "merge results/study.csv --out merged.csv",
         "slurm study.toml --shards 2",
         "run --protocol sparse --family star --n 8",
+        "compare --family star --n 8",
         "graph --family star --n 8",
         "bounds --protocol sparse --n 8 --m 16",
     ] {

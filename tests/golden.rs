@@ -6,6 +6,12 @@ mod output;
 use common::{Folder, project};
 use output::CSV;
 
+/// The folder's CSV, up to the last column of `golden`. Those of varied keys may follow, and hold no result.
+fn results(folder: &Folder, golden: &str) -> String {
+    let columns = golden.lines().next().unwrap().split(',').count();
+    folder.read(CSV).lines().map(|line| line.split(',').take(columns).collect::<Vec<_>>().join(",") + "\n").collect()
+}
+
 #[test]
 fn results_change_only_with_their_version() {
     let folder = Folder::swept(&std::fs::read_to_string(project("tests/data/golden/study.toml")).unwrap());
@@ -13,7 +19,7 @@ fn results_change_only_with_their_version() {
     let advice = "If the change is meant, raise RESULTS_VERSION in src/study/store/entry.rs, and save the CSV of \
         tests/data/golden/study.toml under the new number. Rows for a new protocol or family need no new version.";
     let golden = std::fs::read_to_string(project(&name)).unwrap_or_else(|cause| panic!("{name}: {cause}. {advice}"));
-    let found = folder.read(CSV);
+    let found = results(&folder, &golden);
     for (found, golden) in found.lines().zip(golden.lines()) {
         assert_eq!(found, golden, "a result differs from {name}. {advice}");
     }
@@ -21,14 +27,17 @@ fn results_change_only_with_their_version() {
 }
 
 #[test]
-fn hardest_changes_only_with_its_edition() {
-    let read = |name: &str| std::fs::read_to_string(project(&format!("tests/data/golden/{name}"))).unwrap();
-    assert_eq!(Folder::swept(&read("hardest.toml")).read(CSV), read("hardest.csv"), "see hardest.toml");
+fn hardest_and_the_other_tasks_keep_their_numbers_too() {
+    let read = |name: String| std::fs::read_to_string(project(&format!("tests/data/golden/{name}"))).unwrap();
+    for name in ["hardest", "tasks"] {
+        let golden = read(format!("{name}.csv"));
+        assert_eq!(results(&Folder::swept(&read(format!("{name}.toml"))), &golden), golden, "see {name}.toml");
+    }
 }
 
 #[test]
 fn the_golden_study_has_every_protocol_and_family() {
-    let configs = ["study", "hardest"].map(|name| project(&format!("tests/data/golden/{name}.toml")));
+    let configs = ["study", "hardest", "tasks"].map(|name| project(&format!("tests/data/golden/{name}.toml")));
     let config = configs.map(|path| std::fs::read_to_string(path).unwrap()).concat();
     let list = Folder::new().run("list");
     let lines = list.lines().take_while(|line| *line != "Keys");

@@ -61,3 +61,28 @@ fn what_other_tools_save_gives_its_graph_or_a_refusal_that_names_the_cause() {
         }
     }
 }
+
+#[test]
+fn a_description_has_the_diameter_and_the_nodes_in_each_layer() {
+    let folder = Folder::new();
+    let star = folder.json("graph --family star --n 10");
+    let layers = ["layer_1", "layer_2", "layer_3", "layer_4"].map(|layer| star[layer].as_u64().unwrap());
+    assert_eq!((star["diameter"].as_u64(), layers), (Some(2), [9, 0, 0, 1]));
+    assert_eq!(folder.json("graph --family path --n 100000")["diameter"], 99_999);
+    // Every node of a ring is as far out as any other, so only a search from each would settle it.
+    let ring = folder.json("graph --family circulant --n 50001 --delta 2");
+    let [at_least, at_most] = ["diameter_at_least", "diameter_at_most"].map(|bound| ring[bound].as_u64().unwrap());
+    assert!(ring["diameter"].is_null() && (at_least..=at_most).contains(&25_000), "{ring}");
+}
+
+#[test]
+fn a_one_way_graph_is_described_if_the_task_can_be_done_on_it() {
+    let folder = Folder::new();
+    folder.write("g.txt", "0 1\n0 2\n1 3\n2 3\n");
+    for task in ["broadcast", "gather --sink 3"] {
+        let graph = folder.json(&format!("graph --graph g.txt --task {task}"));
+        assert!(graph["m"] == 4 && graph["strongly_connected"] == false && graph["diameter"].is_null(), "{graph}");
+    }
+    folder.refuses("graph --graph g.txt --task gather", &["sink = 0 has no path"]);
+    folder.refuses("graph --graph g.txt", &["not strongly connected"]);
+}

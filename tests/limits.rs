@@ -71,6 +71,19 @@ fn rows_that_the_memory_cannot_hold_are_refused_unless_they_are_sharded() {
     folder.run("sweep study.toml --memory 8M --shard 0/20");
 }
 
+#[test]
+fn a_graph_file_that_the_memory_cannot_hold_is_refused() {
+    let folder = Folder::with_config("protocol = 'sparse'\ngraph = 'ring.txt'\n");
+    // Few nodes and arcs are left of it, so only reading needs the memory.
+    for line in ["1 2\n2 1\n", "a b 0.5\nb a 0.5\n"] {
+        folder.write("ring.txt", line.repeat(200_000));
+        for command in ["run --protocol sparse --graph ring.txt", "graph --graph ring.txt", "sweep study.toml"] {
+            folder.refuses(&format!("{command} --memory 8M"), &["ring.txt", "reading it", "--memory"]);
+            folder.run(&format!("{command} --memory 64M"));
+        }
+    }
+}
+
 #[cfg(target_os = "linux")]
 mod linux {
     use std::process::{Command, Stdio};
@@ -107,11 +120,15 @@ mod linux {
 
     #[test]
     fn a_timeout_stops_the_reading_of_a_file() {
-        let mut command = Folder::new().command("run --protocol sparse --graph /dev/stdin --timeout 20ms");
-        let mut child = command.current_dir("/").stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let _never_closed = child.stdin.take();
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.code(), Some(1));
-        assert!(String::from_utf8(output.stderr).unwrap().contains("the timeout passed while /dev/stdin was read"));
+        let folder = Folder::with_config("protocol = 'sparse'\ngraph = '/dev/stdin'\ntimeout = '20ms'\n");
+        for (arguments, code) in
+            [("run --protocol sparse --graph /dev/stdin --timeout 20ms", 1), ("sweep study.toml", 2)]
+        {
+            let mut child = folder.command(arguments).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+            let _never_closed = child.stdin.take();
+            let output = child.wait_with_output().unwrap();
+            assert_eq!(output.status.code(), Some(code));
+            assert!(String::from_utf8(output.stderr).unwrap().contains("the timeout passed while /dev/stdin was read"));
+        }
     }
 }

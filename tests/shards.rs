@@ -3,7 +3,7 @@
 mod common;
 mod output;
 
-use common::Folder;
+use common::{Folder, project};
 use output::{BACKUP, CSV, JOURNAL, SMALL, clean_csv};
 
 /// Plain and adaptive seeds, runs that two series share, and the further columns of a channel.
@@ -73,11 +73,29 @@ fn shards_of_a_grown_study_reuse_the_runs_of_their_neighbours() {
 }
 
 #[test]
+fn shards_begun_by_the_first_release_are_finished_by_this_one() {
+    let folder = Folder::new();
+    for file in std::fs::read_dir(project("tests/data/format-1-shard")).unwrap().map(Result::unwrap) {
+        folder.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+    }
+    let (stored, merge) = (folder.read("part-0.csv.runs.jsonl"), "merge part-0.csv part-1.csv --out merged.csv");
+    folder.run("sweep study.toml --shard 1/2 --out part-1.csv");
+    let (_, message) = folder.expect(1, merge);
+    assert!(message.contains("2 runs missing") && message.contains("each shard's command again"), "{message}");
+
+    folder.run("sweep study.toml --shard 0/2 --out part-0.csv");
+    assert!(folder.read("part-0.csv.runs.jsonl").starts_with(&stored));
+    folder.run(merge);
+    folder.run("sweep study.toml --out whole.csv");
+    assert_eq!(folder.read("merged.csv"), folder.read("whole.csv"));
+}
+
+#[test]
 fn merge_names_the_missing_runs_and_writes_nothing() {
     let folder = gathered(SMALL, 3);
     let (_, message) = folder.expect(1, &merge([0, 2], 3));
     let lost = folder.rows(&shard(1, 3));
-    assert!(message.contains(&format!("{} runs missing", lost.len())), "{message}");
+    assert!(message.contains(&format!("{} runs missing", lost.len())) && !message.contains("builds"), "{message}");
     for row in lost {
         let name = format!("{} on random n={} m={} seed={}", row["protocol"], row["n"], row["m"], row["seed"]);
         assert!(message.contains(&name), "{name} is not in {message}");

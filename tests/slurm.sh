@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Runs studies on a real Slurm, and compares each merged CSV with that of a local sweep.
-#   HARNESS=target/debug/harness scripts/with-slurm bash tests/slurm.sh
+#   HARNESS=target/debug/harness TURNS=target/debug/examples/turns scripts/with-slurm bash tests/slurm.sh
 set -euo pipefail
 harness=$(realpath "${HARNESS:?set HARNESS to the binary}")
+turns=$(realpath "${TURNS:?set TURNS to the binary of the example turns}")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -87,6 +88,12 @@ federation
 PATH=$PWD/bin:$PATH harness=$PWD/$odd/harness submit "$odd/my study.toml" --shards 2 --out "$odd/\$out.csv" > said ||
   fail "$(cat said)"
 equals_local_sweep "$odd/my study.toml" "$odd/\$out.csv"
+
+begin "a user's own binary runs its adaptive protocol"
+printf 'seeds = 2\nprotocol = ["turns", "sparse"]\nfamily = "hardest"\nn = [16, 32]\nm = "4*n"\n' > study.toml
+harness=$turns submit study.toml --shards 2 > said || fail "$(cat said)"
+contains results/study.csv ",turns,hardest,"
+harness=$turns equals_local_sweep study.toml results/study.csv
 
 begin "a task is cancelled halfway, and the same command finishes the study"
 # Enough runs to keep each task busy for some seconds, whatever the build.

@@ -35,7 +35,31 @@ fn ends_with_medians_the_place_of_the_csv_and_how_to_plot_it() {
     let cells: Vec<_> = summary.lines().nth(2).unwrap().split_whitespace().collect();
     assert_eq!(cells[cells.len() - 4..], ["3/3", "82", "100", "0.820"], "{summary}");
     assert!(summary.contains("3 rows in study.csv"), "{summary}");
-    assert!(summary.contains("harness report study.csv"), "{summary}");
+    assert!(summary.contains("harness report study.csv") && !summary.contains("audit"), "{summary}");
+}
+
+#[test]
+fn the_summary_and_the_report_have_the_time_of_each_task() {
+    let folder = Folder::with_config(
+        "protocol = 'round-robin'\nfamily = 'cycle'\nn = 10\nlabels = 'given'\nseeds = 1\ntask = ['gossip', 'broadcast']",
+    );
+    let summary = folder.run("sweep study.toml --out study.csv");
+    let broadcast: Vec<_> = summary.lines().nth(3).unwrap().split_whitespace().collect();
+    assert!(broadcast.windows(2).any(|cells| cells == ["1/1", "9"]), "{summary}");
+    let findings = folder.run("report study.csv");
+    assert!(
+        findings.contains("To broadcast on cycle (n = 10, labels=given, source=0), round-robin takes 9 rounds."),
+        "{findings}"
+    );
+}
+
+#[test]
+fn ends_by_saying_that_the_audits_passed_also_when_it_resumes() {
+    let folder = Folder::with_config("seeds = 3\nprotocol = 'sparse'\nfamily = 'cycle'\nn = 16\naudit = [true, false]");
+    for _ in 0..2 {
+        let summary = folder.run("sweep study.toml");
+        assert!(summary.ends_with("The audits passed, in 3 runs.\n"), "{summary}");
+    }
 }
 
 #[test]
@@ -61,6 +85,7 @@ fn the_files_beside_the_csv_say_how_it_was_made() {
 
 #[test]
 fn any_row_can_be_run_again_from_its_columns() {
+    const VARIED: [&str; 6] = ["against", "duplex", "flush_cost", "label_range", "labels", "threshold_scale"];
     let folder = Folder::with_config(
         "seeds = [7]\nn = 61\nm = '4*n'\ndelta = 'n^(1/3)'\nprotocol = 'sparse'\n\
         [[series]]\nfamily = ['cycle', 'star', 'complete', 'grid', 'random', 'power-law', 'geometric', \
@@ -79,7 +104,11 @@ fn any_row_can_be_run_again_from_its_columns() {
         let flags = ["protocol", "family", "flush", "seed", "params", "n", "m", "delta", "k"];
         let flags = flags.map(|name| format!("--{name} {}", shlex::try_quote(&row[name]).unwrap())).join(" ");
         let again = folder.json(&format!("run {flags}"));
-        for (name, cell) in row.iter().filter(|(name, _)| *name != "series") {
+        // The columns of varied keys belong to the study. As flags they change nothing.
+        let (own, varied): (Vec<_>, Vec<_>) = row.iter().partition(|(name, _)| !VARIED.contains(&name.as_str()));
+        let more = varied.iter().map(|(name, cell)| format!(" --{name} '{cell}'")).collect::<String>();
+        assert_eq!(folder.json(&format!("run {flags}{more}"))["gossip_steps"], again["gossip_steps"], "{flags}{more}");
+        for (name, cell) in own.into_iter().filter(|(name, _)| *name != "series") {
             let value = &again[name];
             let text = value.as_str().map_or_else(|| value.to_string().replace("null", ""), str::to_owned);
             assert_eq!(&text, cell, "{name} of {flags}");

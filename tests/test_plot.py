@@ -1,5 +1,6 @@
 """Runs scripts/plot.py as a user does. Needs matplotlib."""
 
+import re
 import runpy
 import subprocess
 import sys
@@ -70,6 +71,26 @@ class PlotTest(unittest.TestCase):
         runs, _ = script["read"](self.csv)
         curves = [curve for _, members in script["panels"](runs) for curve in members]
         self.assertEqual([(curve.law, len(curve.points)) for curve in curves], [("m = 4n", 4), ("m ≈ n^1.2", 4)])
+
+    def test_each_task_has_its_own_panel_and_time(self) -> None:
+        script = runpy.run_path(str(SCRIPT))
+        text = HEADER.strip() + ",task,rounds,steps\n"
+        for n in (8, 16):
+            text += f"s,cgr,cycle,charged,1,,{n},{n},1,ok,{n * n},1,1,0,999,1,1,1,1,gossip,{n * n},1\n"
+            text += f"s,cgr,cycle,charged,1,task=gather,{n},{n},1,ok,,,,,999,1,1,1,1,gather,{n},1\n"
+        self.assertEqual(self.plot(text).returncode, 0)
+        panels = script["panels"](script["read"](self.csv)[0])
+        self.assertEqual(
+            {title: [curve.samples("rounds") for curve in members] for title, members in panels},
+            {"cgr, flush: charged": [[(8, [64]), (16, [256])]], "gather, cgr, flush: charged": [[(8, [8]), (16, [16])]]},
+        )
+
+    def test_protocols_have_the_colours_of_the_report_and_exponents_are_raised(self) -> None:
+        script = runpy.run_path(str(SCRIPT))
+        style = (SCRIPT.parent.parent / "src/analysis/report/figure/style.rs").read_text(encoding="utf-8")
+        colours = {name: colour[1:] for name, (colour, _) in script["LOOKS"].items()}
+        self.assertEqual(colours, dict(re.findall(r'\("(.+)", 0x(\w+),', style)))
+        self.assertEqual(script["typeset"]("$ (mn)^(3/5), n^1.2"), r"\$ (mn)$^{3/5}$, n$^{1.2}$")
 
     def test_dollar_signs_in_names_are_not_mathematics(self) -> None:
         self.assertEqual(self.plot(results(r"$\nosuch{$").replace("jammed-path", r"$\frac$")).returncode, 0)

@@ -1,26 +1,23 @@
 """Opens trace pages in headless Chromium and works their controls. HARNESS names the binary."""
 
-import html
 import json
-import os
-import re
-import shutil
-import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
-FLAGS = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-quic"]
-FLAGS += ["--disable-component-update", "--disable-sync", "--virtual-time-budget=20000"]
-PROBE = """
-<script>
+from browser import evaluate, harness
+
+CONTROLS = """
 const text = (id) => document.getElementById(id).textContent;
 const click = (id) => document.getElementById(id).click();
-const sleep = (ms) => new Promise((done) => setTimeout(done, ms));
 const slider = document.getElementById("slider");
 const slide = (value) => { slider.value = value; slider.dispatchEvent(new Event("input")); };
-(async () => { %s })().catch(String).then((found) => document.body.replaceChildren(`FOUND${JSON.stringify(found)}END`));
-</script>
+"""
+TO_THE_END = """
+const start = text("happening");
+slide(slider.max);
+const hops = [...document.querySelectorAll("#journey tbody tr")].map((hop) => [...hop.cells].map((it) => it.textContent));
+return { outcome: text("outcome"), start, end: text("happening"), hops, ...JSON.parse(text("data")) };
 """
 
 
@@ -29,19 +26,31 @@ class TracePageTest(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
     def trace(self, arguments):
-        command = [Path(os.environ["HARNESS"]).resolve(), "run", *arguments.split(), "--trace", "run.html"]
-        done = subprocess.run([*command, "--format", "json"], cwd=self.folder, capture_output=True, check=True)
-        return json.loads(done.stdout)
+        return json.loads(harness(self.folder, "run", *arguments.split(), "--trace", "run.html", "--format", "json"))
 
-    def in_browser(self, script):
-        """What `script` returns when it runs at the end of the page."""
-        page = self.folder / "probed.html"
-        page.write_text((self.folder / "run.html").read_text().replace("</body>", PROBE % script + "</body>"))
-        as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-        browser = [shutil.which("chromium") or "chromium-browser", f"--user-data-dir={self.folder / 'profile'}"]
-        command = [*browser, *FLAGS, *as_root, "--dump-dom", page.as_uri()]
-        dom = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
-        return json.loads(html.unescape(re.search("<body>FOUND(.*)END", dom)[1]))
+    def in_browser(self, script, width=1280):
+        return evaluate(self.folder / "run.html", CONTROLS + script, width)
+
+    def test_it_opens_with_the_outcome_and_never_counts_no_nodes(self) -> None:
+        row = self.trace("--protocol regular --family jammed-necklace --n 48 --delta 5")
+        outcome, happening = self.in_browser('slide(1); return [text("outcome"), text("happening")];')
+        self.assertIn(f"After {row['gossip_rounds']:,} rounds, all 48 nodes have all 48 rumors.", outcome)
+        self.assertRegex(happening, r"The best informed node has \d+ of the 48 rumors")
+
+    def test_the_chart_can_be_read_on_a_phone(self) -> None:
+        self.trace("--protocol sparse --family deep-path --n 1024 --m 4096")
+        boxes, overflow = self.in_browser(
+            'const boxes = [...document.querySelectorAll("#chart text")].map((it) => it.getBoundingClientRect());'
+            "return [boxes, document.documentElement.scrollWidth - document.documentElement.clientWidth];",
+            width=390,
+        )
+        self.assertEqual(overflow, 0)
+        self.assertGreaterEqual(len(boxes), 8)
+        for index, box in enumerate(boxes):
+            self.assertTrue(box["height"] >= 12 and box["left"] >= 0 and box["right"] <= 390, box)
+            for other in boxes[:index]:
+                gaps = (max(box[a], other[a]) - min(box[b], other[b]) for a, b in (("left", "right"), ("top", "bottom")))
+                self.assertGreaterEqual(max(gaps), 0, (box, other))
 
     def test_the_slider_goes_from_the_start_to_gossip(self):
         row = self.trace("--protocol regular --family necklace --n 30 --delta 4")
@@ -49,6 +58,28 @@ class TracePageTest(unittest.TestCase):
         start, end, happening = self.in_browser(script)
         self.assertEqual((start, end), ("Before round 0", f"Round {row['gossip_rounds'] - 1}"))
         self.assertIn("30 of 30 nodes", happening)
+
+    def test_a_broadcast_follows_the_rumor_of_its_source(self) -> None:
+        row = self.trace("--protocol decay --task broadcast --source 7 --family grid --n 36")
+        found = self.in_browser(TO_THE_END)
+        self.assertIn(f"Node 7 starts with a rumor. After {row['rounds']} rounds, all 36 nodes have it.", found["outcome"])
+        self.assertEqual(found["start"], "Only node 7 has the rumor.")
+        self.assertIn("36 of 36 nodes have it.", found["end"])
+        self.assertEqual((found["hops"][0][1], int(found["hops"][-1][4]) + 1), ("7", row["rounds"]))
+        self.assertEqual((found["chart"]["known"], found["chart"]["lastRumor"][-1]), ([], 1))
+
+    def test_a_gather_follows_the_last_rumor_to_its_sink(self) -> None:
+        row = self.trace("--protocol round-robin --task gather --sink 5 --family grid --n 36")
+        found = self.in_browser(TO_THE_END)
+        self.assertIn(f"After {row['rounds']} rounds, the sink, node 5, has all 36 rumors.", found["outcome"])
+        self.assertIn("The sink has 36 of the 36 rumors.", found["end"])
+        self.assertEqual((found["hops"][-1][2], int(found["hops"][-1][4]) + 1), ("5", row["rounds"]))
+        # The chart is from the fast engine, and the film from the reference.
+        known = [1] * (row["rounds"] + 1)
+        for step in found["film"]["steps"]:
+            if count := dict(step.get("news", [])).get(5):
+                known[step["round"] + 1 :] = [count] * (row["rounds"] - step["round"])
+        self.assertEqual([round(36 * share) for share in found["chart"]["known"]], known)
 
     def test_play_moves_on_and_pause_stops(self):
         self.trace("--protocol sparse --family jammed-path --n 40 --m 160")

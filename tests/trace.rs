@@ -54,7 +54,16 @@ impl Replayer {
         }
     }
 
-    fn gossip_rounds(mut self, events: &[Value]) -> Option<u64> {
+    fn is_done(&self, run: &Value) -> bool {
+        let node = |role: &str| run[role].as_u64().unwrap() as usize;
+        match run["task"].as_str().unwrap() {
+            "broadcast" => self.known.iter().all(|known| known.contains(&node("source"))),
+            "gather" => self.known[node("sink")].len() == self.known.len(),
+            _ => self.known.iter().all(|known| known.len() == self.known.len()),
+        }
+    }
+
+    fn rounds(mut self, events: &[Value]) -> Option<u64> {
         for event in events {
             match event["event"].as_str().unwrap() {
                 "frame" => self.flush_message = self.known[event["node"].as_u64().unwrap() as usize].clone(),
@@ -64,12 +73,21 @@ impl Replayer {
                 }
                 _ => {}
             }
-            if self.known.iter().all(|known| known.len() == self.known.len()) {
+            if self.is_done(&events[0]) {
                 return Some(event["round"].as_u64().unwrap() + 1);
             }
         }
         None
     }
+}
+
+/// The run's row, its events, and the rounds that the replayer finds.
+fn replay(folder: &Folder, graph: &str, protocol: &str) -> (Value, Vec<Value>, Option<u64>) {
+    folder.run(&format!("graph {graph} --out graph.txt"));
+    let row = folder.json(&format!("run {graph} {protocol} --trace run.jsonl"));
+    let events: Vec<Value> = folder.read("run.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let rounds = Replayer::new(&events[0], &folder.read("graph.txt")).rounds(&events);
+    (row, events, rounds)
 }
 
 #[test]
@@ -86,11 +104,7 @@ fn another_program_replays_a_trace_to_the_same_gossip_rounds() {
     let (mut flush_models, mut has_replay) = (BTreeSet::new(), false);
     for ((graph, protocol), seed) in cases.iter().flat_map(|case| (1..=4).map(move |seed| (case, seed))) {
         let folder = Folder::new();
-        folder.run(&format!("graph {graph} --seed {seed} --out graph.txt"));
-        let row = folder.json(&format!("run {graph} {protocol} --seed {seed} --trace run.jsonl"));
-        let events: Vec<Value> =
-            folder.read("run.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-        let replayed = Replayer::new(&events[0], &folder.read("graph.txt")).gossip_rounds(&events);
+        let (row, events, replayed) = replay(&folder, &format!("{graph} --seed {seed}"), protocol);
         assert_eq!(replayed, Some(row["gossip_rounds"].as_u64().unwrap()), "{graph} {protocol} seed {seed}");
 
         let flushes = events.iter().filter(|event| event["event"] == "flush").count();
@@ -99,6 +113,26 @@ fn another_program_replays_a_trace_to_the_same_gossip_rounds() {
         has_replay |= events.iter().any(|event| event["replay"] == true);
     }
     assert!(flush_models.len() == 2 && has_replay, "{flush_models:?} {has_replay}");
+}
+
+#[test]
+fn a_broadcast_and_a_gather_are_replayed_to_their_own_ends() {
+    for protocol in [
+        "decay --task broadcast --source 7",
+        "selective-broadcast --task broadcast",
+        "sparse --task broadcast --source 30",
+        "sparse --task gather --sink 5",
+        "round-robin --task gather --sink 11 --label-range 100",
+    ] {
+        let graph = "--family power-law --n 40 --m 120";
+        let (row, events, replayed) = replay(&Folder::new(), graph, &format!("--protocol {protocol}"));
+        let end = events.last().unwrap();
+        assert_eq!(replayed, Some(row["rounds"].as_u64().unwrap()), "{protocol}");
+        assert_eq!(
+            [&end["rounds"], &end["steps"], &end["gossip_rounds"]],
+            [&row["rounds"], &row["steps"], &Value::Null]
+        );
+    }
 }
 
 #[test]

@@ -1,10 +1,12 @@
-//! Curves and fitted exponents. This module reads rows and never simulates.
+//! What is made of rows: curves, fitted exponents, verdicts, reports and traces.
 
+pub(crate) mod claims;
 mod curve;
 pub(crate) mod fit;
-mod numbers;
+pub(crate) mod report;
 #[cfg(test)]
 pub(crate) mod synthetic;
+pub(crate) mod trace;
+mod variation;
 
-pub(crate) use curve::{Curve, Group, Point, Setup, Size, groups};
-pub(crate) use numbers::{Spread, decimal, grouped, student_t, thousands};
+pub(crate) use curve::{Curve, Datum, Group, ROUNDS, STEPS, Setup, Size, groups};

@@ -1,6 +1,6 @@
 //! Made-up rows for tests.
 
-use crate::row::{Row, Status};
+use crate::study::row::{Row, Status};
 
 /// A finished run of `sparse` with seed 1 that took ten times its bound.
 pub(crate) fn row(family: &str, n: u64, m: u64, delta: u64) -> Row {
@@ -26,8 +26,7 @@ pub(crate) fn row(family: &str, n: u64, m: u64, delta: u64) -> Row {
         bound_regular: Some((delta as f64).sqrt() * n as f64),
         bound: Some(bound),
         ratio: Some(rounds as f64 / bound),
-        on_channel: None,
-        construction: None,
+        ..Row::blank("", "", 1, n)
     }
 }
 

@@ -1,36 +1,39 @@
 //! `harness bounds`.
 
-use super::output::{Fields, Format};
-use crate::adversary::Depth;
-use crate::console;
-use crate::count::Count;
-use crate::curves::CURVES;
-use crate::error::Result;
-use crate::keys::Key;
-use crate::protocol::FLUSH;
-use crate::radio::plan::Phase;
-use crate::study::calculation::Calculation;
+use super::output::{Fields, OutputFormat};
+use crate::base::console;
+use crate::base::count::Count;
+use crate::base::error::Result;
+use crate::base::keys::Key;
+use crate::model::curves::CURVES;
+use crate::model::plan::Phase;
+use crate::model::protocol::FLUSH;
+use crate::model::task::TASK;
 use crate::study::keys::{DELTA, M, N, OF_THE_MODEL};
-use crate::study::{Catalog, Given};
+use crate::study::point::calculation::Calculation;
+use crate::study::point::{Catalog, Given};
+use crate::worst::Depth;
 
-/// Calculate a protocol's parameters, phases and deadline, with no simulation, for n up to 2^1000.
+/// Calculate a protocol's parameters, phases and deadline, with no simulation.
 ///
+/// n may be up to 2^1000.
 /// Numbers are exact while they fit 128 bits, and are carried as logarithms beyond. Given --delta
 /// and no --m, the graph is taken to be regular.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness bounds --protocol sparse --n '2^20' --m '4*n'\n  \
     harness bounds --protocol regular --n '2^1000' --delta 'n^(1/3)' --format json")]
-pub(super) struct Args {
+pub(super) struct BoundsArgs {
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: OutputFormat,
 }
 
 pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
-    [&OF_THE_MODEL[..], &[N, M, DELTA], &catalog.protocol_keys()].concat()
+    let task = catalog.has_tasks().then_some(TASK);
+    [&OF_THE_MODEL[..], &[N, M, DELTA], task.as_slice(), &catalog.protocol_keys()].concat()
 }
 
-pub(super) fn main(catalog: &Catalog, args: &Args, given: &Given) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &Given) -> Result<()> {
     let calculation = Calculation::new(catalog, given)?;
     let Calculation { protocol, setting, plan, log2_bound } = &calculation;
     let (sizes, log2_n) = (setting.keys.sizes, setting.n.log2());

@@ -1,18 +1,22 @@
 //! Flags that several commands share, and the flag of each key.
 
 use std::ffi::OsStr;
+use std::path::Path;
 
 use clap::builder::{PossibleValue, RangedU64ValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
 
-use crate::bits::Kernel;
-use crate::error::{Error, Result};
-use crate::keys::{Key, Kind};
+use crate::base::bits::Kernel;
+use crate::base::error::{Error, Result, refuse};
+use crate::base::keys::{Key, Kind};
 use crate::study::keys::{AGAINST, COMPONENT, FAMILY, GRAPH, PROTOCOL};
 use crate::study::machine::Machine;
-use crate::study::{Catalog, Given};
+use crate::study::point::{Catalog, Given};
 
 const MAX_THREADS: u64 = 4096;
+
+/// The id of a graph file that is given without a flag. No key can have this name.
+const FILE: &str = "FILE";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Machine (never changes a result)")]
@@ -75,7 +79,7 @@ pub(super) fn with_keys(command: Command, catalog: &Catalog, mut keys: Vec<Key>)
     keys.retain(|key| command.get_arguments().all(|own| own.get_id() != key.name));
     let flag = |key: &Key| {
         let words: Vec<&str> = match key.kind {
-            _ if *key == PROTOCOL || *key == AGAINST => {
+            Kind::Text if [PROTOCOL.name, AGAINST.name].contains(&key.name) => {
                 catalog.protocols.iter().map(|protocol| protocol.name()).collect()
             }
             _ if *key == FAMILY => catalog.family_names().collect(),
@@ -89,6 +93,9 @@ pub(super) fn with_keys(command: Command, catalog: &Catalog, mut keys: Vec<Key>)
         let flag = Arg::new(key.name).long(key.name.replace('_', "-")).help(help).value_name(key.name.to_uppercase());
         let flag = flag.aliases(Some(key.name).filter(|name| name.contains('_'))).allow_negative_numbers(true);
         let flag = flag.value_parser(Offering(words.into_iter().map(String::from).collect()));
+        let flag = flag.hide_possible_values(
+            matches!(key.kind, Kind::Switch(_)) || key.name == AGAINST.name && key.kind == Kind::Text,
+        );
         match key.kind {
             Kind::Switch(_) => flag.num_args(0..=1).default_missing_value("true").value_name("BOOL"),
             _ if *key == GRAPH => flag.value_hint(ValueHint::FilePath).value_name("FILE"),
@@ -99,8 +106,9 @@ pub(super) fn with_keys(command: Command, catalog: &Catalog, mut keys: Vec<Key>)
         .long("largest-component")
         .action(ArgAction::SetTrue)
         .conflicts_with(COMPONENT.name);
+    let file = Arg::new(FILE).value_name("FILE").value_hint(ValueHint::FilePath).conflicts_with(GRAPH.name);
     command
-        .next_help_heading("Keys (as in a config)")
+        .args(keys.contains(&GRAPH).then(|| file.help("Short for --graph FILE").help_heading(None)))
         .args(keys.iter().map(flag))
         .args(keys.contains(&COMPONENT).then(|| largest.help("Short for --component largest")))
         .arg(
@@ -116,11 +124,19 @@ pub(super) fn given(matches: &ArgMatches, catalog: &Catalog) -> Result<Given, Er
     let text = |name: &str| matches.try_get_one::<String>(name).ok().flatten().filter(|text| !text.is_empty());
     let mut given = Given::default();
     if let Some(params) = text("params") {
-        given.set_params(catalog, params)?;
+        given.set_params(&catalog.keys(), params)?;
     }
     for key in catalog.keys() {
-        text(key.name).into_iter().for_each(|text| given.set(&key, text));
+        let Some(text) = text(key.name) else { continue };
+        if matches!(key.kind, Kind::Switch(_)) && key.parse(text).is_err() && Path::new(text).is_file() {
+            refuse!(
+                "--{} took `{text}` for its value; put the file first, or after --graph",
+                key.name.replace('_', "-")
+            );
+        }
+        given.set(&key, text);
     }
+    text(FILE).into_iter().for_each(|path| given.set(&GRAPH, path));
     if matches.try_get_one("largest_component").ok().flatten() == Some(&true) {
         given.set(&COMPONENT, "largest");
     }

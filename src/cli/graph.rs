@@ -1,24 +1,25 @@
 //! `harness graph`.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::output::{Fields, Format};
-use crate::bits::Kernel;
-use crate::error::{Error, Result, refuse};
-use crate::graph::{Graph, formats};
-use crate::keys::{Key, Sizes, Values};
-use crate::radio::Limits;
-use crate::study::keys::{DELTA, M, N, OF_FAMILIES, OF_FILES, OF_THE_MODEL};
-use crate::study::machine::Machine;
-use crate::study::{Catalog, Estimate, Given, Resolver, Source, distinct};
-use crate::{console, files};
+use super::flags::MachineArgs;
+use super::output::{Fields, OutputFormat};
+use crate::base::error::{Error, Result, refuse};
+use crate::base::keys::{Key, Sizes, Values};
+use crate::base::{console, files};
+use crate::engine::Limits;
+use crate::model::graph::{Graph, formats};
+use crate::model::plan::Layers;
+use crate::study::keys::{DELTA, M, N, OF_FAMILIES, OF_FILES, OF_TASKS, OF_THE_MODEL};
+use crate::study::point::{Catalog, Cost, Given, Resolver, Source, distinct};
 
 /// Describe a graph, and export it.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness graph --family deep-path --against sparse --n 1024 --m '4*n' --out hard.txt\n  \
     harness graph --graph mesh.graphml --largest-component --ids labels.csv")]
-pub(super) struct Args {
+pub(super) struct GraphArgs {
     /// The seed of the graph and its labels
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -26,26 +27,40 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Write a CSV of each label's id in the graph file
-    #[arg(long, value_name = "FILE.csv", requires = "graph")]
+    #[arg(long, value_name = "FILE.csv")]
     ids: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: OutputFormat,
+    #[command(flatten)]
+    machine: MachineArgs,
 }
 
 pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
-    distinct(&[&OF_FAMILIES[..], &catalog.family_keys(), &OF_FILES, &OF_THE_MODEL, &catalog.protocol_keys()].concat())
+    distinct(
+        &[&OF_FAMILIES[..], &catalog.family_keys(), &OF_FILES, &OF_THE_MODEL, &catalog.protocol_keys(), &OF_TASKS]
+            .concat(),
+    )
 }
 
-pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<()> {
-    let source = Resolver::new(catalog, Path::new("")).source(&mut given)?;
+pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: Given) -> Result<()> {
+    let machine = args.machine.machine();
+    let mut resolver = Resolver::new(catalog, Path::new("")).within(machine.memory);
+    let source = resolver.source(&mut given)?;
+    let task = resolver.task(&mut given, &source)?;
     let expected = given.take_expected_sizes()?;
-    given.check_all_read(catalog)?;
-    Estimate::of_graph(&source).check_fits(Machine::new(None, None, None).memory)?;
+    catalog.check_all_read(&given)?;
+    if args.ids.is_some() && source.file().is_none() {
+        refuse!("--ids needs --graph: only a graph file has ids");
+    }
+    Cost::of_graph(&source).check_fits(machine.memory)?;
     args.out.iter().try_for_each(|path| formats::check_export(path, source.n))?;
     args.out.iter().chain(&args.ids).try_for_each(|path| files::check_output(path))?;
-    let built = source.build_within(args.seed, Kernel::widest(), &Limits::none())?;
+    let built = machine
+        .pool()?
+        .install(|| source.build_within(args.seed, machine.kernel, &Limits::new(None, machine.memory)))?;
     let (construction, graph) = (built.construction(&Values::default()), built.graph);
     check_sizes(&expected, &graph, source.family())?;
+    task.check(&graph)?;
 
     let ids = (args.out.is_some() || args.ids.is_some()).then(|| ids_by_label(&source, args.seed)).flatten();
     let save = |path: &Path, bytes: &[u8]| {
@@ -73,7 +88,43 @@ pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<(
     fields.plain("max_out_degree", graph.nodes().map(|node| graph.receivers(node).len()).max());
     fields.plain("regular", Some(graph.is_regular()));
     fields.plain("undirected", Some(graph.nodes().all(|node| graph.senders(node) == graph.receivers(node))));
-    fields.print(args.format, "")
+    fields.plain("strongly_connected", Some(graph.is_strongly_connected()));
+    diameter(&graph, &mut fields);
+    let layers = layers(&graph, &mut fields);
+    fields.print(args.format, &layers)
+}
+
+/// Adds the diameter to `fields`. The text has its bounds only where they differ.
+fn diameter(graph: &Graph, fields: &mut Fields) {
+    let (at_least, at_most) = graph.diameter().map(RangeInclusive::into_inner).unzip();
+    let exact = at_least.filter(|_| at_least == at_most);
+    fields.plain("diameter", exact);
+    for (name, bound) in [("diameter_at_least", at_least), ("diameter_at_most", at_most)] {
+        match exact {
+            Some(diameter) => fields.unshown(name, diameter),
+            None => fields.plain(name, bound),
+        }
+    }
+}
+
+/// Adds the nodes in each of the paper's layers to `fields`, and gives them as a table.
+fn layers(graph: &Graph, fields: &mut Fields) -> String {
+    let lg = |count: usize| count.next_power_of_two().ilog2();
+    let layers = Layers::new(lg(graph.m().div_ceil(graph.n())), lg(graph.delta()));
+    let mut counts = vec![0; layers.top as usize + 1];
+    graph.nodes().for_each(|node| counts[layers.of(graph, node) as usize] += 1);
+    let mut table = vec![["layer", "in-degree", "nodes"].map(String::from).to_vec()];
+    for layer in layers.low..=layers.top {
+        let (least, most) = ((1u64 << layer) / 2 + 1, 1u64 << layer);
+        let degrees = match layer == layers.low {
+            true => format!("up to {most}"),
+            false if least == most => most.to_string(),
+            false => format!("{least} to {most}"),
+        };
+        table.push(vec![layer.to_string(), degrees, counts[layer as usize].to_string()]);
+        fields.unshown(&format!("layer_{layer}"), counts[layer as usize]);
+    }
+    format!("\n{}", console::table(&table, 0))
 }
 
 /// For a graph from a file, each label's id there.

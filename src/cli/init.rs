@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Error, Result};
-use crate::{console, files};
+use crate::base::error::{Error, Result};
+use crate::base::{console, files};
 
 macro_rules! bundle {
     ($($path:literal),* $(,)?) => { [$(($path, include_str!(concat!("../../", $path)))),*] };
 }
 
-const BUNDLED: [(&str, &str); 7] = bundle![
+const BUNDLED: [(&str, &str); 8] = bundle![
     "configs/quick.toml",
+    "configs/threshold.toml",
     "configs/sparse.toml",
     "configs/regular.toml",
     "configs/compare.toml",
@@ -19,16 +20,18 @@ const BUNDLED: [(&str, &str); 7] = bundle![
     "scripts/plot.py",
 ];
 
-/// Write the bundled configs and the plotting script. Files that exist are left as they are.
+/// Write the bundled configs and the plotting script.
+///
+/// Files that exist are left as they are.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  harness init study && cd study && harness sweep configs/quick.toml")]
-pub(super) struct Args {
+pub(super) struct InitArgs {
     /// [default: the current folder]
     #[arg(value_name = "DIR")]
     folder: Option<PathBuf>,
 }
 
-pub(super) fn main(args: &Args) -> Result<()> {
+pub(super) fn main(args: &InitArgs) -> Result<()> {
     for (name, text) in BUNDLED {
         let path = args.folder.clone().unwrap_or_default().join(name);
         let done = if !path.exists() {

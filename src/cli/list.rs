@@ -1,10 +1,11 @@
 //! `harness list`.
 
-use crate::console::{self, table};
-use crate::error::Result;
-use crate::graph::families::Density;
-use crate::keys::{Key, Kind};
-use crate::study::{Catalog, Tailored, channel};
+use crate::base::console::{self, table};
+use crate::base::error::Result;
+use crate::base::keys::{Key, Kind};
+use crate::model::graph::families::Density;
+use crate::study::keys;
+use crate::study::point::{Catalog, Tailored};
 
 pub(super) fn main(catalog: &Catalog) -> Result<()> {
     let line = |name: &str, sizes: &[&str], keys: &[Key], summary: &str| {
@@ -27,7 +28,7 @@ pub(super) fn main(catalog: &Catalog) -> Result<()> {
     let families =
         families.chain(Tailored::ALL.map(|family| line(family.name(), &["n"], family.keys(), family.summary())));
     let about_channel = "The multi-set channel, in place of a graph; its protocols are `triplesel` and `strong`";
-    let families: Vec<_> = families.chain([line(channel::FAMILY, &["n"], &channel::KEYS, about_channel)]).collect();
+    let families: Vec<_> = families.chain([line(keys::MMAC, &["n"], &keys::OF_CHANNELS, about_channel)]).collect();
 
     let seeds =
         ["  seeds", "N | list | {min, max, precision}", "Seeds 1..N, these seeds, or as many as the precision needs"];

@@ -1,8 +1,10 @@
 //! The command line. Each command has a file that parses, calls and prints.
 
 mod bounds;
+mod compare;
 mod flags;
 mod graph;
+mod help;
 mod init;
 mod list;
 mod merge;
@@ -20,9 +22,9 @@ use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
-use crate::console;
-use crate::error::{Error, Result};
-use crate::study::Catalog;
+use crate::base::error::{Error, Result};
+use crate::base::{console, fault};
+use crate::study::point::Catalog;
 
 /// Scaling studies of gossiping in ad-hoc radio networks.
 #[derive(Parser)]
@@ -35,16 +37,17 @@ use crate::study::Catalog;
         2 bad input, nothing run; 130 interrupted."
 )]
 enum Command {
-    Sweep(sweep::Args),
-    Run(run::Args),
-    Worst(worst::Args),
-    Graph(graph::Args),
-    Bounds(bounds::Args),
-    Report(report::Args),
-    Reproduce(reproduce::Args),
-    Merge(merge::Args),
-    Slurm(slurm::Args),
-    Init(init::Args),
+    Sweep(sweep::SweepArgs),
+    Run(run::RunArgs),
+    Compare(compare::CompareArgs),
+    Worst(worst::WorstArgs),
+    Graph(graph::GraphArgs),
+    Bounds(bounds::BoundsArgs),
+    Report(report::ReportArgs),
+    Reproduce(reproduce::ReproduceArgs),
+    Merge(merge::MergeArgs),
+    Slurm(slurm::SlurmArgs),
+    Init(init::InitArgs),
     /// List the protocols, the graph families and their keys.
     #[command(after_help = "Example:\n  harness list")]
     List,
@@ -57,17 +60,24 @@ enum Command {
 
 /// The commands, with a flag for each key in `catalog`.
 fn command(catalog: &Catalog) -> clap::Command {
-    Command::command()
-        .mut_subcommand("run", |command| flags::with_keys(command, catalog, run::keys(catalog)))
-        .mut_subcommand("worst", |command| flags::with_keys(command, catalog, worst::keys(catalog)))
-        .mut_subcommand("graph", |command| flags::with_keys(command, catalog, graph::keys(catalog)))
-        .mut_subcommand("bounds", |command| flags::with_keys(command, catalog, bounds::keys(catalog)))
+    let is_brief = std::env::args_os().any(|word| word == "-h");
+    let keys = [
+        ("run", run::keys(catalog)),
+        ("compare", compare::keys(catalog)),
+        ("worst", worst::keys(catalog)),
+        ("graph", graph::keys(catalog)),
+        ("bounds", bounds::keys(catalog)),
+    ];
+    keys.into_iter().fold(Command::command(), |all, (name, keys)| {
+        all.mut_subcommand(name, |command| help::arranged(flags::with_keys(command, catalog, keys), catalog, is_brief))
+    })
 }
 
 pub(crate) fn main(catalog: &Catalog) -> ExitCode {
+    fault::silence_panics();
     match signals::exit_on_interrupt()
         .and_then(|()| catalog.check())
-        .and_then(|()| dispatch(catalog, &command(catalog).get_matches()))
+        .and_then(|()| fault::contain(|| dispatch(catalog, &command(catalog).get_matches()))?)
     {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -83,12 +93,13 @@ fn dispatch(catalog: &Catalog, matches: &ArgMatches) -> Result<()> {
     match Command::from_arg_matches(matches).map_err(Error::input)? {
         Command::Sweep(args) => sweep::main(catalog, &args),
         Command::Run(args) => run::main(catalog, &args, given()?),
+        Command::Compare(args) => compare::main(catalog, &args, given()?),
         Command::Worst(args) => worst::main(catalog, &args, &given()?),
         Command::Graph(args) => graph::main(catalog, &args, given()?),
         Command::Bounds(args) => bounds::main(catalog, &args, &given()?),
-        Command::Report(args) => report::main(&args),
+        Command::Report(args) => report::main(catalog, &args),
         Command::Reproduce(args) => reproduce::main(catalog, &args),
-        Command::Merge(args) => merge::main(&args),
+        Command::Merge(args) => merge::main(catalog, &args),
         Command::Slurm(args) => slurm::main(catalog, &args),
         Command::Init(args) => init::main(&args),
         Command::List => list::main(catalog),

@@ -2,12 +2,12 @@
 
 use std::fmt::Display;
 
-use crate::console;
-use crate::count::Count;
-use crate::error::Result;
+use crate::base::console;
+use crate::base::count::Count;
+use crate::base::error::Result;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
-pub(super) enum Format {
+pub(super) enum OutputFormat {
     #[default]
     Text,
     Json,
@@ -15,9 +15,9 @@ pub(super) enum Format {
 
 /// Each field is kept both ways. One that does not apply is `null` in JSON, and left out of the text.
 #[derive(Default)]
-pub(super) struct Fields(Vec<Field>);
+pub(super) struct Fields(Vec<Printed>);
 
-struct Field {
+struct Printed {
     name: String,
     text: Option<String>,
     json: String,
@@ -25,7 +25,7 @@ struct Field {
 
 impl Fields {
     fn push(&mut self, name: &str, text: Option<String>, json: Option<String>) {
-        self.0.push(Field { name: name.to_owned(), text, json: json.unwrap_or_else(|| "null".to_owned()) });
+        self.0.push(Printed { name: name.to_owned(), text, json: json.unwrap_or_else(|| "null".to_owned()) });
     }
 
     pub fn text(&mut self, name: &str, value: &str) {
@@ -48,7 +48,7 @@ impl Fields {
 
     /// The number 2^`log2`.
     pub fn power(&mut self, name: &str, log2: f64) {
-        match crate::row::power_of_two(log2) {
+        match crate::study::row::power_of_two(log2) {
             Some(value) if value < 1e15 => self.plain(name, Some(value)),
             value => self.push(name, Some(Count::from_log2(log2).to_string()), value.map(|value| format!("{value:e}"))),
         }
@@ -56,7 +56,16 @@ impl Fields {
 
     /// A list of objects, which the text leaves to the caller.
     pub fn list(&mut self, name: &str, items: &[Self]) {
-        self.push(name, None, Some(format!("[{}]", items.iter().map(Self::json).collect::<Vec<_>>().join(","))));
+        self.push(name, None, Some(Self::json_list(items)));
+    }
+
+    pub fn json_list(items: &[Self]) -> String {
+        format!("[{}]", items.iter().map(Self::json).collect::<Vec<_>>().join(","))
+    }
+
+    /// A number for JSON alone, which the text leaves to the caller.
+    pub fn unshown(&mut self, name: &str, value: usize) {
+        self.push(name, None, Some(value.to_string()));
     }
 
     fn json(&self) -> String {
@@ -65,12 +74,12 @@ impl Fields {
     }
 
     /// In the text format, `more` follows.
-    pub fn print(&self, format: Format, more: &str) -> Result<()> {
+    pub fn print(&self, format: OutputFormat, more: &str) -> Result<()> {
         let lines: Vec<_> =
             self.0.iter().filter_map(|field| Some(vec![field.name.clone(), field.text.clone()?])).collect();
         console::print(match format {
-            Format::Text => console::table(&lines, 2) + more,
-            Format::Json => self.json() + "\n",
+            OutputFormat::Text => console::table(&lines, 2) + more,
+            OutputFormat::Json => self.json() + "\n",
         })
     }
 }

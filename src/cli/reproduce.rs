@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::flags::MachineArgs;
-use crate::claims::{self, Claim, Effort, Evidence, Question, STUDIES, Verdict};
-use crate::error::{Error, Result};
+use crate::analysis::claims::{self, Claim, Effort, Evidence, Question, STUDIES, Verdict};
+use crate::analysis::report::Destination;
+use crate::base::error::{Error, Result};
+use crate::base::{console, files};
+use crate::study::point::Catalog;
 use crate::study::sweep::{self, Tally};
-use crate::study::{Catalog, Study, config};
-use crate::{console, files};
+use crate::study::{Study, config};
 
 /// Test each claim of Wu and Chrobak's paper, and give a verdict on each.
 ///
@@ -15,18 +17,21 @@ use crate::{console, files};
 /// The exit code is 1 if a claim is contradicted, the known erratum aside.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  harness reproduce --quick\n  harness reproduce --out results/paper")]
-pub(super) struct Args {
+pub(super) struct ReproduceArgs {
     /// Smaller sizes and fewer seeds, for an answer within a minute
     #[arg(long)]
     quick: bool,
     /// [default: results/reproduce, or results/reproduce-quick]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Also write each figure as SVG and PDF, and each table as CSV and LaTeX, into this folder
+    #[arg(long, value_name = "DIR")]
+    export: Option<PathBuf>,
     #[command(flatten)]
     machine: MachineArgs,
 }
 
-pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &ReproduceArgs) -> Result<()> {
     let (effort, name) = if args.quick { (Effort::Quick, "reproduce-quick") } else { (Effort::Full, "reproduce") };
     let folder = args.out.clone().unwrap_or_else(|| Path::new("results").join(name));
     let machine = args.machine.machine();
@@ -34,14 +39,14 @@ pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
     let mut studies: Vec<(PathBuf, Study)> = Vec::new();
     for template in &STUDIES {
         let path = folder.join(template.name).with_extension("toml");
-        let study = config::study(catalog, template.config(effort), &path)?;
+        let study = config::study(catalog, template.config(effort), &path, machine.memory)?;
         sweep::checked_shares(&study, &path.with_extension("csv"), None, false, machine.memory)?;
         files::check_output(&path)?;
         crate::study::store::check_own(&path.with_extension("csv"))?;
         studies.push((path, study));
     }
     let (page, verdicts) = (folder.join("report.html"), folder.join("verdicts.csv"));
-    crate::report::check_output(&page)?;
+    let destination = Destination::checked(&page, args.export.as_deref())?;
     files::check_output(&verdicts)?;
     let mut all = Tally::default();
     for (path, study) in &studies {
@@ -54,7 +59,7 @@ pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
 
     let claims = claims::judge(&Evidence { catalog, rows: &all.rows, audit_failures: &all.audit_failures })?;
     files::save(&verdicts, &claims::csv(&claims))?;
-    claims::report(&claims, &all.rows)?.save(&page)?;
+    destination.save(&claims::report(&claims, &all.rows))?;
     console::print(format!("{}\nThe criteria and the evidence: {}\n", table(&claims), page.display()))?;
 
     match claims.iter().find(|claim| claim.verdict(Question::Holds) == Some(Verdict::Contradicted)) {
@@ -63,7 +68,7 @@ pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
     }
 }
 
-/// The verdicts, and then what stands in the way of each that is open.
+/// The verdicts, what stands in the way of each that is open, and the remarks.
 fn table(claims: &[Claim]) -> String {
     let row =
         |claim: &Claim| [claim.title.to_owned()].into_iter().chain(Question::ALL.map(|it| claim.answer(it))).collect();
@@ -71,5 +76,6 @@ fn table(claims: &[Claim]) -> String {
     let obstacles =
         claims.iter().flat_map(|claim| claim.obstacles().map(|why| format!("\n{}\n  {why}\n", claim.title)));
     let rows: Vec<_> = [header].into_iter().chain(claims.iter().map(row)).collect();
-    console::table(&rows, rows[0].len()) + &obstacles.collect::<String>()
+    let remarks = claims.iter().filter_map(|claim| Some(format!("\n{}\n", claim.remark.as_ref()?)));
+    console::table(&rows, rows[0].len()) + &obstacles.chain(remarks).collect::<String>()
 }

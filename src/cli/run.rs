@@ -2,30 +2,33 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::ThreadPool;
+
 use super::flags::MachineArgs;
 use super::graph::{check_sizes, ids_by_label};
-use super::output::{Fields, Format};
+use super::output::{Fields, OutputFormat};
 use super::watch;
-use crate::audit::Audit;
-use crate::console;
-use crate::error::{Error, Result};
-use crate::keys::Key;
-use crate::radio::Limits;
-use crate::row::{Layout, Row, Status};
-use crate::study::{Catalog, Given, Resolver, Unbuilt};
-use crate::trace::Trace;
+use crate::analysis::trace::Trace;
+use crate::base::console;
+use crate::base::error::{Error, Result};
+use crate::base::keys::{Key, Values};
+use crate::engine::Limits;
+use crate::engine::audit::Audit;
+use crate::study::machine::Machine;
+use crate::study::point::{Catalog, Given, Point, Resolver, Unbuilt};
+use crate::study::row::{Layout, Row, Status};
 
 /// Simulate one run. Any CSV row can be run again from its own columns.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness run --protocol sparse --family deep-path --n 1024 --m '4*n'\n  \
     harness run --protocol regular --graph mesh.graphml --largest-component --trace run.html")]
-pub(super) struct Args {
+pub(super) struct RunArgs {
     /// The seed of the graph, its labels and the protocol's coins
     #[arg(long, default_value_t = 1)]
     seed: u64,
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: OutputFormat,
     /// Record the run: FILE.jsonl for programs, FILE.html to watch it
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -40,33 +43,22 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     catalog.keys()
 }
 
-pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<()> {
-    let point = Resolver::new(catalog, Path::new("")).single_point(&mut given)?;
-    let expected = given.take_expected_sizes()?;
-    given.check_all_read(catalog)?;
+pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Result<()> {
     let machine = args.machine.machine();
+    let point = Resolver::new(catalog, Path::new("")).within(machine.memory).single_point(&mut given)?;
+    let expected = given.take_expected_sizes()?;
+    catalog.check_all_read(&given)?;
     point.estimate.check_fits(machine.memory).map_err(|error| error.at(point.describe()))?;
     let trace = args.trace.as_deref().map(|path| Trace::new(path, &point, machine)).transpose()?;
 
     let (pool, limits) = (machine.pool()?, Limits::new(point.timeout, machine.memory));
-    if let Some(gossip) = point.gossip().filter(|_| !expected.given.is_empty()) {
-        match pool.install(|| gossip.source.build_within(args.seed, machine.kernel, &limits)) {
-            Ok(built) => check_sizes(&expected, &built.graph, gossip.source.family())?,
-            // The run meets the same limit, and says so.
-            Err(Unbuilt::Halted(_)) => {}
-            Err(Unbuilt::Failed(error)) => return Err(error),
-        }
-    }
+    check_expected(&point, &expected, args.seed, &machine, &pool, &limits)?;
     let (row, audit) = watch::with_progress(&pool, &limits, || point.run(args.seed, machine.kernel, &limits))?;
     if args.timings {
         console::note(watch::timings(&limits.stopwatch.read()).trim_end());
     }
     let failures = audit.as_ref().map(Audit::failures).unwrap_or_default();
-    let mut fields = fields(&row);
-    if audit.is_some() {
-        fields.text("audit", if failures.is_empty() { "passed" } else { "failed" });
-    }
-    fields.print(args.format, &audit.as_ref().map(audit_table).unwrap_or_default())?;
+    audited_fields(&row, audit.as_ref()).print(args.format, &audit.as_ref().map(audit_table).unwrap_or_default())?;
 
     let traced = trace.map_or(Ok(()), |trace| {
         let names = point.gossip().and_then(|gossip| ids_by_label(&gossip.source, args.seed));
@@ -82,6 +74,24 @@ pub(super) fn main(catalog: &Catalog, args: &Args, mut given: Given) -> Result<(
     verdict.and(traced)
 }
 
+/// Refuses sizes that were given, and that the graph of `point` neither takes nor has.
+pub(super) fn check_expected(
+    point: &Point,
+    expected: &Values,
+    seed: u64,
+    machine: &Machine,
+    pool: &ThreadPool,
+    limits: &Limits,
+) -> Result<()> {
+    let Some(gossip) = point.gossip().filter(|_| !expected.given.is_empty()) else { return Ok(()) };
+    match pool.install(|| gossip.source.build_within(seed, machine.kernel, limits)) {
+        Ok(built) => check_sizes(expected, &built.graph, gossip.source.family()),
+        // The run meets the same limit, and says so.
+        Err(Unbuilt::Halted(_)) => Ok(()),
+        Err(Unbuilt::Failed(error)) => Err(error),
+    }
+}
+
 pub(super) fn verdict(status: Status, failures: &[String]) -> Result<()> {
     match status {
         Status::Ok if failures.is_empty() => Ok(()),
@@ -95,11 +105,12 @@ const TOO_LONG: &str =
 
 fn explain(status: Status) -> &'static str {
     match status {
-        Status::Ok => "gossip is done",
-        Status::Incomplete => "the protocol was over before every node had every rumor",
+        Status::Ok => "the task is done",
+        Status::Incomplete => "the protocol was over before its task was done",
         Status::FlushFailed => "a broadcast missed a node; raise broadcast_rounds",
         Status::Timeout => "raise --timeout",
         Status::TooLarge => "what the nodes hold outgrew the memory allowed; raise --memory",
+        Status::Error => "the protocol or the family is at fault",
     }
 }
 
@@ -108,11 +119,19 @@ pub(super) fn fields(row: &Row) -> Fields {
     let mut fields = Fields::default();
     for (name, cell) in layout.names().zip(layout.cells(row)) {
         match name {
-            "series" | "protocol" | "family" | "flush" | "params" | "status" | "construction" => {
-                fields.text(name, crate::row::from_text(&cell))
+            "series" | "protocol" | "family" | "flush" | "params" | "status" | "construction" | "task" => {
+                fields.text(name, crate::base::text::cells::from_text(&cell))
             }
             _ => fields.plain(name, Some(cell).filter(|cell| !cell.is_empty())),
         }
+    }
+    fields
+}
+
+pub(super) fn audited_fields(row: &Row, audit: Option<&Audit>) -> Fields {
+    let mut fields = fields(row);
+    if let Some(audit) = audit {
+        fields.text("audit", if audit.failures().is_empty() { "passed" } else { "failed" });
     }
     fields
 }

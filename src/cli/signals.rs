@@ -7,8 +7,8 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use crate::error::{Error, Result};
-use crate::{console, files};
+use crate::base::error::{Error, Result};
+use crate::base::{console, files};
 
 type Farewell = Box<dyn FnOnce() + Send>;
 

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 
 use super::flags::{memory, thread_count};
-use crate::console::{self, shell_word};
-use crate::error::Result;
+use crate::base::console::{self, shell_word};
+use crate::base::error::Result;
+use crate::base::text::number::is_natural;
+use crate::study::config;
+use crate::study::machine::Machine;
+use crate::study::point::Catalog;
 use crate::study::shard::MAX_SHARDS;
 use crate::study::slurm::{Resources, prepare};
-use crate::study::{Catalog, config};
-use crate::text::number::is_natural;
 
 /// Run a study as a Slurm job array, with a job that merges the shards.
 ///
@@ -20,7 +22,7 @@ use crate::text::number::is_natural;
 #[command(
     after_help = "Example:\n  harness slurm configs/large.toml --shards 40 --cpus 4 --mem 8G --time 2:00:00 --submit"
 )]
-pub(super) struct Args {
+pub(super) struct SlurmArgs {
     /// The study, in TOML
     config: PathBuf,
     /// How many tasks share the runs
@@ -94,8 +96,9 @@ fn job_memory(text: &str) -> Result<u64, String> {
     }
 }
 
-pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
-    let study = config::study(catalog, config::read_text(&args.config)?, &args.config)?;
+pub(super) fn main(catalog: &Catalog, args: &SlurmArgs) -> Result<()> {
+    let here = Machine::new(None, None, None);
+    let study = config::study(catalog, config::read_text(&args.config)?, &args.config, here.memory)?;
     let out = args.out.clone().unwrap_or_else(|| super::sweep::default_output(&args.config, None));
     let resources = Resources {
         partition: args.partition.clone(),

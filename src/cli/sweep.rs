@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use bytesize::ByteSize;
 
 use super::flags::MachineArgs;
-use crate::console::{self, duration, shell_word};
-use crate::error::Result;
+use crate::base::console::{self, duration, shell_word};
+use crate::base::error::Result;
+use crate::base::text::counted;
 use crate::study::machine::Machine;
+use crate::study::point::Catalog;
+use crate::study::row::{Row, Status};
 use crate::study::shard::Shard;
-use crate::study::sweep::{self, Tally};
-use crate::study::{Catalog, Forecast, Study, config, store, summary};
-use crate::text::counted;
+use crate::study::sweep::{self, Forecast, Tally};
+use crate::study::{Study, config, store, summary};
 
 /// Run a study, and write a CSV of measured times beside the bounds.
 ///
@@ -21,7 +23,7 @@ use crate::text::counted;
 #[command(after_help = "Examples:\n  \
     harness sweep configs/sparse.toml\n  \
     harness sweep configs/large.toml --dry-run --memory 8GiB")]
-pub(super) struct Args {
+pub(super) struct SweepArgs {
     /// The study, in TOML
     config: PathBuf,
     /// The CSV to write or resume [default: results/<config stem>.csv]
@@ -45,33 +47,44 @@ pub(super) fn default_output(config: &Path, shard: Option<Shard>) -> PathBuf {
     Path::new("results").join(shard.map_or_else(|| stem.to_string(), |shard| shard.stem(&stem)) + ".csv")
 }
 
-pub(super) fn main(catalog: &Catalog, args: &Args) -> Result<()> {
-    let study = config::study(catalog, config::read_text(&args.config)?, &args.config)?;
-    let out = args.out.clone().unwrap_or_else(|| default_output(&args.config, args.shard));
+pub(super) fn main(catalog: &Catalog, args: &SweepArgs) -> Result<()> {
     let machine = args.machine.machine();
+    let study = config::study(catalog, config::read_text(&args.config)?, &args.config, machine.memory)?;
+    let out = args.out.clone().unwrap_or_else(|| default_output(&args.config, args.shard));
     if args.dry_run {
         return dry_run(&study, &out, args, &machine);
     }
     let tally = sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?;
-    conclude(&tally, &out)
+    let is_audited = |place: usize| study.points[place].gossip().is_some_and(|gossip| gossip.audit);
+    let audited =
+        tally.rows.iter().zip(&tally.places).filter(|(row, place)| row.status == Status::Ok && is_audited(**place));
+    conclude(&tally, &out, audited.count())
 }
 
-/// Prints the table of medians, where the CSV is and how to plot it.
-pub(super) fn conclude(tally: &Tally, out: &Path) -> Result<()> {
-    let (table, rows, file, harness) =
-        (summary::table(&tally.rows), counted(tally.rows.len(), "row"), shell_word(out), super::program_name());
-    let flushes_are_charged = tally.rows.iter().any(|row| row.flush == "charged" && row.flushes > Some(0));
+/// Prints the table of medians, where the CSV is and how to plot it, and how the `audited` runs fared.
+pub(super) fn conclude(tally: &Tally, out: &Path, audited: usize) -> Result<()> {
+    let (table, rows, file, harness) = (
+        summary::table(tally.points().collect()),
+        counted(tally.rows.len(), "row"),
+        shell_word(out),
+        super::program_name(),
+    );
+    let flushes_are_charged = tally.rows.iter().any(Row::may_be_idealised);
     let caveat = if flushes_are_charged { " A `charged` flush is an idealisation with a stated price." } else { "" };
+    let audits = match (audited, tally.audit_failures.len()) {
+        (1.., 0) => format!("\nThe audits passed, in {}.\n", counted(audited, "run")),
+        _ => String::new(),
+    };
     console::print(format!(
         "{table}Rounds are simulated; bounds leave out constants and logarithms.{caveat}\n\n{rows} in {}\n\
         To plot them:  {harness} report {file}\n\
-        or for print:  python3 scripts/plot.py {file}\n",
+        For a paper:   {harness} report {file} --export paper\n{audits}",
         out.display()
     ))?;
     tally.verdict()
 }
 
-fn dry_run(study: &Study, out: &Path, args: &Args, machine: &Machine) -> Result<()> {
+fn dry_run(study: &Study, out: &Path, args: &SweepArgs, machine: &Machine) -> Result<()> {
     let shares = sweep::shares(study, args.shard);
     store::check_own(out)?;
     let left = sweep::memory_for_runs(study, &shares, out, args.shard, machine.memory);
@@ -88,8 +101,9 @@ fn dry_run(study: &Study, out: &Path, args: &Args, machine: &Machine) -> Result<
             Tally::of_study(study, std::slice::from_ref(share), &records, machine.memory),
         );
         let finished = records.of(entry).filter(|record| !record.hit_a_limit());
-        // A run that several series share is done once.
-        let new_runs = tally.missing.iter().filter(|&&(_, seed)| expected.insert((&entry.id, seed))).count();
+        // A run that several series or seeds share is done once.
+        let own = |seed| Some(seed).filter(|_| !study.points[*place].ignores_seed());
+        let new_runs = tally.missing.iter().filter(|&&(_, seed)| expected.insert((&entry.id, own(seed)))).count();
         let to_go = new_runs as f64 * forecast.seconds(*place);
         let memory = finished.map(|record| record.memory_bytes).fold(estimate.memory, u64::max);
         let runs = tally.rows.len() + tally.missing.len();

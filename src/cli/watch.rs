@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use indicatif::HumanCount;
 use rayon::ThreadPool;
 
-use crate::console::{self, duration};
-use crate::radio::{Limits, Reading, Stage};
+use crate::base::console::{self, duration};
+use crate::engine::{Limits, Reading, Stage};
 
 /// A run that is done by then shows no progress.
 const QUIET: Duration = Duration::from_secs(3);

@@ -5,28 +5,29 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::flags::MachineArgs;
-use super::output::Format;
+use super::output::OutputFormat;
 use super::{run, signals};
-use crate::adversary::search::{self, CLIMBERS, Search, Tried};
-use crate::analysis::grouped;
-use crate::error::{Error, Result, refuse};
-use crate::graph::formats;
-use crate::keys::Key;
-use crate::row::Row;
-use crate::study::keys::{DELTA, M, N, OF_THE_MODEL};
-use crate::study::worst::Question;
-use crate::study::{Catalog, Given};
-use crate::{console, files};
+use crate::base::error::{Error, Result, refuse};
+use crate::base::keys::Key;
+use crate::base::numbers::grouped;
+use crate::base::{console, files};
+use crate::model::graph::formats;
+use crate::study::keys::{DELTA, M, N, OF_TASKS, OF_THE_MODEL};
+use crate::study::point::worst::Hunt;
+use crate::study::point::{Catalog, Given, distinct};
+use crate::study::row::Row;
+use crate::worst::search::{self, CLIMBERS, Search, Tried};
 
-/// Search for the graph on which a protocol is slowest: with m arcs, Δ-regular, or else any.
+/// Search for the graph on which a protocol is slowest.
 ///
-/// It starts from the family `hardest`, and changes arcs and labels along the slowest rumor's journey.
+/// It has m arcs, is Δ-regular, or else is any on n nodes.
+/// The search starts from the family `hardest`, and changes arcs and labels along the slowest rumor's journey.
 /// Ctrl-C saves the best graph so far. The exit code is 1 if the protocol fails or is late on it.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness worst --protocol grx --n 64 --m '4*n' --out hard.txt\n  \
     harness worst --protocol sparse --n 4 --exhaustive")]
-pub(super) struct Args {
+pub(super) struct WorstArgs {
     /// Try every graph, for n up to 5
     #[arg(long, conflicts_with = "tries")]
     exhaustive: bool,
@@ -40,18 +41,18 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: OutputFormat,
     #[command(flatten)]
     machine: MachineArgs,
 }
 
 pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
-    [&OF_THE_MODEL[..], &[N, M, DELTA], &catalog.protocol_keys()].concat()
+    distinct(&[&OF_THE_MODEL[..], &[N, M, DELTA], &catalog.protocol_keys(), &OF_TASKS].concat())
 }
 
-pub(super) fn main(catalog: &Catalog, args: &Args, given: &Given) -> Result<()> {
-    let question = Question::new(catalog, given)?;
-    let Question { ref target, n, fit, .. } = question;
+pub(super) fn main(catalog: &Catalog, args: &WorstArgs, given: &Given) -> Result<()> {
+    let question = Hunt::new(catalog, given)?;
+    let Hunt { ref target, n, fit, .. } = question;
     if args.exhaustive && n > search::MOST_NODES {
         refuse!(
             "--exhaustive goes up to n = {}, since 6 nodes already have 734,774,776 graphs; leave it out to search at n = {n}",
@@ -88,14 +89,14 @@ pub(super) fn main(catalog: &Catalog, args: &Args, given: &Given) -> Result<()> 
 
 /// The slowest graph so far. It is shown as the search goes, and saved once: at the end, or on an interrupt.
 struct Best {
-    question: Question,
+    question: Hunt,
     out: PathBuf,
     seed: u64,
-    format: Format,
-    state: Mutex<State>,
+    format: OutputFormat,
+    state: Mutex<Standing>,
 }
 
-struct State {
+struct Standing {
     slowest: Option<Tried>,
     tried: u64,
     expected: Option<u64>,
@@ -105,11 +106,11 @@ struct State {
     is_reported: bool,
 }
 
-impl State {
+impl Standing {
     fn show(&mut self) {
         let Some(slowest) = self.slowest.as_ref().filter(|_| !self.is_reported) else { return };
         let of = self.expected.map(|all| format!(" of {}", grouped(all))).unwrap_or_default();
-        let time = slowest.outcome.times().map(|times| format!("{} rounds", grouped(times.gossip_rounds)));
+        let time = slowest.outcome.times().map(|times| format!("{} rounds", grouped(times.rounds)));
         let time = time.unwrap_or_else(|| slowest.outcome.status().to_string());
         let line = format!("{}{of} graphs tried; the slowest so far: {time}", grouped(self.tried));
         match &self.bar {
@@ -121,13 +122,14 @@ impl State {
 }
 
 impl Best {
-    fn new(question: Question, out: PathBuf, args: &Args) -> Self {
+    fn new(question: Hunt, out: PathBuf, args: &WorstArgs) -> Self {
         let bar = console::Bar::new("{wide_msg}");
-        let state = State { slowest: None, tried: 0, expected: None, bar, shown: Instant::now(), is_reported: false };
+        let state =
+            Standing { slowest: None, tried: 0, expected: None, bar, shown: Instant::now(), is_reported: false };
         Self { question, out, seed: args.seed, format: args.format, state: Mutex::new(state) }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, Standing> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -162,7 +164,7 @@ impl Best {
         let mut fields = run::fields(&row);
         fields.plain("graphs_tried", Some(state.tried));
         fields.print(self.format, &beside_deadline(&row))?;
-        match row.gossip_rounds.zip(row.deadline_rounds) {
+        match row.time().zip(row.deadline_rounds) {
             Some((rounds, deadline)) if u128::from(rounds) > deadline => {
                 Err(Error::Failed(format!("the protocol is late: {rounds} rounds, for a deadline of {deadline}")))
             }
@@ -172,7 +174,7 @@ impl Best {
 }
 
 fn beside_deadline(row: &Row) -> String {
-    let Some((rounds, deadline)) = row.gossip_rounds.zip(row.deadline_rounds) else { return String::new() };
+    let Some((rounds, deadline)) = row.time().zip(row.deadline_rounds) else { return String::new() };
     let gap = deadline as f64 / rounds as f64;
     format!("\nSimulated: {} rounds. The deadline is {}, or {gap:.2} times that.\n", grouped(rounds), grouped(deadline))
 }

@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::{agreed, gossip};
-use crate::adversary::search::{Fit, Search, Tried};
-use crate::adversary::{Depth, ceiling};
-use crate::bits::Kernel;
-use crate::radio::{Limits, fast};
-use crate::row::Row;
-use crate::study::Catalog;
+use crate::base::bits::Kernel;
+use crate::engine::{Limits, fast};
+use crate::model::task::Task;
+use crate::study::point::Catalog;
+use crate::study::row::Row;
+use crate::worst::search::{Fit, Search, Tried};
+use crate::worst::{Depth, ceiling};
 
 fn row(keys: &str, seed: u64) -> Row {
     gossip(keys).prepare(seed).unwrap().run(Kernel::widest(), &Limits::none()).unwrap().0
@@ -23,7 +24,7 @@ fn deep_path_over_model_and_opening(keys: &str) -> (f64, f64) {
     let run = gossip(&format!("protocol=sparse;family=deep-path;{keys}"));
     let (setting, plan, network) = run.target().on(run.source.build(1).unwrap(), 1).unwrap();
     let outcome = fast::outcome(&network, &plan, Kernel::widest(), &Limits::none()).unwrap();
-    let rounds = crate::Count::from(outcome.times().unwrap().gossip_rounds);
+    let rounds = crate::Count::from(outcome.times().unwrap().rounds);
     (rounds.ratio(Depth::best(&plan, &setting).unwrap().rounds), rounds.ratio(plan.phases[0].rounds))
 }
 
@@ -132,7 +133,7 @@ fn the_engines_agree_through_every_phase_on_deep_paths_of_more_than_512_nodes() 
 #[test]
 fn hardest_is_the_slowest_of_every_family_and_labelling_and_the_ceiling_is_never_passed() {
     let catalog = Catalog::default();
-    catalog.protocols.par_iter().for_each(|protocol| {
+    catalog.protocols.par_iter().filter(|protocol| protocol.solves(Task::Gossip)).for_each(|protocol| {
         let by_degree =
             ["deep-necklace", "jammed-necklace", "necklace", "stretched-necklace", "circulant", "random-regular"];
         let by_arcs = [
@@ -168,7 +169,8 @@ fn hardest_is_the_slowest_of_every_family_and_labelling_and_the_ceiling_is_never
 fn no_graph_on_up_to_four_nodes_makes_any_protocol_late() {
     for protocol in Catalog::default().protocols {
         for (n, graphs) in [(2, 1), (3, 18), (4, 1606)] {
-            let target = gossip(&format!("protocol={};family=cycle;n={n}", protocol.name())).target();
+            let task = if protocol.solves(Task::Gossip) { "gossip" } else { "broadcast" };
+            let target = gossip(&format!("protocol={};task={task};family=cycle;n={n}", protocol.name())).target();
             let seen = std::sync::atomic::AtomicU64::new(0);
             let watch = |tried: &Tried| {
                 let deadline = target.on(tried.graph.clone(), 1).unwrap().1.deadline.unwrap();

@@ -8,18 +8,14 @@ use proptest::prelude::Strategy;
 use proptest::sample::{Select, select};
 use rayon::prelude::*;
 
-use super::{agreed, any_graph, by_burst, by_fast, check, gossip};
-use crate::bits::Kernel;
-use crate::count::Count;
-use crate::radio::plan::{Channel, Plan, Program, Rule};
-use crate::radio::{Halt, Limits, Outcome, fast, reference};
-use crate::random::Rng;
-use crate::selector::{Broadcast, Decay, Strong, TripleSel};
-use crate::study::Catalog;
-
-fn protocols() -> Vec<String> {
-    Catalog::default().protocols.iter().map(|protocol| protocol.name().to_owned()).collect()
-}
+use super::{agreed, any_graph, by_burst, by_fast, check, gossip, gossip_protocols};
+use crate::base::bits::Kernel;
+use crate::base::count::Count;
+use crate::base::random::Rng;
+use crate::engine::{Halt, Limits, Outcome, fast, reference};
+use crate::model::plan::{Channel, Plan, Program, Rule};
+use crate::model::selector::{Broadcast, DecayCoins, Strong, TripleSel};
+use crate::study::point::Catalog;
 
 /// The protocols whose plans have a flush channel.
 fn flushing_protocols() -> Vec<String> {
@@ -27,7 +23,7 @@ fn flushing_protocols() -> Vec<String> {
         let plan = gossip(&format!("protocol={protocol};family=cycle;n=20")).prepare(1).unwrap().plan;
         plan.phases.iter().any(|phase| phase.discharge.is_some())
     };
-    protocols().into_iter().filter(flushes).collect()
+    gossip_protocols().into_iter().filter(flushes).collect()
 }
 
 /// One of `words`. It shrinks towards the first.
@@ -64,7 +60,7 @@ fn compare(
 }
 
 fn rounds(outcomes: &[(Outcome, String)]) -> BTreeSet<u64> {
-    outcomes.iter().filter_map(|(outcome, _)| Some(outcome.times()?.gossip_rounds)).collect()
+    outcomes.iter().filter_map(|(outcome, _)| Some(outcome.times()?.rounds)).collect()
 }
 
 #[test]
@@ -78,7 +74,7 @@ fn on_small_graphs_in_every_variant_of_the_model() {
         "label_range=3*n",
         "threshold_scale=0.2;pass_scale=0.3",
     ];
-    let keys = (one_of(&protocols()), graphs(5..65), one_of(&variants), one_of(&variants))
+    let keys = (one_of(&gossip_protocols()), graphs(5..65), one_of(&variants), one_of(&variants))
         .prop_map(|(protocol, graph, one, other)| format!("protocol={protocol};{graph};{one};{other}"));
     let rounds = rounds(&compare(900, keys, |_, _| {}));
     for edge in [64, 256, 512] {
@@ -99,7 +95,7 @@ fn with_n_on_both_sides_of_each_word_size() {
         "family=grid",
         "family=circulant;delta=9",
     ];
-    protocols().into_par_iter().for_each(|protocol| {
+    gossip_protocols().into_par_iter().for_each(|protocol| {
         let mut rng = Rng::new(0, &protocol);
         for n in sizes {
             let keys = format!("protocol={protocol};n={n};{}", rng.pick(&graphs));
@@ -184,7 +180,7 @@ fn triplesel_alone(plan: &mut Plan, rng: &mut Rng, labels: u64, has_first: bool,
     phase.channels.clear();
     for lg_k in [rng.below(2) as u32, 2] {
         let triplesel =
-            TripleSel::new(labels.into(), lg_k, (1 + rng.below(4)).into(), |r| Strong::new(labels.into(), r));
+            TripleSel::sized(labels.into(), lg_k, (1 + rng.below(4)).into(), |r| Strong::new(labels.into(), r));
         phase.channels.extend(has_first.then_some(Channel(Program::TripleSelFirst(triplesel))));
         phase.channels.extend(has_second.then_some(Channel(Program::TripleSelSecond { triplesel, layer })));
     }
@@ -251,7 +247,7 @@ fn the_radio_search_picks_the_nodes_that_the_charged_model_does() {
                 .filter(|phase| phase.discharge.is_some())
                 .for_each(|phase| phase.channels.clear());
             let (outcome, timeline) = by_fast(&run.network, &run.plan, Kernel::widest());
-            let done = outcome.times().map_or(u64::MAX, |times| times.gossip_rounds);
+            let done = outcome.times().map_or(u64::MAX, |times| times.rounds);
             timeline
                 .flushes
                 .iter()
@@ -269,11 +265,13 @@ fn the_radio_search_picks_the_nodes_that_the_charged_model_does() {
 
 #[test]
 fn with_decay_beside_other_channels_and_flushes() {
-    let keys =
-        || (one_of(&protocols()), graphs(5..40)).prop_map(|(protocol, graph)| format!("protocol={protocol};{graph}"));
+    let keys = || {
+        (one_of(&gossip_protocols()), graphs(5..40))
+            .prop_map(|(protocol, graph)| format!("protocol={protocol};{graph}"))
+    };
     let add_decay = |plan: &mut Plan, rng: &mut Rng| {
         for phase in &mut plan.phases {
-            let decay = Decay { seed: rng.below(100), k: (2 + rng.below(7)).into() };
+            let decay = DecayCoins { seed: rng.below(100), k: (2 + rng.below(7)).into() };
             phase.channels.push(Channel(Program::Decay(decay)));
         }
     };
@@ -281,8 +279,8 @@ fn with_decay_beside_other_channels_and_flushes() {
     assert!(
         with.iter()
             .zip(&without)
-            .filter(|(with, without)| with.0.times().map(|times| times.gossip_rounds)
-                != without.0.times().map(|times| times.gossip_rounds))
+            .filter(|(with, without)| with.0.times().map(|times| times.rounds)
+                != without.0.times().map(|times| times.rounds))
             .count()
             > 30
     );

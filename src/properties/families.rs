@@ -1,18 +1,18 @@
 //! Each family builds what it says, and the hard ones are hard.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::gossip;
-use crate::bits::Kernel;
-use crate::graph::Graph;
-use crate::graph::families::Density;
-use crate::radio::Limits;
-use crate::study::{Catalog, Given, Resolver};
+use crate::base::bits::Kernel;
+use crate::engine::Limits;
+use crate::model::graph::Graph;
+use crate::model::graph::families::Density;
+use crate::study::point::{Catalog, Given, Resolver};
 
 /// Building checks that the graph is simple, strongly connected and of the promised size.
 fn build(keys: &str, seed: u64) -> Option<std::sync::Arc<Graph>> {
     let (catalog, mut given) = (Catalog::default(), Given::default());
-    given.set_params(&catalog, keys).unwrap();
+    given.set_params(&catalog.keys(), keys).unwrap();
     let source = Resolver::new(&catalog, "".as_ref()).source(&mut given).ok()?;
     Some(source.build(seed).unwrap_or_else(|error| panic!("{keys}: {error}")))
 }
@@ -36,16 +36,17 @@ fn every_family_has_the_size_asked_for_from_the_sparsest_to_the_densest() {
                 let Some(graph) = build(&keys, amount as u64) else {
                     let least = if name == "geometric" { 2 * n - 2 } else { 2 * n };
                     let is_refusable = if key == "m" { amount < least || amount > n * (n - 1) } else { amount + 2 > n };
-                    assert!(is_refusable, "{keys}");
+                    assert!(is_refusable || name == "jammed-layers" && n < 2 * amount, "{keys}");
                     continue;
                 };
                 built += 1;
-                let bead = [("necklace", 1), ("jammed-necklace", 1), ("stretched-necklace", 2)]
+                let bead = [("necklace", 1), ("jammed-necklace", 1), ("stretched-necklace", 2), ("jammed-layers", 0)]
                     .into_iter()
                     .find(|bead| bead.0 == name);
                 assert_eq!(graph.n(), bead.map_or(n, |(_, extra)| n / (amount + extra) * (amount + extra)), "{keys}");
                 match family.density() {
                     Density::Fixed => {}
+                    Density::Arcs if name == "gnp" && amount != n && amount != n * (n - 1) => {}
                     Density::Arcs => {
                         assert_eq!(graph.m(), amount + amount % 2 * usize::from(name == "geometric"), "{keys}")
                     }
@@ -60,7 +61,34 @@ fn every_family_has_the_size_asked_for_from_the_sparsest_to_the_densest() {
 #[test]
 fn the_textbook_graphs_have_their_shapes() {
     let sizes = |family| build(&format!("family={family};n=16"), 1).map(|graph| (graph.m(), graph.delta()));
-    assert_eq!(["cycle", "star", "complete", "grid"].map(sizes), [(16, 1), (30, 15), (240, 15), (48, 4)].map(Some));
+    assert_eq!(
+        ["cycle", "path", "star", "complete", "grid"].map(sizes),
+        [(16, 1), (30, 2), (30, 15), (240, 15), (48, 4)].map(Some)
+    );
+}
+
+#[test]
+fn each_of_the_125_trees_on_five_nodes_is_as_likely() {
+    let mut counts = BTreeMap::new();
+    for seed in 0..5000 {
+        let tree = build("family=tree;n=5;labels=given", seed).unwrap();
+        *counts.entry(tree.arcs().collect::<Vec<_>>()).or_insert(0.0) += 1.0;
+    }
+    let chi_square: f64 = counts.values().map(|count| (count - 40.0) * (count - 40.0) / 40.0).sum();
+    // With 124 degrees of freedom, it is above 178 once in a thousand.
+    assert!(counts.len() == 125 && chi_square < 178.0, "{} trees, χ² = {chi_square}", counts.len());
+}
+
+#[test]
+fn gnp_has_its_cycle_and_each_other_arc_by_its_own_coin() {
+    // Of the 24 arcs off the cycle, 6 are expected: p = 1/4, and m has the variance 24·p·(1−p).
+    let graphs: Vec<_> = (0..2000).map(|seed| build("family=gnp;n=6;m=12;labels=given", seed).unwrap()).collect();
+    for (from, step) in (0..6).flat_map(|from| (1..6).map(move |step| (from, step))) {
+        let count = graphs.iter().filter(|graph| graph.receivers(from).contains(&((from + step) % 6))).count();
+        assert!(if step == 1 { count == 2000 } else { count.abs_diff(500) < 80 }, "{from} + {step}: {count}");
+    }
+    let variance = graphs.iter().map(|graph| graph.m().abs_diff(12).pow(2)).sum::<usize>() as f64 / 2000.0;
+    assert!((variance - 4.5).abs() < 0.5, "{variance}");
 }
 
 #[test]

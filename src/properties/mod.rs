@@ -1,30 +1,37 @@
 //! Seeded property tests that cut across modules, and what they share.
 
+mod adaptive;
 mod adversary;
 mod engines;
 mod families;
 mod protocols;
+mod tasks;
 
 use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use crate::bits::Kernel;
-use crate::graph::families::Density;
-use crate::radio::fast::{self, Engine, Recorder, Timeline};
-use crate::radio::plan::Plan;
-use crate::radio::{Limits, Network, Outcome, reference};
-use crate::random::Rng;
-use crate::study::{Catalog, Given, Gossip, Resolver};
+use crate::base::bits::Kernel;
+use crate::base::random::Rng;
+use crate::engine::fast::{self, Engine, Recorder, Timeline};
+use crate::engine::{Limits, Network, Outcome, reference};
+use crate::model::graph::families::Density;
+use crate::model::plan::Plan;
+use crate::study::point::{Catalog, Given, Gossip, Resolver};
 
 /// The run with these `key=value;…` settings.
 pub(crate) fn gossip(keys: &str) -> Gossip {
     let (catalog, mut given) = (Catalog::default(), Given::default());
-    given.set_params(&catalog, keys).unwrap();
+    given.set_params(&catalog.keys(), keys).unwrap();
     let point =
         Resolver::new(&catalog, Path::new("")).point(&mut given).unwrap_or_else(|error| panic!("{keys}: {error}"));
     point.gossip().unwrap().clone()
+}
+
+fn gossip_protocols() -> Vec<String> {
+    let gossips = Catalog::default().protocols.into_iter().filter(|protocol| protocol.solves(crate::Task::Gossip));
+    gossips.map(|protocol| protocol.name().to_owned()).collect()
 }
 
 /// Runs `test` on so many `cases` of `strategy`, the same ones each time. One that fails is shrunk, and shown.
@@ -45,6 +52,7 @@ fn any_graph(index: u64, n: u64, rng: &mut Rng) -> String {
     let density = match family.density() {
         Density::Fixed => String::new(),
         Density::Arcs => format!("m={}", (n * (1 + degree) + rng.below(n)).min(n * (n - 1))),
+        Density::Degree if family.name() == "jammed-layers" => format!("delta={}", degree.min(n / 5)),
         Density::Degree => format!("delta={}", degree.min(n - 2)),
     };
     let labels = rng.pick(&["", "", "", "labels=given", "labels=random", "labels=reversed"]);
@@ -60,14 +68,14 @@ fn by_fast(network: &Network, plan: &Plan, kernel: Kernel) -> (Outcome, Timeline
 
 fn by_burst(network: &Network, plan: &Plan, kernel: Kernel) -> Option<Outcome> {
     let limits = Limits::none();
-    fast::simulate_burst(&Engine::new(network, kernel, &limits).unwrap(), plan).unwrap().map(Outcome::Gossiped)
+    fast::simulate_burst(&Engine::new(network, kernel, &limits).unwrap(), plan).unwrap().map(Outcome::Done)
 }
 
 /// Checks that every kernel path, and any numbering of the nodes, gives what the reference engine does. Returns that, and the
 /// name of the phase in which gossip was done.
 fn agreed(network: &Network, plan: &Plan, case: &str) -> (Outcome, String) {
     let mut last_phase = String::new();
-    let mut watch = |round: &reference::Round, _: &reference::World| {
+    let mut watch = |round: &reference::Played, _: &reference::World| {
         let name = if round.is_replay { "replay" } else { &plan.phases[round.phase].name };
         name.clone_into(&mut last_phase);
     };

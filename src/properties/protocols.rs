@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::{agreed, any_graph, gossip};
-use crate::bits::Kernel;
-use crate::radio::Limits;
-use crate::radio::fast::{Engine, broadcast};
-use crate::random::Rng;
-use crate::selector::Broadcast;
-use crate::study::Catalog;
+use super::{agreed, any_graph, gossip, gossip_protocols};
+use crate::base::bits::Kernel;
+use crate::base::random::Rng;
+use crate::engine::Limits;
+use crate::engine::fast::{Engine, broadcast};
+use crate::model::selector::Broadcast;
+use crate::study::point::Catalog;
 
 #[test]
 fn each_finishes_by_its_deadline_on_every_family_in_both_flush_models_and_duplex_modes() {
@@ -20,11 +20,13 @@ fn each_finishes_by_its_deadline_on_every_family_in_both_flush_models_and_duplex
         cases.flat_map(|case| (0..catalog.families.len() as u64).map(move |family| (case, family))).collect();
     cases.par_iter().enumerate().for_each(|(seed, &((protocol, model), family))| {
         let mut rng = Rng::new(seed as u64, "deadlines");
-        let keys = format!("protocol={protocol};{model};{}", any_graph(family, 5 + rng.below(22), &mut rng));
+        let task = if gossip_protocols().iter().any(|name| name == protocol) { "gossip" } else { "broadcast" };
+        let keys =
+            format!("protocol={protocol};task={task};{model};{}", any_graph(family, 5 + rng.below(22), &mut rng));
         let run = gossip(&keys);
         let run = run.prepare(seed as u64).unwrap();
         let times = agreed(&run.network, &run.plan, &keys).0.times().unwrap_or_else(|| panic!("{keys} did not finish"));
-        assert!(run.plan.deadline.unwrap() >= times.gossip_rounds.into(), "{keys}");
+        assert!(run.plan.deadline.unwrap() >= times.rounds.into(), "{keys}");
     });
 }
 

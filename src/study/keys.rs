@@ -1,7 +1,10 @@
 //! The keys that every run takes, whatever its protocol and family.
 
-use crate::keys::{Key, Kind};
-use crate::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
+use crate::base::error::{Result, unknown_or_like};
+use crate::base::keys::{Key, Kind};
+use crate::model::graph::families::{Density, Family};
+use crate::model::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
+use crate::model::task::{SINK, SOURCE, TASK};
 
 const fn text(name: &'static str, help: &'static str) -> Key {
     Key { name, help, kind: Kind::Text }
@@ -42,7 +45,56 @@ pub(crate) const RADIUS: Key = Key {
     kind: Kind::Real(None),
 };
 
+/// The value of `protocol` that stands for every one.
+pub(crate) const ALL: &str = "all";
+
+/// The value of `family` that asks for a channel in place of a graph.
+pub(crate) const MMAC: &str = "mmac";
+
+pub(crate) const METHOD: Key =
+    Key::choice(PROTOCOL.name, &["triplesel", "strong"], "TripleSel, or the strong selector alone");
+pub(crate) const K: Key = Key::formula("k", "Processors on the multi-set channel");
+pub(crate) const R: Key = Key::formula("r", "Packets on the multi-set channel, at most k");
+pub(crate) const COPIES: Key = Key::formula("copies", "How many processors hold each packet, at most k (default 1)");
+pub(crate) const PROCESSORS: Key = Key::choice(
+    "processors",
+    &["random", "jammed"],
+    "The labels of processors with no packet: random, or chosen to jam the first channel",
+);
+pub(crate) const OF_CHANNELS: [Key; 4] = [K, R, COPIES, PROCESSORS];
 pub(crate) const OF_FAMILIES: [Key; 5] = [FAMILY, N, M, DELTA, LABELS];
 pub(crate) const OF_FILES: [Key; 5] = [GRAPH, GRAPH_FORMAT, COMPONENT, UNDIRECTED, RADIUS];
 pub(crate) const OF_THE_MODEL: [Key; 6] = [PROTOCOL, FLUSH, FLUSH_COST, BROADCAST_ROUNDS, DUPLEX, LABEL_RANGE];
+/// Unlike the others, these give way to a user's own keys of their names.
+pub(crate) const OF_TASKS: [Key; 3] = [TASK, SOURCE, SINK];
 pub(crate) const OF_RUNS: [Key; 4] = [NAME, ENGINE, AUDIT, TIMEOUT];
+
+/// The key that `name` spells, in any letter case and with `-` for `_`.
+pub(crate) fn find_key<'a>(keys: &'a [Key], name: &str) -> Result<&'a Key> {
+    let plain = name.trim().to_lowercase().replace('-', "_");
+    let found = keys.iter().find(|key| key.name == plain);
+    found.ok_or_else(|| {
+        unknown_or_like("key", name, keys.iter().map(|key| key.name).chain(["seeds", "series"]), &KEY_SYNONYMS)
+    })
+}
+
+const KEY_SYNONYMS: [(&str, &str); 5] = [
+    ("n", "nodes vertices size"),
+    ("m", "arcs edges links"),
+    ("delta", "degree"),
+    ("graph", "file path"),
+    ("seeds", "repeats runs trials"),
+];
+
+/// The key besides `n` that sizes `family`.
+pub(crate) fn density_key(family: &dyn Family) -> Option<Key> {
+    match family.density() {
+        Density::Fixed => None,
+        Density::Arcs => Some(M),
+        Density::Degree => Some(DELTA),
+    }
+}
+
+pub(crate) fn default_labels(family: &dyn Family) -> &'static str {
+    if family.chooses_labels() { "given" } else { "random" }
+}

@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, System};
 
-use crate::bits::Kernel;
-use crate::error::{Error, Result};
-use crate::ulimit::{self, first_number_after};
+use crate::base::bits::Kernel;
+use crate::base::error::{Error, Result};
+use crate::base::ulimit::{self, first_number_after};
 
 /// What the process needs besides its runs: code and stacks.
 const OVERHEAD: u64 = 8 << 20;
@@ -34,7 +34,7 @@ impl Machine {
         let most = room(threads).map_or(u64::MAX, |room| room / 5 * 4);
         if memory.is_some_and(|memory| memory > most) {
             let most = bytesize::ByteSize(most);
-            crate::console::note(format_args!("warning: `ulimit -v` or `ulimit -d` lowers --memory to {most}"));
+            crate::base::console::note(format_args!("warning: `ulimit -v` or `ulimit -d` lowers --memory to {most}"));
         }
         let memory = memory.unwrap_or_else(|| allowed_memory() / 5 * 4).min(most);
         Self { kernel: kernel.unwrap_or_else(Kernel::widest), ..Self::elsewhere(threads, memory) }

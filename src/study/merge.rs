@@ -5,23 +5,29 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::machine::Machine;
-use super::shard::Share;
-use super::store::{self, Meta, Records, Store, journal, meta};
+use super::point::Catalog;
+use super::row::{self, Row};
+use super::store::{self, Entry, Meta, Records, Share, Store, journal, meta};
 use super::sweep::{Tally, first_few};
-use crate::error::{Error, Result, refuse};
-use crate::files;
-use crate::row::{self, Row, csv_line};
-use crate::text::counted;
+use super::varied::{self, RunKeys};
+use crate::base::error::{Error, Result, refuse};
+use crate::base::files;
+use crate::base::text::counted;
 
 const COPY_ALL: &str = "copy each shard's CSV together with the two files beside it";
+const RUN_ALL_AGAIN: &str = "\nThese shards come from different builds, which may divide a study differently. \
+    Type each shard's command again with one build: it keeps its finished runs.";
 
 /// Writes `out` only if no run is missing. The result can be resumed and extended like any other.
-pub(crate) fn merge(inputs: &[PathBuf], out: &Path, machine: &Machine) -> Result<Tally> {
+pub(crate) fn merge(catalog: &Catalog, inputs: &[PathBuf], out: &Path, machine: &Machine) -> Result<Tally> {
     inputs.iter().try_for_each(|input| File::open(input).map(drop).map_err(|cause| Error::reading(input, cause)))?;
     store::check_own(out)?;
-    super::footprint::check_merge(inputs, machine.memory)?;
-    let study = common_study(inputs)?;
+    super::sweep::footprint::check_merge(inputs, machine.memory)?;
+    let mut study = common_study(inputs)?;
     let records = all_records(inputs)?;
+    if study.layout().varied.is_empty() {
+        add_varied(catalog, study.points.to_mut(), &records);
+    }
     let shares: Vec<Share> = study.points.iter().cloned().enumerate().collect();
     check_rows(inputs, &study, &records)?;
 
@@ -31,8 +37,9 @@ pub(crate) fn merge(inputs: &[PathBuf], out: &Path, machine: &Machine) -> Result
             tally.missing.iter().map(|&(place, seed)| format!("{} seed={seed}", study.points[place].point)).collect();
         let (count, out) = (counted(names.len(), "run"), out.display());
         return Err(Error::Failed(format!(
-            "{count} missing, so {out} is not written; run or name the other shards:{}",
-            first_few(&names)
+            "{count} missing, so {out} is not written; run or name the other shards:{}{}",
+            first_few(&names),
+            if are_of_one_build(inputs) { "" } else { RUN_ALL_AGAIN }
         )));
     }
 
@@ -51,12 +58,12 @@ fn common_study(inputs: &[PathBuf]) -> Result<Meta<'static>> {
     let mut first: Option<(&Path, Meta)> = None;
     for input in inputs {
         match (Meta::read(input)?, &first) {
-            (Some(meta), Some((other, known))) if meta.points != known.points => refuse!(
+            (Some(meta), Some((other, known))) if !fixed(&meta).eq(fixed(known)) => refuse!(
                 "{} and {} conflict: they come from different configs, graph files or builds",
                 other.display(),
                 input.display()
             ),
-            (Some(meta), None) => first = Some((input, meta)),
+            (Some(meta), known) if known.is_none() || !meta.layout().varied.is_empty() => first = Some((input, meta)),
             _ => {}
         }
     }
@@ -64,6 +71,23 @@ fn common_study(inputs: &[PathBuf]) -> Result<Meta<'static>> {
         let name = meta::path(inputs.first().map_or(Path::new(""), PathBuf::as_path));
         Error::input(format!("{} is missing or damaged; {COPY_ALL}", name.display()))
     })
+}
+
+fn are_of_one_build(inputs: &[PathBuf]) -> bool {
+    let commits = inputs.iter().filter_map(|input| Some(Meta::read(input).ok()??.commit));
+    commits.collect::<HashSet<_>>().len() < 2
+}
+
+/// The points without the varied keys, which a shard need not list.
+fn fixed<'a>(study: &'a Meta) -> impl Iterator<Item = Entry> + 'a {
+    study.points.iter().map(|entry| Entry { varied: Default::default(), ..entry.clone() })
+}
+
+/// Finds the varied keys from the runs, if each point has one.
+fn add_varied(catalog: &Catalog, points: &mut [Entry], records: &Records) {
+    let keys = |entry| Some(RunKeys::of(catalog, &Entry::row(entry, records.of(entry).next()?)));
+    let runs: Vec<_> = points.iter().map(keys).collect::<Option<_>>().unwrap_or_default();
+    points.iter_mut().zip(varied::cells(&runs)).for_each(|(entry, cells)| entry.varied = cells);
 }
 
 fn all_records(inputs: &[PathBuf]) -> Result<Records> {
@@ -85,9 +109,7 @@ fn all_records(inputs: &[PathBuf]) -> Result<Records> {
 /// Refuses a row of the inputs that the journals do not bear out.
 fn check_rows(inputs: &[PathBuf], study: &Meta, records: &Records) -> Result<()> {
     let recorded = || study.points.iter().flat_map(|entry| records.of(entry).map(|record| entry.row(record)));
-    let layout = study.layout();
-    let lines = csv_line(layout.names()).into_iter().chain(recorded().flat_map(|row| layout.line(&row)));
-    let text: Vec<u8> = lines.collect();
+    let text = study.layout().csv(recorded());
     let lines = store::lines(&text).collect();
 
     let mut known: HashMap<String, HashSet<Measured>> = HashMap::new();
@@ -107,13 +129,13 @@ fn check_rows(inputs: &[PathBuf], study: &Meta, records: &Records) -> Result<()>
 type Measured = [Option<u64>; 4];
 
 fn measured(row: &Row) -> Measured {
-    [row.gossip_rounds, row.gossip_steps, row.quasi_rounds, row.flushes]
+    [row.time(), row.time_in_steps(), row.quasi_rounds, row.flushes]
 }
 
 fn check_row(input: &Path, row: &Row, known: &HashMap<String, HashSet<Measured>>) -> Result<()> {
     match known.get(&describe(row)) {
         // A row without a time may since have been tried again.
-        Some(results) if results.contains(&measured(row)) || row.gossip_rounds.is_none() => Ok(()),
+        Some(results) if results.contains(&measured(row)) || row.time().is_none() => Ok(()),
         Some(_) => refuse!(
             "{} has a row that conflicts with the recorded run of {}; running that shard again restores it",
             input.display(),

@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::student_t;
+use crate::base::numbers::student_t;
+
+/// The most runs in a study.
+pub(super) const MAX_RUNS: u64 = 2_000_000;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -11,7 +14,7 @@ pub(crate) enum Seeds {
     Count(u64),
     /// Ascending.
     List(std::sync::Arc<[u64]>),
-    /// 1, 2, … until the 95% interval of the mean `gossip_rounds` is within ± `precision` of it.
+    /// 1, 2, … until the 95% interval of the mean time is within ± `precision` of it.
     Adaptive { min: u64, max: u64, precision: f64 },
 }
 

@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use super::Study;
 use super::seeds::Seeds;
-use super::store::Entry;
+use super::store::Share;
 
 /// The names of this many still fit on the merge job's command line.
 pub(crate) const MAX_SHARDS: usize = 50_000;
@@ -63,9 +63,6 @@ impl fmt::Display for Shard {
     }
 }
 
-/// A point's place in the study, and its entry with only the seeds of one shard.
-pub(crate) type Share = (usize, Entry);
-
 pub(crate) fn whole(study: &Study) -> Vec<Share> {
     study.entries.iter().cloned().enumerate().collect()
 }
@@ -73,10 +70,12 @@ pub(crate) fn whole(study: &Study) -> Vec<Share> {
 /// Deals out the runs, the dearest first, each to the shard that has least so far.
 ///
 /// A point whose seeds adapt stays whole, since each of its seeds depends on those before it.
+/// So does one that ignores its seed, since it is run once.
 pub(crate) fn split(study: &Study, count: usize) -> Vec<Vec<Share>> {
     let mut units: Vec<(u64, usize, Option<u64>)> = Vec::new();
     for (place, (point, entry)) in study.points.iter().zip(&study.entries).enumerate() {
         match entry.seeds {
+            _ if point.ignores_seed() && entry.seeds.most() > 1 => units.push((point.estimate.nanos, place, None)),
             Seeds::Adaptive { min, max, .. } => {
                 units.push((point.estimate.nanos.saturating_mul((min * max).isqrt()), place, None))
             }

@@ -1,21 +1,20 @@
 //! The table at the end of a sweep.
 
-use crate::analysis::thousands;
-use crate::console;
-use crate::row::Row;
+use super::row::Row;
+use crate::base::console;
+use crate::base::numbers::{Spread, thousands};
 
 /// A longer table shows only the largest size of each curve.
 const MOST_POINTS: usize = 30;
 
 /// Medians over the seeds of each point.
-pub(crate) fn table(rows: &[Row]) -> String {
+pub(crate) fn table(mut points: Vec<&[Row]>) -> String {
     let same_curve = |a: &Row, b: &Row| {
         (&a.series, &a.protocol, &a.family, &a.flush, &a.params)
             == (&b.series, &b.protocol, &b.family, &b.flush, &b.params)
     };
     // On a multi-set channel it is k that grows.
     let size = |row: &Row| (row.n, row.on_channel.map(|run| run.k));
-    let mut points: Vec<&[Row]> = rows.chunk_by(|a, b| same_curve(a, b) && (size(a), a.m) == (size(b), b.m)).collect();
     let all_points = points.len();
     if all_points > MOST_POINTS {
         let curves = points.chunk_by(|a, b| same_curve(&a[0], &b[0]));
@@ -30,17 +29,17 @@ pub(crate) fn table(rows: &[Row]) -> String {
         .map(String::from)
         .to_vec();
     let lines = points.iter().map(|point| {
-        let Row { series, protocol, family, flush, params, n, m, on_channel, .. } = &point[0];
+        let Row { series, protocol, family, flush, params, n, on_channel, .. } = &point[0];
         let k = on_channel.map(|run| format!(" k={}", run.k)).unwrap_or_default();
         let family = format!("{family}{k} {params}").trim_end().to_owned();
-        let median = |value: fn(&Row) -> Option<f64>| median(point.iter().filter_map(value).collect());
+        let median = |value: fn(&Row) -> Option<f64>| Spread::of(point.iter().filter_map(value)).map(|it| it.median);
         let whole = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| thousands(value.round()));
-        let finished = format!("{}/{}", point.iter().filter(|row| row.gossip_rounds.is_some()).count(), point.len());
+        let finished = format!("{}/{}", point.iter().filter(|row| row.time().is_some()).count(), point.len());
         let numbers = [
             whole(Some(*n as f64)),
-            whole(m.map(|m| m as f64)),
+            whole(median(|row| row.m.map(|m| m as f64))),
             finished,
-            whole(median(|row| row.gossip_rounds.map(|rounds| rounds as f64))),
+            whole(median(|row| row.time().map(|rounds| rounds as f64))),
             whole(median(|row| row.bound)),
             median(|row| row.ratio).map_or_else(|| "-".to_owned(), three_digits),
         ];
@@ -54,11 +53,6 @@ pub(crate) fn table(rows: &[Row]) -> String {
     format!("Medians over seeds{shown}:\n{}", console::table(&[vec![header], lines.collect()].concat(), 4))
 }
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    Some((values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]) / 2.0)
-}
-
-pub(crate) fn three_digits(value: f64) -> String {
+fn three_digits(value: f64) -> String {
     format!("{value:.*}", (2.0 - libm::log10(value).floor()).clamp(0.0, 12.0) as usize)
 }

@@ -10,7 +10,10 @@
 //! each column with three sites, or with one on no chain, is a cut at a fixed n
 //! ```
 
-use crate::analysis::numbers::{decimal, thousands};
+use crate::base::numbers::{decimal, thousands};
+
+/// The search stops once it has held so many sites against a law, which only a grid of thousands of sizes reaches.
+const MOST_TRIES: usize = 10_000_000;
 
 /// A graph size as built, with the values that could have been rounded to it.
 #[derive(Debug, Clone, Copy)]
@@ -34,7 +37,7 @@ pub(super) struct Chain {
 /// Puts each site on at least one chain. `symbol` names the second size in labels.
 pub(super) fn chains(sites: &[Site], symbol: &str) -> Vec<Chain> {
     let columns = columns(sites);
-    let mut search = Search::new(sites, &columns);
+    let mut search = ChainSearch::new(sites, &columns);
     let mut chains = Vec::new();
     while let Some(law) = search.next_law() {
         law.sites.iter().for_each(|&site| search.is_left[site] = false);
@@ -73,13 +76,13 @@ fn cut_label(sites: &[Site], column: &[usize]) -> String {
 }
 
 /// size = `coefficient`·n^`exponent`, and the sites on it.
-struct Law {
+struct SizeLaw {
     coefficient: f64,
     exponent: f64,
     sites: Vec<usize>,
 }
 
-impl Law {
+impl SizeLaw {
     fn label(&self, symbol: &str) -> String {
         let coefficient = decimal(self.coefficient, if self.coefficient < 0.1 { 6 } else { 3 });
         match (coefficient.as_str(), decimal(self.exponent, 2).as_str()) {
@@ -99,24 +102,27 @@ fn shapes() -> impl Iterator<Item = (f64, bool)> {
     [(1.0, true), (0.0, true)].into_iter().chain(exponents().map(|c| (c, false))).chain(exponents().map(|c| (c, true)))
 }
 
-struct Search<'a> {
+struct ChainSearch<'a> {
     sites: &'a [Site],
     columns: &'a [Vec<usize>],
     /// For each site, whether it is on no chain yet.
     is_left: Vec<bool>,
+    /// How many more laws may be tried.
+    laws_left: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> ChainSearch<'a> {
     fn new(sites: &'a [Site], columns: &'a [Vec<usize>]) -> Self {
-        Self { sites, columns, is_left: vec![true; sites.len()] }
+        Self { sites, columns, is_left: vec![true; sites.len()], laws_left: MOST_TRIES / sites.len().max(1) }
     }
 
-    fn next_law(&self) -> Option<Law> {
+    fn next_law(&mut self) -> Option<SizeLaw> {
         if self.columns.len() < 2 || !self.is_left.contains(&true) {
             return None;
         }
-        let mut best: Option<Law> = None;
-        for (exponent, is_free) in shapes() {
+        let mut best: Option<SizeLaw> = None;
+        for (exponent, is_free) in shapes().take(self.laws_left) {
+            self.laws_left -= 1;
             // A power law with two free numbers passes through any two sites.
             let needed = if is_free && exponent != 0.0 && exponent != 1.0 { 3 } else { self.columns.len().min(3) };
             let Some(law) = self.law(exponent, is_free).filter(|law| law.sites.len() >= needed) else { continue };
@@ -146,7 +152,7 @@ impl<'a> Search<'a> {
     }
 
     /// The law of this exponent that explains the most sites that are left.
-    fn law(&self, exponent: f64, is_free: bool) -> Option<Law> {
+    fn law(&self, exponent: f64, is_free: bool) -> Option<SizeLaw> {
         let power = |n: u64| libm::pow(n as f64, exponent);
         let coefficients = |site: &Site| (site.size.0 / power(site.n.1), site.size.1 / power(site.n.0));
         let ranges: Vec<(f64, f64)> = self.sites.iter().map(coefficients).collect();
@@ -155,7 +161,7 @@ impl<'a> Search<'a> {
         let is_on_law = |&site: &usize| (ranges[site].0..ranges[site].1).contains(&coefficient);
         let pick =
             |column: &Vec<usize>| column.iter().copied().filter(is_on_law).max_by_key(|&site| self.is_left[site]);
-        Some(Law { coefficient, exponent, sites: self.columns.iter().filter_map(pick).collect() })
+        Some(SizeLaw { coefficient, exponent, sites: self.columns.iter().filter_map(pick).collect() })
     }
 }
 

@@ -7,13 +7,19 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fit::{self, JointFit, NoFit, Observation};
-use super::numbers::{Spread, mean, thousands};
-use crate::row::{Row, Status};
+use crate::base::numbers::{Spread, mean, thousands};
+use crate::study::row::{Row, Status};
 use chain::{Site, chains};
+
+/// A run's time for its own task, in rounds…
+pub(crate) const ROUNDS: fn(&Row) -> Option<f64> = |row| Some(row.time()? as f64);
+/// …and in steps of a single channel.
+pub(crate) const STEPS: fn(&Row) -> Option<f64> = |row| Some(row.time_in_steps()? as f64);
 
 /// All that decides a run but its size and seed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Setup<'a> {
+    pub task: &'a str,
     pub protocol: &'a str,
     pub flush: &'a str,
     pub family: &'a str,
@@ -24,7 +30,23 @@ pub(crate) struct Setup<'a> {
 impl<'a> Setup<'a> {
     pub fn of(row: &'a Row) -> Self {
         let Row { protocol, flush, family, params, series, .. } = row;
-        Self { protocol, flush, family, params, series }
+        Self { task: row.task(), protocol, flush, family, params, series }
+    }
+
+    /// The task, or nothing for gossip, which goes without saying.
+    pub fn task_label(self) -> &'a str {
+        if self.task == "gossip" { "" } else { self.task }
+    }
+
+    /// The keys in `params` but the task, with their values as typed.
+    pub fn pairs(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.params.split(';').filter_map(|pair| pair.split_once('=')).filter(move |&pair| pair != ("task", self.task))
+    }
+
+    /// Some of the [`Self::pairs`], as in `duplex=half, labels=given`.
+    pub fn keys(self, is_wanted: impl Fn(&str) -> bool) -> String {
+        let wanted = self.pairs().filter(|(key, _)| is_wanted(key));
+        wanted.map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -37,6 +59,8 @@ pub(crate) enum Size {
 }
 
 impl Size {
+    pub const ALL: [Self; 3] = [Self::Nodes, Self::Arcs, Self::Degree];
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Nodes => "n",
@@ -65,7 +89,7 @@ impl Size {
 
 /// The runs of one setup at one size: one for each seed.
 #[derive(Debug, Clone)]
-pub(crate) struct Point<'a> {
+pub(crate) struct Datum<'a> {
     pub n: u64,
     /// The size that the family was given beside n, if any.
     pub second: Option<(Size, u64)>,
@@ -73,20 +97,31 @@ pub(crate) struct Point<'a> {
     pub rows: Vec<&'a Row>,
 }
 
-impl Point<'_> {
+impl Datum<'_> {
+    /// Takes in the runs of `other`, but for the seeds that it has: two series may hold the same run.
+    pub fn absorb(&mut self, other: &Self) {
+        let seeds: BTreeSet<u64> = self.rows.iter().map(|row| row.seed).collect();
+        self.rows.extend(other.rows.iter().filter(|row| !seeds.contains(&row.seed)));
+    }
+
+    /// The median, unless a run failed. Slow runs are the likeliest to fail, so it would then flatter.
+    pub fn fair_median(&self, column: impl Fn(&Row) -> Option<f64>) -> Option<f64> {
+        Spread::of(self.samples(column)).filter(|_| self.failures() == 0).map(|spread| spread.median)
+    }
+
     /// A column's values on the runs that finished.
     pub fn samples(&self, column: impl Fn(&Row) -> Option<f64>) -> Vec<f64> {
         self.rows.iter().filter(|row| row.status == Status::Ok).filter_map(|row| column(row)).collect()
     }
 
-    /// `gossip_rounds` of the runs that finished, but for the [`Self::zeros`].
+    /// The rounds of the runs that finished, but for the [`Self::zeros`].
     pub fn rounds(&self) -> Vec<f64> {
-        self.samples(|row| Some(row.gossip_rounds.filter(|&rounds| rounds > 0)? as f64))
+        self.samples(|row| ROUNDS(row).filter(|&rounds| rounds > 0.0))
     }
 
     /// The runs with a time of 0. That has no logarithm, so it is in no fit and no figure.
     pub fn zeros(&self) -> usize {
-        self.rows.iter().filter(|row| row.status == Status::Ok && row.gossip_rounds == Some(0)).count()
+        self.rows.iter().filter(|row| row.status == Status::Ok && ROUNDS(row) == Some(0.0)).count()
     }
 
     pub fn failures(&self) -> usize {
@@ -112,7 +147,9 @@ impl Point<'_> {
     /// As in `n = 1,024, m = 4,096`.
     pub fn label(&self) -> String {
         let second = self.second.map(|(size, value)| format!(", {} = {}", size.symbol(), thousands(value as f64)));
-        format!("n = {}{}", thousands(self.n as f64), second.unwrap_or_default())
+        let is_long_power = self.n.is_power_of_two() && self.n >= 1 << 30;
+        let n = if is_long_power { format!("2^{}", self.n.ilog2()) } else { thousands(self.n as f64) };
+        format!("n = {n}{}", second.unwrap_or_default())
     }
 }
 
@@ -123,23 +160,45 @@ pub(crate) struct Curve<'a> {
     pub along: Size,
     /// What is held, as in `m = 4n` or `n = 4,096`. Empty if the family takes n alone.
     pub law: String,
-    pub points: Vec<Point<'a>>,
+    pub points: Vec<Datum<'a>>,
 }
 
-impl Curve<'_> {
-    /// `gossip_rounds` against the varying size.
+impl<'a> Curve<'a> {
+    /// The points at which some run has a time that can be drawn.
+    pub fn timed(&self) -> impl Iterator<Item = &Datum<'a>> {
+        self.points.iter().filter(|point| !point.rounds().is_empty())
+    }
+
+    /// Whether `size` is what varies, or rises with n at every step.
+    pub fn can_go_along(&self, size: Size) -> bool {
+        let sizes: Vec<Option<f64>> = self.timed().map(|point| point.size(size)).collect();
+        let rises = || sizes.windows(2).all(|pair| pair[0].is_some() && pair[0] < pair[1]);
+        sizes.len() > 1 && (self.along == size || self.along == Size::Nodes && rises())
+    }
+
+    pub fn turn_to(&mut self, size: Size) {
+        if self.can_go_along(size) {
+            self.along = size;
+        }
+    }
+
+    /// A `value` of each point that has one, against the varying size.
+    pub fn trace<T>(&self, value: impl Fn(&Datum<'a>) -> Option<T>) -> Vec<(f64, T)> {
+        self.points.iter().filter_map(|point| Some((point.size(self.along)?, value(point)?))).collect()
+    }
+
+    /// The rounds against the varying size.
     pub fn rounds(&self) -> Vec<Observation> {
         self.rounds_against(|point| point.size(self.along))
     }
 
     /// The protocol's bound against the varying size, where some run finished.
     pub fn bounds(&self) -> Vec<Observation> {
-        let finished = self.points.iter().filter(|point| !point.rounds().is_empty());
-        finished.filter_map(|point| Some(Observation::new(point.size(self.along)?, point.bound()))).collect()
+        self.timed().filter_map(|point| Some(Observation::new(point.size(self.along)?, point.bound()))).collect()
     }
 
-    /// `gossip_rounds` against any quantity, such as [`Point::bound`].
-    pub fn rounds_against(&self, x: impl Fn(&Point) -> Option<f64>) -> Vec<Observation> {
+    /// The rounds against any quantity, such as [`Datum::bound`].
+    pub fn rounds_against(&self, x: impl Fn(&Datum) -> Option<f64>) -> Vec<Observation> {
         self.points.iter().filter_map(|point| Some(Observation::new(x(point)?, point.rounds()))).collect()
     }
 }
@@ -150,7 +209,7 @@ pub(crate) struct Group<'a> {
     pub setup: Setup<'a>,
     /// The size that the family is given beside n, if any.
     pub second: Option<Size>,
-    pub points: Vec<Point<'a>>,
+    pub points: Vec<Datum<'a>>,
 }
 
 /// Sorts rows by setup and size. A run that failed before its graph was built, and so lacks m or Δ, joins the point
@@ -179,7 +238,7 @@ impl<'a> Group<'a> {
                 only.push(row);
             }
         }
-        let point = |((n, value), rows)| Point { n, second: second.map(|size| (size, value)), rows };
+        let point = |((n, value), rows)| Datum { n, second: second.map(|size| (size, value)), rows };
         Self { setup, second, points: sizes.into_iter().map(point).collect() }
     }
 
@@ -192,7 +251,7 @@ impl<'a> Group<'a> {
         }
         let sites: Vec<Site> = self.points.iter().map(|point| site(self.setup.family, point)).collect();
         let curves = chains(&sites, second.symbol()).into_iter().map(|chain| {
-            let mut points: Vec<Point> = chain.sites.iter().map(|&site| self.points[site].clone()).collect();
+            let mut points: Vec<Datum> = chain.sites.iter().map(|&site| self.points[site].clone()).collect();
             if chain.is_cut {
                 points.sort_by_key(|point| point.second);
             }
@@ -201,9 +260,9 @@ impl<'a> Group<'a> {
         curves.collect()
     }
 
-    /// The exponents of n and of the second size in `gossip_rounds`, fitted apart.
+    /// The exponents of n and of the second size in the rounds, fitted apart.
     pub fn joint_fit(&self) -> Result<JointFit, NoFit> {
-        let observe = |point: &Point| {
+        let observe = |point: &Datum| {
             Some((libm::log2(point.n as f64), Observation::new(point.second?.1 as f64, point.rounds())))
         };
         fit::joint(&self.points.iter().filter_map(observe).collect::<Vec<_>>())
@@ -214,7 +273,7 @@ fn second_size(setup: &Setup, rows: &[&Row]) -> Option<Size> {
     match setup.family {
         "hardest" if setup.params.split(';').any(|pair| pair == "regular=true") => Some(Size::Degree),
         "deep-path" | "hardest" => Some(Size::Arcs),
-        "deep-necklace" => Some(Size::Degree),
+        "deep-necklace" | "jammed-layers" => Some(Size::Degree),
         "random" | "power-law" | "geometric" | "jammed-path" | "hub-path" | "file" => Some(Size::Arcs),
         "random-regular" | "circulant" | "necklace" | "stretched-necklace" | "jammed-necklace" => Some(Size::Degree),
         // The channel is one receiver, whose in-degree is k.
@@ -241,12 +300,17 @@ fn guess_second_size(rows: &[&Row]) -> Option<Size> {
 }
 
 /// Undoes the rounding of formulas and families, as far as that is possible.
-fn site(family: &str, point: &Point) -> Site {
+fn site(family: &str, point: &Datum) -> Site {
     let size = point.second.map_or(0, |(_, value)| value);
-    // Most necklaces round n down to whole blocks of Δ+1 or Δ+2 nodes, and `geometric` rounds m up to even.
-    let lost_nodes = match family.ends_with("necklace") && family != "deep-necklace" {
-        true => size.saturating_add(u64::from(point.n.is_multiple_of(size.saturating_add(2)))),
-        false => 0,
+    // Most necklaces round n down to whole blocks of Δ+1 or Δ+2 nodes, and `jammed-layers` to layers of Δ.
+    // `geometric` rounds m up to even.
+    let lost_nodes = match family {
+        "deep-necklace" => 0,
+        "jammed-layers" => size.saturating_sub(1),
+        _ if family.ends_with("necklace") => {
+            size.saturating_add(u64::from(point.n.is_multiple_of(size.saturating_add(2))))
+        }
+        _ => 0,
     };
     let added_arcs = if family == "geometric" { 1.0 } else { 0.0 };
     Site { n: (point.n, point.n.saturating_add(lost_nodes)), size: (size as f64 - added_arcs - 0.5, size as f64 + 0.5) }

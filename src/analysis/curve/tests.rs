@@ -68,6 +68,13 @@ fn necklaces_are_chained_although_they_round_n_down() {
 }
 
 #[test]
+fn layers_are_chained_although_they_round_n_down() {
+    let layers = |n: u64, delta: u64| row("jammed-layers", n - n % delta, (n - n % delta) * delta, delta);
+    let rows: Vec<Row> = NS.iter().flat_map(|&n| [layers(n, 3), layers(n, power(n, 0.5))]).collect();
+    assert_eq!(found(&rows), ["Δ = 3: 6", "Δ ≈ n^0.5: 6"]);
+}
+
+#[test]
 fn neighbouring_constant_degrees_stay_apart() {
     let rows: Vec<Row> = NS.iter().flat_map(|&n| [3, 4].map(|delta| row("circulant", n, n * delta, delta))).collect();
     assert_eq!(found(&rows), ["Δ = 3: 6", "Δ = 4: 6"]);

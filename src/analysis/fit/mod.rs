@@ -6,7 +6,7 @@ mod tests;
 
 use std::fmt;
 
-use super::numbers::{Spread, mean};
+use crate::base::numbers::{Spread, mean};
 use regression::{Span, regress};
 
 /// A logarithm that shifts an exponent by no more than this does not matter.
@@ -15,6 +15,8 @@ pub(crate) const HARMLESS_LOG_SHIFT: f64 = 0.05;
 pub(crate) const KNOWN_LOG_MARGIN: f64 = 0.5;
 /// …and it rests on at least this many sizes.
 pub(crate) const KNOWN_LOG_SIZES: usize = 6;
+/// An estimate with a wider margin than this, or with none, says nothing.
+pub(crate) const TELLING_MARGIN: f64 = 0.5;
 /// Two variables are told apart if each strays from its best power of the other over this many doublings.
 const INDEPENDENT_DOUBLINGS: f64 = 0.5;
 
@@ -50,6 +52,16 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
+    /// Itself, unless it says nothing.
+    pub fn telling(self) -> Option<Self> {
+        self.margin.is_some_and(|margin| margin <= TELLING_MARGIN).then_some(self)
+    }
+
+    /// A value with two decimals, as it stands before its margin.
+    pub fn rounded(value: f64) -> String {
+        format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0).replace('-', "−")
+    }
+
     /// The ends of the 95% interval.
     pub fn interval(self) -> Option<(f64, f64)> {
         self.margin.map(|margin| (self.value - margin, self.value + margin))
@@ -120,15 +132,27 @@ pub(crate) fn power(observations: &[Observation]) -> Result<PowerFit, NoFit> {
     let samples: Vec<&[f64]> = data.iter().map(|at| at.log2_samples.as_slice()).collect();
 
     let [exponent] = regress([&xs], &samples).ok_or(too_few)?;
-    let [log_shift] = regress([&xs], &logs.chunks(1).collect::<Vec<_>>()).ok_or(too_few)?;
+    let log_shift = regression::slope(&xs, &logs).ok_or(too_few)?;
     let with_log = if data.len() >= 4 { regress([&xs, &logs], &samples) } else { None };
     Ok(PowerFit {
         exponent,
         with_log: with_log.map(|[exponent, log_power]| LogFit { exponent, log_power }),
-        log_shift: log_shift.value,
+        log_shift,
         log2_range: (first.log2_x, last.log2_x),
         sizes: data.len(),
     })
+}
+
+/// The exponent of [`power`], if it is [`Estimate::telling`].
+pub(crate) fn exponent(observations: &[Observation]) -> Option<Estimate> {
+    power(observations).ok()?.exponent.telling()
+}
+
+/// The exponent of [`power`] for calculated values, which need no interval.
+pub(crate) fn slope(observations: &[Observation]) -> Option<f64> {
+    let (xs, means): (Vec<_>, Vec<_>) =
+        pooled(observations).iter().map(|at| (at.log2_x, mean(&at.log2_samples))).unzip();
+    regression::slope(&xs, &means)
 }
 
 /// y ≈ a·n^`n`·x^`x`.

@@ -13,13 +13,17 @@
 //! This is the studentised wild bootstrap, which keeps its coverage down to three sizes. The margin is then widened
 //! if neighbouring residuals agree, and is never less than the seeds alone imply.
 
+use std::sync::OnceLock;
+
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::Estimate;
-use crate::analysis::numbers::mean;
+use crate::base::numbers::{mean, student_t};
 
 const REPLICATES: usize = 2000;
+/// With more sizes than this, the bootstrap has reached its limit, which is calculated.
+const MOST_SIZES: usize = 64;
 const SEED: u64 = 1;
 /// The 97.5th percentile of the standard normal distribution.
 const NORMAL_QUANTILE: f64 = 1.96;
@@ -30,15 +34,7 @@ const NEGLIGIBLE: f64 = 1e-9;
 /// `None` if the columns depend on each other.
 pub(super) fn regress<const N: usize>(columns: [&[f64]; N], samples: &[&[f64]]) -> Option<[Estimate; N]> {
     let means: Vec<f64> = samples.iter().map(|samples| mean(samples)).collect();
-    let model = Span::of(means.len(), columns)?;
-    // A coefficient is a weighted sum of the means, weighted by the part of its column that the others do not explain.
-    let mut weights = Vec::new();
-    for (index, column) in columns.iter().enumerate() {
-        let others = columns.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, column)| *column);
-        let own = Span::of(means.len(), others)?.residuals(column);
-        let square = dot(&own, &own);
-        weights.push(own.iter().map(|value| value / square).collect::<Vec<f64>>());
-    }
+    let (model, weights) = (Span::of(means.len(), columns)?, weights(&columns)?);
     let residuals = model.residuals(&means);
     let has_spare_sizes = means.len() > model.basis.len();
     let margins = has_spare_sizes.then(|| bootstrap_margins(&model, &weights, &residuals));
@@ -48,6 +44,23 @@ pub(super) fn regress<const N: usize>(columns: [&[f64]; N], samples: &[&[f64]]) 
             .as_ref()
             .map(|margins| (margins[index] * serial_widening(&residuals)).max(seed_margin(&weights[index], samples))),
     }))
+}
+
+/// The slope of `ys` against `xs`, with no interval. `None` if the `xs` are all the same.
+pub(super) fn slope(xs: &[f64], ys: &[f64]) -> Option<f64> {
+    Span::of(xs.len(), [xs])?;
+    Some(dot(&weights(&[xs])?[0], ys))
+}
+
+/// A coefficient is a weighted sum of the data, weighted by the part of its column that the others do not explain.
+fn weights(columns: &[&[f64]]) -> Option<Vec<Vec<f64>>> {
+    let of_column = |(index, column): (usize, &&[f64])| {
+        let others = columns.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, column)| *column);
+        let own = Span::of(column.len(), others)?.residuals(column);
+        let square = dot(&own, &own);
+        Some(own.iter().map(|value| value / square).collect())
+    };
+    columns.iter().enumerate().map(of_column).collect()
 }
 
 /// An orthonormal basis of a constant and some columns.
@@ -93,18 +106,60 @@ fn bootstrap_margins(model: &Span, weights: &[Vec<f64>], residuals: &[f64]) -> V
         typical.midpoint(residual * residual / (1.0 - model.leverage(index)).max(NEGLIGIBLE)).sqrt()
     };
     let scales: Vec<f64> = residuals.iter().enumerate().map(scale).collect();
+    let quantiles = match draws(scales.len()) {
+        Some(draws) => pivot_quantiles(model, weights, &scales, draws),
+        None => limiting_quantiles(model, weights, &scales),
+    };
+    quantiles.into_iter().map(|quantile| quantile * scatter).collect()
+}
 
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(SEED);
-    let mut pivots = vec![Vec::new(); weights.len()];
-    for _ in 0..REPLICATES {
-        let errors: Vec<f64> = scales.iter().map(|scale| scale * normal(&mut rng)).collect();
-        let new_scatter = norm(&model.residuals(&errors));
-        for (pivots, weights) in pivots.iter_mut().zip(weights) {
-            pivots.push(dot(weights, &errors).abs() / new_scatter);
+/// One number for each replicate.
+type Replicates = [f64; REPLICATES];
+
+/// For each of so many `sizes`, its standard normal error in each replicate. All fits share them.
+fn draws(sizes: usize) -> Option<&'static [Replicates]> {
+    static DRAWS: [OnceLock<Vec<Replicates>>; MOST_SIZES + 1] = [const { OnceLock::new() }; MOST_SIZES + 1];
+    Some(DRAWS.get(sizes)?.get_or_init(|| {
+        let (mut rng, mut draws) = (Xoshiro256PlusPlus::seed_from_u64(SEED), vec![[0.0; REPLICATES]; sizes]);
+        for replicate in 0..REPLICATES {
+            draws.iter_mut().for_each(|of_size| of_size[replicate] = normal(&mut rng));
         }
+        draws
+    }))
+}
+
+/// For each coefficient, the 95th percentile of |its change| / the length of the new residuals. The replicates go side
+/// by side, since a large report has tens of thousands of fits.
+fn pivot_quantiles(model: &Span, weights: &[Vec<f64>], scales: &[f64], draws: &[Replicates]) -> Vec<f64> {
+    let along = |direction: &[f64]| {
+        let mut sums = [0.0; REPLICATES];
+        for ((share, scale), draws) in direction.iter().zip(scales).zip(draws) {
+            sums.iter_mut().zip(draws).for_each(|(sum, draw)| *sum += share * scale * draw);
+        }
+        sums
+    };
+    // By Pythagoras, the residuals are what the fit's directions leave of the errors' squared length.
+    let mut squares = [0.0; REPLICATES];
+    for (scale, draws) in scales.iter().zip(draws) {
+        squares.iter_mut().zip(draws).for_each(|(square, draw)| *square += (scale * draw) * (scale * draw));
     }
-    let percentile = |pivots: &mut Vec<f64>| *pivots.select_nth_unstable_by(REPLICATES * 95 / 100, f64::total_cmp).1;
-    pivots.iter_mut().map(|pivots| percentile(pivots) * scatter).collect()
+    for direction in &model.basis {
+        squares.iter_mut().zip(&along(direction)).for_each(|(square, part)| *square -= part * part);
+    }
+    let quantile = |weights: &Vec<f64>| {
+        let mut pivots = along(weights);
+        pivots.iter_mut().zip(&squares).for_each(|(pivot, square)| *pivot = *pivot * *pivot / square.abs());
+        pivots.select_nth_unstable_by(REPLICATES * 95 / 100, f64::total_cmp).1.sqrt()
+    };
+    weights.iter().map(quantile).collect()
+}
+
+/// What [`pivot_quantiles`] tends to as the sizes grow many.
+fn limiting_quantiles(model: &Span, weights: &[Vec<f64>], scales: &[f64]) -> Vec<f64> {
+    let square: f64 = scales.iter().enumerate().map(|(at, scale)| scale * scale * (1.0 - model.leverage(at))).sum();
+    let variance = |weights: &[f64]| weights.iter().zip(scales).map(|(w, scale)| w * w * scale * scale).sum::<f64>();
+    let quantile = student_t(scales.len() - model.basis.len());
+    weights.iter().map(|weights| quantile * (variance(weights) / square).sqrt()).collect()
 }
 
 /// Sizes on one stair of a staircase are not independent evidence. With a correlation ρ between neighbouring

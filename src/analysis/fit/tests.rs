@@ -71,6 +71,15 @@ fn intervals_have_about_their_stated_coverage() {
 }
 
 #[test]
+fn intervals_keep_their_coverage_with_too_many_sizes_for_the_bootstrap() {
+    assert_coverage("100 sizes", |rng| {
+        let xs = (0..100).map(|index| 8.0 + f64::from(index) / 10.0);
+        let data: Vec<_> = xs.map(|x| noisy(rng, x, 0.6 * x, 1, 0.1, 0.05)).collect();
+        covers(power(&data).unwrap().exponent, 0.6)
+    });
+}
+
+#[test]
 fn intervals_keep_their_coverage_when_large_sizes_have_fewer_seeds() {
     assert_coverage("fewer seeds", |rng| {
         let plan = [(8.0, 16), (9.0, 16), (10.0, 8), (11.0, 8), (12.0, 4), (13.0, 2), (14.0, 2)];

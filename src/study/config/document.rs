@@ -1,35 +1,27 @@
 //! The TOML of a config: its sections, their keys, and the line of each.
 
-use std::rc::Rc;
-
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::items::{Item, items, seeds};
-use super::{Seeds, find_key};
-use crate::error::{Error, Result, refuse};
-use crate::keys::Key;
-use crate::text::line_at;
+use super::Seeds;
+use super::items::{Field, items, seeds};
+use crate::base::error::{Error, Result, refuse};
+use crate::base::keys::Key;
+use crate::base::text::line_at;
+use crate::study::keys::find_key;
 
 /// One series, with the top-level keys that it inherits.
-pub(crate) struct Section {
+pub(crate) struct SeriesTable {
     pub line: usize,
     /// In the order of the known keys, so that the order in which they were typed does not matter.
     pub fields: Vec<Field>,
     pub seeds: Seeds,
-}
-
-#[derive(Clone)]
-pub(crate) struct Field {
-    pub key: Key,
-    pub line: usize,
-    pub(super) items: Rc<[Item]>,
-    /// Whether the series sets it. An inherited key need not apply to every series.
-    pub is_own: bool,
+    /// The protocols that it has only through `all`.
+    pub(super) implied: Vec<String>,
 }
 
 /// The series of a config that may use `keys`. Without `[[series]]`, the top level is the one series.
-pub(crate) fn sections(text: &str, keys: &[Key]) -> Result<Vec<Section>> {
+pub(crate) fn sections(text: &str, keys: &[Key]) -> Result<Vec<SeriesTable>> {
     let top = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?.into_inner();
     let lines = Lines::of(text);
     let (defaults, _) = section(&lines, &top, 1, keys, true)?;
@@ -76,8 +68,8 @@ fn is_series(name: &str) -> bool {
 }
 
 /// The section, and whether it gives seeds.
-fn section(lines: &Lines, table: &DeTable, line: usize, keys: &[Key], is_top: bool) -> Result<(Section, bool)> {
-    let mut section = Section { line, fields: Vec::new(), seeds: Seeds::Count(1) };
+fn section(lines: &Lines, table: &DeTable, line: usize, keys: &[Key], is_top: bool) -> Result<(SeriesTable, bool)> {
+    let mut section = SeriesTable { line, fields: Vec::new(), seeds: Seeds::Count(1), implied: Vec::new() };
     let mut has_seeds = false;
     for (name, value) in table.iter().filter(|(name, _)| !(is_top && is_series(name.get_ref()))) {
         let line = lines.at(name.span().start);
@@ -114,5 +106,5 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
     } else {
         ""
     };
-    Error::input(format!("line {line}: {} is not TOML: {}{hint}", crate::text::quote(typed), error.message()))
+    Error::input(format!("line {line}: {} is not TOML: {}{hint}", crate::base::text::quote(typed), error.message()))
 }

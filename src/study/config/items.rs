@@ -1,14 +1,16 @@
 //! The values of one key: single ones, lists, ranges and globs.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use toml::de::{DeTable, DeValue};
 
-use super::{Field, MAX_POINTS, Seeds};
-use crate::error::{Error, Result, refuse, unknown};
-use crate::keys::{Formula, Kind, Sizes};
+use super::{MAX_POINTS, Seeds};
+use crate::base::error::{Error, Result, refuse, unknown};
+use crate::base::keys::{Formula, Key, Kind, Sizes};
+use crate::base::text::quote;
+use crate::study::frozen;
 use crate::study::keys::GRAPH;
-use crate::text::quote;
 
 #[derive(Clone)]
 pub(super) enum Item {
@@ -92,6 +94,15 @@ fn walk(from: f64, to: f64, stride: Stride) -> Result<Vec<f64>> {
     Ok(values)
 }
 
+#[derive(Clone)]
+pub(crate) struct Field {
+    pub key: Key,
+    pub line: usize,
+    pub(super) items: Rc<[Item]>,
+    /// Whether the series sets it. An inherited key need not apply to every series.
+    pub is_own: bool,
+}
+
 impl Field {
     /// Its values, with ranges read at `sizes` and globs matched from `folder`.
     pub(super) fn values(&self, sizes: &Sizes, folder: &Path) -> Result<Vec<String>> {
@@ -124,7 +135,7 @@ impl Field {
 
 /// The files that `pattern` names, sorted, and relative to `folder` if it is.
 pub(super) fn matching_files(pattern: &str, folder: &Path) -> Result<Vec<String>> {
-    if let Some(files) = super::frozen::matches(folder, pattern) {
+    if let Some(files) = frozen::matches(folder, pattern) {
         return Ok(files);
     } else if !pattern.contains(['*', '?', '[']) || folder.join(pattern).exists() {
         return Ok(vec![pattern.to_owned()]);

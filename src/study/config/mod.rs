@@ -1,64 +1,70 @@
 //! A TOML config, checked and multiplied out into a [`Study`].
 
 mod document;
-pub(crate) mod frozen;
+mod every;
+mod freeze;
 mod items;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
+use super::Study;
 use super::keys::{DELTA, FAMILY, GRAPH, M, N};
-use super::seeds::Seeds;
+use super::point::{Catalog, Given, Point, Resolver};
+use super::seeds::{MAX_RUNS, Seeds};
 use super::store::Entry;
-use super::{Catalog, Given, Point, Resolver, Study};
-use crate::error::{Error, Result, refuse, unknown};
-use crate::keys::{Key, Sizes, Values};
-use crate::text;
-pub(crate) use document::{Field, Section, sections};
+use super::varied::{self, RunKeys};
+use crate::base::error::{Error, Result, refuse};
+use crate::base::keys::{Key, Sizes, Values};
+use crate::base::text;
+pub(crate) use document::{SeriesTable, sections};
+use every::LeftOut;
+pub(crate) use freeze::freeze;
+pub(crate) use items::Field;
 
 const MAX_BYTES: u64 = 1 << 20;
-/// Beyond these, a config is far more likely a slip than a study.
+/// Beyond this, a config is far more likely a slip than a study.
 pub(crate) const MAX_POINTS: usize = 100_000;
-pub(super) const MAX_RUNS: u64 = 2_000_000;
-
-/// The key that `name` spells, in any letter case and with `-` for `_`.
-pub(crate) fn find_key<'a>(keys: &'a [Key], name: &str) -> Result<&'a Key> {
-    let plain = name.trim().to_lowercase().replace('-', "_");
-    let found = keys.iter().find(|key| key.name == plain);
-    found.ok_or_else(|| unknown("key", name, keys.iter().map(|key| key.name).chain(["seeds", "series"])))
-}
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let (text, note) = text::read(path, MAX_BYTES)?;
-    note.iter().for_each(|note| crate::console::note(format_args!("{}: {note}", path.display())));
+    note.iter().for_each(|note| crate::base::console::note(format_args!("{}: {note}", path.display())));
     Ok(text)
 }
 
-/// Checks the whole config `text`, which was read from `path`.
-pub(crate) fn study(catalog: &Catalog, text: String, path: &Path) -> Result<Study> {
+/// Checks the whole config `text`, which was read from `path`. Its graph files must fit in `memory`.
+pub(crate) fn study(catalog: &Catalog, text: String, path: &Path, memory: u64) -> Result<Study> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut builder = Builder {
-        resolver: Resolver::new(catalog, folder),
+        resolver: Resolver::new(catalog, folder).within(memory),
         points: Vec::new(),
         entries: Vec::new(),
         seen: HashSet::new(),
         defaults: BTreeMap::new(),
     };
     let mut build = || {
-        let sections = sections(&text, &catalog.keys())?;
+        let mut sections = sections(&text, &catalog.keys())?;
+        sections.iter_mut().for_each(|section| section.spell_out_all(catalog));
         products(&sections, folder)?.iter().try_for_each(|product| builder.add(product))
     };
-    build().map_err(|error| error.at(path.display()))?;
+    build().map_err(|error| error.at(path.display()).before_any_run())?;
     for ((line, name), _) in builder.defaults.iter().filter(|(_, was_read)| !**was_read) {
-        crate::console::note(format_args!("warning: {}: line {line}: {}", path.display(), catalog.scope_of(name)));
+        crate::base::console::note(format_args!(
+            "warning: {}: line {line}: {}",
+            path.display(),
+            catalog.scope_of(name)
+        ));
     }
-    Ok(Study { points: builder.points, entries: builder.entries, text })
+    let Builder { points, mut entries, .. } = builder;
+    let runs: Vec<_> = points.iter().map(|point| RunKeys::of_point(catalog, point)).collect();
+    entries.iter_mut().zip(varied::cells(&runs)).for_each(|(entry, cells)| entry.varied = cells);
+    Ok(Study { points, entries, text })
 }
 
 /// Stops at the first series that takes the config past a limit.
-fn products<'a>(sections: &'a [Section], folder: &Path) -> Result<Vec<Product<'a>>> {
+fn products<'a>(sections: &'a [SeriesTable], folder: &Path) -> Result<Vec<Product<'a>>> {
     let (mut points, mut runs) = (0u64, 0u64);
-    let product = |section: &'a Section| {
+    let product = |section: &'a SeriesTable| {
         let (product, line) = (Product::new(section, folder)?, section.line);
         points = points.saturating_add(product.len());
         runs = runs.saturating_add(product.len().saturating_mul(section.seeds.most()));
@@ -78,17 +84,17 @@ fn products<'a>(sections: &'a [Section], folder: &Path) -> Result<Vec<Product<'a
 
 /// The values of one series' keys. Ranges may depend on n, so each n has its own lists.
 pub(crate) struct Product<'a> {
-    section: &'a Section,
+    section: &'a SeriesTable,
     /// The keys other than the sizes, which vary slowest.
-    outer: Vec<Axis<'a>>,
+    outer: Vec<Dimension<'a>>,
     /// For each n: that n, and the keys whose values are formulas.
-    inner: Vec<Vec<Axis<'a>>>,
+    inner: Vec<Vec<Dimension<'a>>>,
 }
 
-type Axis<'a> = (&'a Key, Vec<String>);
+type Dimension<'a> = (&'a Key, Vec<String>);
 
 impl<'a> Product<'a> {
-    pub fn new(section: &'a Section, folder: &Path) -> Result<Self> {
+    pub fn new(section: &'a SeriesTable, folder: &Path) -> Result<Self> {
         let axis = |field: &'a Field, sizes: &Sizes| Ok((&field.key, field.values(sizes, folder)?));
         let (formulas, others): (Vec<_>, Vec<_>) = section.fields.iter().partition(|field| field.key.kind == N.kind);
         let outer = others.into_iter().map(|field| axis(field, &Sizes::default())).collect::<Result<_>>()?;
@@ -116,13 +122,13 @@ impl<'a> Product<'a> {
     }
 
     pub fn len(&self) -> u64 {
-        let size = |axes: &[Axis]| axes.iter().map(|(_, values)| values.len() as u64).fold(1, u64::saturating_mul);
+        let size = |axes: &[Dimension]| axes.iter().map(|(_, values)| values.len() as u64).fold(1, u64::saturating_mul);
         size(&self.outer).saturating_mul(self.inner.iter().map(|axes| size(axes)).fold(0, u64::saturating_add))
     }
 
     /// Every combination, the last key varying fastest.
     pub fn combinations(&self) -> impl Iterator<Item = Given> {
-        fn extend(start: Given, axes: &[Axis]) -> Vec<Given> {
+        fn extend(start: Given, axes: &[Dimension]) -> Vec<Given> {
             axes.iter().fold(vec![start], |partial, (key, values)| {
                 let with = |given: &Given, value: &String| {
                     let mut given = given.clone();
@@ -151,16 +157,20 @@ impl Builder<'_> {
     fn add(&mut self, product: &Product) -> Result<()> {
         let (section, catalog) = (product.section, self.resolver.catalog);
         let mut unread: BTreeSet<&str> = section.fields.iter().map(|field| field.key.name).collect();
+        let mut left_out = LeftOut::default();
         for mut given in product.combinations() {
             section.fields.iter().filter(|field| !field.is_own).for_each(|field| given.mark_inherited(&field.key));
-            let point = self.resolver.point(&mut given).map_err(|error| section.locate(error))?;
+            let point =
+                left_out.point(&mut self.resolver, section, &mut given).map_err(|error| section.locate(error))?;
             unread.retain(|name| !given.was_read(name));
+            let Some(point) = point else { continue };
             let entry = Entry::new(catalog, &point, section.seeds.clone());
             if self.seen.insert(format!("{entry:?}")) {
                 self.points.push(point);
                 self.entries.push(entry);
             }
         }
+        left_out.report(section)?;
         for Field { key, line, .. } in section.fields.iter().filter(|field| !field.is_own) {
             *self.defaults.entry((*line, key.name)).or_default() |= !unread.contains(key.name);
         }
@@ -171,7 +181,7 @@ impl Builder<'_> {
     }
 }
 
-impl Section {
+impl SeriesTable {
     /// Puts a line in front of `error`: that of the key which it starts with, or else the section's.
     pub fn locate(&self, error: Error) -> Error {
         let message = error.to_string();

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::Resources;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Slurm's own default.
 const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;

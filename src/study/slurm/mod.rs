@@ -9,15 +9,16 @@ mod scripts;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::config::frozen;
 use super::machine::Machine;
+use super::point::Catalog;
 use super::shard::{self, Shard};
-use super::store::{self, Meta, Store, journal, short_hash};
-use super::sweep::{Tally, check_memory};
-use super::{Catalog, Study, footprint};
-use crate::console::shell_word;
-use crate::error::{Error, Result, refuse};
-use crate::files;
+use super::store::{self, Meta, Store, journal};
+use super::sweep::{Tally, check_memory, footprint};
+use super::{Study, config, frozen};
+use crate::base::console::shell_word;
+use crate::base::error::{Error, Result, refuse};
+use crate::base::files;
+use crate::base::hash::short_hash;
 use cluster::ArrayLimits;
 use scripts::{REFUSED, Scripts, UNUSABLE_FOLDER};
 
@@ -68,7 +69,7 @@ pub(crate) fn prepare(
         store::check_own(&out)?;
         files::check_output(&mark_file)?;
         let unfinished = deal(study, &out, &folder, shards, &machine)?;
-        frozen::freeze(catalog, study, config, &copies)?;
+        config::freeze(catalog, study, config, &copies)?;
         files::copy(&program, &copied_program).and_then(|()| files::make_executable(&copied_program))?;
         files::update(&mark_file, mark.as_bytes())?;
         unfinished
@@ -146,7 +147,7 @@ fn save_script(path: &Path, text: &str) -> Result<()> {
     if current == last || current.is_empty() {
         files::replace(path, text.as_bytes())?;
     } else if last == text.as_bytes() {
-        crate::console::note(format_args!("keeping your edits to {}", path.display()));
+        crate::base::console::note(format_args!("keeping your edits to {}", path.display()));
     } else {
         files::save(path, text.as_bytes())?;
     }
@@ -163,7 +164,7 @@ impl Jobs {
         let log = log.max_by_key(|log| log.metadata().and_then(|found| found.modified()).ok());
         let said = log.as_deref().map(files::read_if_present).transpose()?.unwrap_or_default();
         let cause = match (code, log) {
-            (Some(0), _) => return crate::console::print(said),
+            (Some(0), _) => return crate::base::console::print(said),
             (Some(UNUSABLE_FOLDER), None) => refuse!("nothing was submitted; choose an --out without a backslash"),
             (Some(127), None) => "sbatch was not found; submit from a machine of the cluster".to_owned(),
             (Some(REFUSED), _) => "Slurm refused a job; the same command does what is missing".to_owned(),

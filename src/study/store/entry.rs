@@ -1,15 +1,14 @@
 //! Points as the store knows them, and the runs that it has for each.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use super::Record;
-use crate::row::{Row, Status};
+use crate::base::hash::short_hash;
+use crate::study::point::{Catalog, Point};
+use crate::study::row::{Row, Status, Varied};
 use crate::study::seeds::Seeds;
-use crate::study::{Catalog, Point};
 
 /// Raise it with any change that alters a stored number, such as a family's graphs or a
 /// protocol's plan. Runs of another version are then done again. `tests/golden.rs` holds it to that.
@@ -29,13 +28,18 @@ pub(crate) struct Entry {
     /// Whether its rows have a `construction`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_hardest: bool,
+    /// Its cells in the columns of the keys that the study varies.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub varied: Varied,
+    /// Whether its rows have a `task`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub names_task: bool,
     /// A hash of all that the point's numbers depend on, the build included.
     pub id: String,
 }
 
-pub(crate) fn short_hash(bytes: impl AsRef<[u8]>) -> String {
-    format!("{:.24x}", Sha256::digest(bytes))
-}
+/// A point's place in the study, and its entry with only the seeds of one shard.
+pub(crate) type Share = (usize, Entry);
 
 /// Nobody raises a version when they edit their own protocol, so the binary itself stands for it.
 fn binary_hash() -> &'static str {
@@ -61,14 +65,44 @@ impl Entry {
             seeds,
             is_channel: point.gossip().is_none(),
             is_hardest: point.gossip().is_some_and(|gossip| gossip.source.hardest().is_some()),
+            varied: Varied::default(),
+            names_task: point.gossip().is_some_and(|gossip| gossip.names_task),
             id,
         }
     }
 
     /// The row of `record` under this entry's names, which do not affect its numbers.
     pub fn row(&self, record: &Record) -> Row {
-        Row { series: self.series.clone(), params: self.params.clone(), ..record.row.clone() }
+        Row {
+            series: self.series.clone(),
+            params: self.params.clone(),
+            varied: self.varied.clone(),
+            ..record.row.clone()
+        }
     }
+}
+
+/// One finished run.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    /// The [`Entry::id`] of its point.
+    pub point: String,
+    pub row: Row,
+    /// Wall time, building the graph included.
+    pub seconds: f64,
+    /// The most memory that it counted as its own.
+    pub memory_bytes: u64,
+    pub timeout_seconds: Option<f64>,
+    pub memory_limit: u64,
+    pub audit_failures: Vec<String>,
+    /// What went wrong, if the status is `error`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// Version, commit, CPU and kernel path.
+    pub made_by: Arc<str>,
+    /// The seed that was simulated in its place, where no seed changes the run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub same_as_seed: Option<u64>,
 }
 
 /// Finished runs, by point and seed.
@@ -103,7 +137,7 @@ impl Records {
     }
 
     pub fn time(&self, id: &str, seed: u64) -> Option<u64> {
-        self.get(id, seed)?.row.gossip_rounds
+        self.get(id, seed)?.row.time()
     }
 
     /// The seeds that `entry` is known to use.
@@ -113,6 +147,12 @@ impl Records {
 }
 
 impl Record {
+    /// The same run under another `seed`, which took no time.
+    pub fn for_seed(&self, seed: u64) -> Self {
+        let (row, same_as_seed) = (Row { seed, ..self.row.clone() }, self.same_as_seed.or(Some(self.row.seed)));
+        Self { row, seconds: 0.0, same_as_seed, ..self.clone() }
+    }
+
     pub fn hit_a_limit(&self) -> bool {
         matches!(self.row.status, Status::Timeout | Status::TooLarge)
     }

@@ -7,35 +7,18 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::entry::short_hash;
+use super::entry::Record;
 use super::{Records, lines, not_ours, starts_like};
-use crate::error::{Error, Result, refuse};
-use crate::files::{self, Log};
-use crate::row::Row;
+use crate::base::error::{Error, Result, refuse};
+use crate::base::files::{self, AppendLog};
+use crate::base::hash::short_hash;
 
 /// The header is this, the format's version, and `}`.
 const MARK: &str = r#"{"format":"harness-runs","format_version":"#;
 pub(super) const FORMAT_VERSION: u32 = 1;
 
-/// One finished run.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Record {
-    /// The [`Entry::id`](super::Entry::id) of its point.
-    pub point: String,
-    pub row: Row,
-    /// Wall time, building the graph included.
-    pub seconds: f64,
-    /// The most memory that it counted as its own.
-    pub memory_bytes: u64,
-    pub timeout_seconds: Option<f64>,
-    pub memory_limit: u64,
-    pub audit_failures: Vec<String>,
-    /// Version, commit, CPU and kernel path.
-    pub made_by: Arc<str>,
-}
-
 #[derive(Serialize, Deserialize)]
-struct Line<'a> {
+struct SignedLine<'a> {
     checksum: String,
     #[serde(borrow)]
     run: &'a RawValue,
@@ -76,7 +59,8 @@ fn parse(bytes: &[u8], path: &Path) -> Result<Records> {
     let mut records = Records::default();
     let mut made_by: Arc<str> = "".into();
     for line in lines(bytes).skip(1).filter(|line| line.ends_with(b"\n")) {
-        let line = serde_json::from_slice::<Line>(line).ok().filter(|line| line.checksum == short_hash(line.run.get()));
+        let line =
+            serde_json::from_slice::<SignedLine>(line).ok().filter(|line| line.checksum == short_hash(line.run.get()));
         if let Some(record) = line.and_then(|line| serde_json::from_str::<Record>(line.run.get()).ok()) {
             if record.made_by != made_by {
                 made_by = Arc::clone(&record.made_by);
@@ -88,19 +72,19 @@ fn parse(bytes: &[u8], path: &Path) -> Result<Records> {
 }
 
 /// The open journal. The system's lock on it guards the whole output, and ends with the process.
-pub(super) struct Journal(Log);
+pub(super) struct Journal(AppendLog);
 
 impl Journal {
     pub fn open(csv: &Path) -> Result<(Self, Records)> {
         let path = path(csv);
-        let mut log = Log::open(&path).map_err(|cause| Error::writing(csv, cause))?;
+        let mut log = AppendLog::open(&path).map_err(|cause| Error::writing(csv, cause))?;
         match log.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
                 refuse!("another sweep is running on {}; wait for it, or choose another --out", csv.display())
             }
             Err(TryLockError::Error(cause)) => {
-                crate::console::note(format_args!(
+                crate::base::console::note(format_args!(
                     "warning: cannot lock {}: {cause}; run only one sweep on it at a time",
                     path.display()
                 ));
@@ -128,7 +112,7 @@ impl Journal {
 
     pub fn append(&mut self, record: &Record) -> Result<()> {
         let line = serde_json::value::to_raw_value(record)
-            .and_then(|run| serde_json::to_string(&Line { checksum: short_hash(run.get()), run: &run }))
+            .and_then(|run| serde_json::to_string(&SignedLine { checksum: short_hash(run.get()), run: &run }))
             .map_err(|cause| Error::writing(self.0.path(), cause))?;
         self.0.append((line + "\n").as_bytes())
     }

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::Entry;
 use super::entry::RESULTS_VERSION;
 use super::journal::FORMAT_VERSION;
-use crate::error::{Error, Result, refuse};
-use crate::files;
-use crate::row::Layout;
-use crate::study::config::MAX_RUNS;
+use crate::base::error::{Error, Result, refuse};
+use crate::base::files;
 use crate::study::machine::{self, Machine};
+use crate::study::row::Layout;
+use crate::study::seeds::MAX_RUNS;
 
 /// How the file starts, white space aside.
 pub(super) const MARK: &str = r#"{"format":"harness-meta""#;
@@ -22,7 +22,7 @@ pub(crate) struct Meta<'a> {
     format: String,
     format_version: u32,
     harness_version: String,
-    commit: String,
+    pub commit: String,
     pub results_version: u32,
     cpu: String,
     kernel: String,
@@ -63,7 +63,9 @@ impl<'a> Meta<'a> {
     pub fn layout(&self) -> Layout {
         Layout {
             has_channel_columns: self.points.iter().any(|entry| entry.is_channel),
+            has_task: self.points.iter().any(|entry| entry.names_task),
             has_construction: self.points.iter().any(|entry| entry.is_hardest),
+            varied: self.points.iter().flat_map(|entry| entry.varied.keys().cloned()).collect(),
         }
     }
 

@@ -13,15 +13,15 @@ mod tests;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-pub(crate) use entry::{Entry, Records, short_hash};
+pub(crate) use entry::Share;
+
+pub(crate) use entry::{Entry, Record, Records};
 use journal::Journal;
-pub(crate) use journal::Record;
 pub(crate) use meta::Meta;
 
-use super::shard::Share;
-use crate::error::{Error, Result};
-use crate::row::{self, COLUMNS, Layout, Row, csv_line};
-use crate::{console, files};
+use super::row::{self, COLUMNS, Layout, Row};
+use crate::base::error::{Error, Result};
+use crate::base::{console, files};
 
 /// An output, locked for one writer.
 pub(crate) struct Store {
@@ -31,7 +31,7 @@ pub(crate) struct Store {
     /// The CSV's rows as they were found, until they have been compared with the new ones.
     found: Vec<u8>,
     layout: Layout,
-    appender: Option<files::Log>,
+    appender: Option<files::AppendLog>,
 }
 
 impl Store {
@@ -97,20 +97,20 @@ impl Store {
     /// `to_be_retried`, the old file is kept and the user is told.
     pub fn rewrite(&mut self, rows: &[Row], to_be_retried: &[Row], meta: &Meta) -> Result<()> {
         self.layout = meta.layout();
-        let render = |rows: &[Row]| rows.iter().flat_map(|row| self.layout.line(row)).collect::<Vec<u8>>();
-        let (new, retried) = ([csv_line(self.layout.names()), render(rows)].concat(), render(to_be_retried));
         let found = std::mem::take(&mut self.found);
-        let dropped = if found.is_empty() {
-            0
-        } else {
-            count_unknown_lines(&found, &lines(&new).chain(lines(&retried)).collect())
-        };
+        // Columns that are new take nothing from the old rows.
+        let dropped = lines(&found).next().map_or(0, |header| {
+            let earlier = if header.ends_with(b"\n") { &self.layout.within(header) } else { &self.layout };
+            let known = [rows, to_be_retried].map(|rows| earlier.csv(rows));
+            count_unknown_lines(&found, &known.iter().flat_map(|text| lines(text)).collect())
+        });
+        let new = self.layout.csv(rows);
         if dropped > 0 {
             console::note(format_args!(
                 "warning: {} has {} that this config does not ask for, that no recorded run of this build bears out, \
                  or that another program changed; the old file is kept as {}",
                 self.csv.display(),
-                crate::text::counted(dropped, "line"),
+                crate::base::text::counted(dropped, "line"),
                 files::back_up(&self.csv, &found)?.display(),
             ));
         }
@@ -121,7 +121,7 @@ impl Store {
         if new != found {
             files::replace(&self.csv, &new)?;
         }
-        self.appender = Some(files::Log::open(&self.csv).map_err(|cause| Error::writing(&self.csv, cause))?);
+        self.appender = Some(files::AppendLog::open(&self.csv).map_err(|cause| Error::writing(&self.csv, cause))?);
         Ok(())
     }
 }

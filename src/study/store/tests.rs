@@ -4,15 +4,16 @@ use std::fs;
 use std::path::Path;
 
 use super::{journal, meta};
+use crate::study::config;
 use crate::study::machine::Machine;
+use crate::study::point::Catalog;
 use crate::study::sweep::sweep;
-use crate::study::{Catalog, config};
 
 const CONFIG: &str = "name = 'a, \"é\"'\nseeds = 2\nprotocol = 'round-robin'\nfamily = 'cycle'\nn = 4\n";
 
 /// Cuts file number `victim`: the CSV, the journal or the meta file.
 fn resumes_from_every_cut(victim: usize, keeps_backups: bool) {
-    let study = config::study(&Catalog::default(), CONFIG.to_owned(), Path::new("study.toml")).unwrap();
+    let study = config::study(&Catalog::default(), CONFIG.to_owned(), Path::new("study.toml"), u64::MAX).unwrap();
     let (folder, machine) = (tempfile::tempdir().unwrap(), Machine::new(Some(1), Some(1 << 30), None));
     let csv = folder.path().join("out.csv");
     let (paths, backup) = ([csv.clone(), journal::path(&csv), meta::path(&csv)], folder.path().join("out.csv.1.bak"));

@@ -1,0 +1,31 @@
+//! The configs that `harness reproduce` runs.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Full,
+    Quick,
+}
+
+/// A config in which `<a|b>` stands for a in the full run and for b in the quick one.
+pub(crate) struct Template {
+    pub name: &'static str,
+    text: &'static str,
+}
+
+macro_rules! templates {
+    ($($name:literal),*) => { [$(Template { name: $name, text: include_str!(concat!("studies/", $name, ".toml.in")) }),*] };
+}
+
+pub(crate) const STUDIES: [Template; 7] =
+    templates!["sparse", "regular", "mmac", "races", "variants", "broadcast", "audit"];
+
+impl Template {
+    pub fn config(&self, effort: Effort) -> String {
+        let pieces = self.text.split(['<', '>']);
+        let choose = |piece: &'static str| match piece.split_once('|') {
+            Some((full, quick)) => [full, quick][usize::from(effort == Effort::Quick)],
+            None => piece,
+        };
+        pieces.map(choose).collect()
+    }
+}

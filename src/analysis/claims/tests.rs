@@ -1,0 +1,209 @@
+use std::path::Path;
+use std::sync::Arc;
+
+use super::runs::{N, ROUNDS, Runs};
+use super::*;
+use crate::analysis::synthetic::{row, too_large};
+use crate::base::bits::Kernel;
+use crate::engine::Limits;
+use crate::study::row::Status;
+use crate::{Count, Plan, Protocol, Setting};
+
+/// Made-up runs at m = 4n, with a deadline of n³.
+fn hard_rows(rounds: impl Fn(f64) -> f64) -> Vec<Row> {
+    let at = |n: u64| Row {
+        gossip_rounds: Some(rounds(n as f64) as u64),
+        deadline_rounds: Some(n.pow(3).into()),
+        ..row("hardest", n, 4 * n, 9)
+    };
+    (8..=14).map(|log2_n| at(1 << log2_n)).collect()
+}
+
+/// Real runs of one series, with one seed.
+fn simulate(catalog: &Catalog, series: &str) -> Vec<Row> {
+    let study = crate::study::config::study(catalog, format!("[[series]]\n{series}"), Path::new(""), u64::MAX).unwrap();
+    study.points.iter().map(|point| point.run(1, Kernel::widest(), &Limits::none()).unwrap().0).collect()
+}
+
+fn runs(rows: &[Row]) -> Runs<'_> {
+    Runs { name: String::new(), rows: rows.iter().collect() }
+}
+
+/// Passes for `sparse`, but does what `cgr` does, which takes n^(3/2).
+struct Planted {
+    /// Otherwise it promises a multiple of (mn)^(3/5) that is enough on small graphs.
+    owns_up: bool,
+}
+
+impl Protocol for Planted {
+    fn name(&self) -> &str {
+        "sparse"
+    }
+
+    fn summary(&self) -> &str {
+        ""
+    }
+
+    fn plan(&self, setting: &Setting) -> Result<Plan> {
+        let plan = Catalog::default().protocol("cgr")?.plan(setting)?;
+        Ok(if self.owns_up { plan } else { plan.with_deadline(Count::from_log2(self.log2_bound(setting)?) * 7) })
+    }
+
+    fn log2_bound(&self, setting: &Setting) -> Result<f64> {
+        Ok(0.6 * (setting.n.log2() + setting.m()?.log2()))
+    }
+}
+
+#[test]
+fn a_planted_protocol_that_grows_as_n_to_the_one_and_a_half_contradicts_theorem_1() {
+    for (owns_up, caught_by) in [(true, "exponent of mn"), (false, "every run ends by its deadline")] {
+        let mut catalog = Catalog::default();
+        catalog.protocols.insert(0, Arc::new(Planted { owns_up }));
+        let rows = simulate(&catalog, "protocol = 'sparse'\nfamily = 'hardest'\nn = [32, 64, 512]\nm = '4*n'");
+        assert!(rows[0].gossip_rounds.map(u128::from) <= rows[0].deadline_rounds);
+        let claim = sparse::claim(&Evidence { catalog: &catalog, rows: &rows, audit_failures: &[] }).unwrap();
+        assert_eq!(claim.verdict(Question::Holds), Some(Verdict::Contradicted));
+        let first = claim.checks.iter().find(|check| check.verdict == Verdict::Contradicted).unwrap();
+        assert!(first.criterion.starts_with(caught_by), "{first:?}");
+        let findings = report(&[claim], &rows).findings;
+        assert_eq!(findings[0], "Contradicted: “Theorem 1: Õ((mn)^(3/5))”.");
+        assert!(findings[1].ends_with("is contradicted.") && findings[2].contains("0 of 1 claims"), "{findings:?}");
+    }
+}
+
+#[test]
+fn random_graphs_are_not_tight_and_falling_cycles_are() {
+    let verdict = |protocol: &str, family: &str| {
+        let sizes = "n = { from = 32, to = 1024, times = 2 }\nm = '4*n'";
+        let rows = simulate(&Catalog::default(), &format!("protocol = '{protocol}'\nfamily = '{family}'\n{sizes}"));
+        criteria::tight(&runs(&rows), N).verdict
+    };
+    assert_eq!(verdict("sparse", "random"), Verdict::NotReached);
+    assert_eq!(verdict("round-robin", "random"), Verdict::NotReached);
+    assert_eq!(verdict("round-robin", "deep-path"), Verdict::Tight);
+}
+
+#[test]
+fn tightness_allows_one_logarithm_over_the_top_five_doublings() {
+    let verdict = |rounds: fn(f64) -> f64| criteria::tight(&runs(&hard_rows(rounds)), N).verdict;
+    assert_eq!(verdict(|n| n.powi(3) / n.ln()), Verdict::Tight);
+    assert_eq!(verdict(|n| n.powi(3) / n.ln().powi(2)), Verdict::NotReached);
+    assert_eq!(verdict(|n| if n < 512.0 { n.powi(3) } else { n.powi(3) / 100.0 }), Verdict::Tight);
+}
+
+#[test]
+fn a_failed_audit_contradicts_its_own_protocol_only() {
+    let rows = hard_rows(|n| n);
+    let verdict = |failure: &str| criteria::audits(&runs(&rows), &[failure.to_owned()]).verdict;
+    assert_eq!(verdict("sparse on hardest n=256 m=1024 seed=1: a lemma"), Verdict::Contradicted);
+    assert_eq!(verdict("simple-sparse on hardest n=256 m=1024 seed=1: a lemma"), Verdict::Supported);
+}
+
+#[test]
+fn failed_or_too_few_runs_decide_nothing() {
+    let mut rows = hard_rows(|n| n.powi(3));
+    assert_eq!(criteria::tight(&runs(&rows[..5]), N).verdict, Verdict::Undecided);
+    rows[6] = too_large(rows[6].clone());
+    assert_eq!(criteria::tight(&runs(&rows), N).verdict, Verdict::Undecided);
+    assert_eq!(criteria::audits(&runs(&rows), &[]).verdict, Verdict::Undecided);
+    assert_eq!(criteria::deadlines(&runs(&[])).verdict, Verdict::Undecided);
+}
+
+#[test]
+fn one_late_or_incomplete_run_contradicts_a_deadline() {
+    let rows = hard_rows(|n| n);
+    let verdict = |first: Row| criteria::deadlines(&runs(&[first, rows[1].clone()])).verdict;
+    let unfinished = |status| Row { status, gossip_rounds: None, ..rows[0].clone() };
+    assert_eq!(verdict(Row { deadline_rounds: Some(256), ..rows[0].clone() }), Verdict::Supported);
+    assert_eq!(verdict(Row { deadline_rounds: Some(255), ..rows[0].clone() }), Verdict::Contradicted);
+    assert_eq!(verdict(unfinished(Status::Incomplete)), Verdict::Contradicted);
+    assert_eq!(verdict(unfinished(Status::Timeout)), Verdict::Undecided);
+}
+
+#[test]
+fn a_race_is_won_or_lost_at_the_largest_size_and_the_rival_gets_its_best_constants() {
+    let verdict = |rounds: fn(f64) -> f64, rival: &[Row]| {
+        criteria::race(&runs(&hard_rows(rounds)), &runs(rival), N, ROUNDS).verdict
+    };
+    let mut rival = hard_rows(|n| 100.0 * n);
+    assert_eq!(verdict(|n| 90.0 * n, &rival), Verdict::Won);
+    assert_eq!(verdict(|n| 95.0 * n, &rival), Verdict::Close);
+    assert_eq!(verdict(|n| n * n / 10.0, &rival), Verdict::Lost);
+
+    let tuned = |row| Row { params: "threshold_scale=0.5".to_owned(), ..row };
+    rival.extend(hard_rows(|n| 50.0 * n).into_iter().map(tuned));
+    assert_eq!(verdict(|n| 90.0 * n, &rival), Verdict::Lost);
+    // On its slowest seed, that constant is no gain.
+    rival.extend(hard_rows(|n| 200.0 * n).into_iter().map(tuned));
+    assert_eq!(verdict(|n| 90.0 * n, &rival), Verdict::Won);
+}
+
+#[test]
+fn only_a_flush_that_ends_by_selectors_tests_the_radio_flush() {
+    let evidence = Evidence { catalog: &Catalog::default(), rows: &[], audit_failures: &[] };
+    let law = evidence.law("sparse", &[("m", "4*n"), ("flush", "radio")]).unwrap();
+    let verdict = |n, flushes| {
+        let rows = [Row { flushes: Some(flushes), ..row("hardest", n, 4 * n, 9) }];
+        radio_flush::is_put_to_the_test(&runs(&rows), &law).unwrap().verdict
+    };
+    assert_eq!([verdict(8192, 1), verdict(8192, 0)], [Verdict::Supported, Verdict::Undecided]);
+    assert_eq!(verdict(4096, 1), Verdict::Undecided);
+}
+
+#[test]
+fn a_flush_is_priced_by_the_measured_broadcasts_and_a_late_one_contradicts() {
+    let judge = |hardest: u64| {
+        let broadcast = |family, rounds| Row {
+            series: "broadcast".to_owned(),
+            protocol: "selective-broadcast".to_owned(),
+            gossip_rounds: None,
+            rounds: Some(rounds),
+            deadline_rounds: Some(100 * 8192),
+            ..row(family, 8192, 16384, 2)
+        };
+        let rows = [broadcast("random", 1024), broadcast("hardest", hardest)];
+        broadcast::claim(&Evidence { catalog: &Catalog::default(), rows: &rows, audit_failures: &[] }).unwrap()
+    };
+    // Keys run from 0 to n, so the search has 14 bits.
+    let (on_time, late) = (judge(100 * 8192), judge(100 * 8192 + 1));
+    let remark = on_time.remark.as_deref().unwrap();
+    assert!(remark.contains("its 15 broadcasts take 1.88·n on a random graph and 1,500·n on the hardest"), "{remark}");
+    assert_eq!(on_time.verdict(Question::Holds), Some(Verdict::Supported));
+    assert_eq!(late.verdict(Question::Holds), Some(Verdict::Contradicted));
+}
+
+#[test]
+fn a_verdict_with_no_run_behind_it_says_so() {
+    let evidence = Evidence { catalog: &Catalog::default(), rows: &[], audit_failures: &[] };
+    assert_eq!(crossover::claim(&evidence).unwrap().answer(Question::Holds), "supported (the deadline's algebra only)");
+}
+
+#[test]
+fn a_deadline_with_a_larger_exponent_contradicts_its_bound() {
+    let evidence = Evidence { catalog: &Catalog::default(), rows: &[], audit_failures: &[] };
+    let law = evidence.law("sparse", &[("m", "4*n"), ("triplesel", "false")]).unwrap();
+    assert_eq!(criteria::limit(&law).unwrap().verdict, Verdict::Contradicted);
+    let warm_up = evidence.law("simple-sparse", &[("m", "4*n")]).unwrap();
+    assert_eq!(criteria::grows_slower(&law, &warm_up).unwrap().verdict, Verdict::Contradicted);
+}
+
+#[test]
+fn the_search_finds_a_ball_of_15_nodes_where_the_printed_lemma_promises_16() {
+    let evidence = Evidence { catalog: &Catalog::default(), rows: &[], audit_failures: &[] };
+    let balls = balls::search(&evidence, &["stretched-necklace"]).unwrap();
+    assert_eq!(balls.iter().find(|ball| (ball.delta, ball.radius) == (12, 3)).unwrap().nodes, 15);
+    assert_eq!(balls::printed(&evidence).unwrap().verdict(Question::Holds), Some(Verdict::Erratum));
+    assert_eq!(balls::corrected(&evidence).unwrap().verdict(Question::Holds), Some(Verdict::Supported));
+}
+
+#[test]
+fn every_study_is_a_valid_config_and_smaller_when_quick() {
+    for study in &STUDIES {
+        let bytes = [Effort::Quick, Effort::Full].map(|effort| {
+            let study =
+                crate::study::config::study(&Catalog::default(), study.config(effort), study.name.as_ref(), u64::MAX);
+            study.unwrap().points.iter().map(|point| point.estimate.memory).sum::<u64>()
+        });
+        assert!(0 < bytes[0] && bytes[0] < bytes[1], "{}", study.name);
+    }
+}

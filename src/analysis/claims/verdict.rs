@@ -1,0 +1,166 @@
+//! A claim, its checks, and how their verdicts combine.
+
+use std::fmt;
+
+use crate::analysis::report::{Cell, Section, Table, Tone};
+
+/// What a check answers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Question {
+    Holds,
+    /// Whether the analysis loses at most one logarithm. The paper does not claim that.
+    Tight,
+    RaceInRounds,
+    RaceInSteps,
+}
+
+impl Question {
+    pub const ALL: [Self; 4] = [Self::Holds, Self::Tight, Self::RaceInRounds, Self::RaceInSteps];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Holds => "holds?",
+            Self::Tight => "tight?",
+            Self::RaceInRounds => "race in rounds",
+            Self::RaceInSteps => "race in steps",
+        }
+    }
+}
+
+/// The answers to each question, from the best to the worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    Supported,
+    Tight,
+    Won,
+    /// Runs are missing, or none can be made that would test the claim.
+    Undecided,
+    /// Contradicted, as is known, and no theorem rests on it.
+    Erratum,
+    Contradicted,
+    NotReached,
+    Close,
+    Lost,
+}
+
+impl Verdict {
+    /// For a check that leaves no doubt whether a claim holds.
+    pub(super) fn of(holds: bool) -> Self {
+        if holds { Self::Supported } else { Self::Contradicted }
+    }
+
+    pub(super) fn tone(self) -> Tone {
+        match self {
+            Self::Supported | Self::Tight | Self::Won => Tone::Good,
+            Self::Undecided | Self::NotReached | Self::Close => Tone::Unsure,
+            Self::Erratum | Self::Contradicted | Self::Lost => Tone::Bad,
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Supported => "supported",
+            Self::Tight => "tight",
+            Self::Won => "won",
+            Self::Undecided => "undecided at these sizes",
+            Self::Erratum => "contradicted (known erratum)",
+            Self::Contradicted => "contradicted",
+            Self::NotReached => "no graph this hard was found",
+            Self::Close => "too close to call",
+            Self::Lost => "lost",
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Basis {
+    Simulated,
+    /// From the formula of a deadline. That checks the algebra, and not that the protocol keeps to it.
+    Calculated,
+    /// From a search of graphs, with no protocol.
+    Counted,
+}
+
+/// One criterion applied to one piece of evidence.
+#[derive(Debug, Clone)]
+pub(super) struct Check {
+    pub question: Question,
+    pub subject: String,
+    pub basis: Basis,
+    /// The flush model, or empty if nothing flushes.
+    pub flush: String,
+    pub criterion: String,
+    pub found: String,
+    pub verdict: Verdict,
+}
+
+pub(super) const COLUMNS: [&str; 7] = ["evidence", "basis", "flush", "criterion", "found", "verdict", "question"];
+
+impl Check {
+    /// In the order of [`COLUMNS`].
+    pub fn cells(&self) -> [String; 7] {
+        let basis = if self.basis == Basis::Simulated { "simulated" } else { "calculated" };
+        let (verdict, question) = (self.verdict.to_string(), self.question.name());
+        [&self.subject, basis, &self.flush, &self.criterion, &self.found, &verdict, question].map(String::from)
+    }
+}
+
+pub(crate) struct Claim {
+    pub title: &'static str,
+    /// What was measured, where a verdict does not say it.
+    pub remark: Option<String>,
+    pub(super) checks: Vec<Check>,
+    pub(super) section: Section,
+}
+
+impl Claim {
+    /// Its section opens with the `statement` and a table of the checks.
+    pub(super) fn new(title: &'static str, statement: &str, checks: Vec<Check>) -> Self {
+        let mut table = Table::new("Checks", COLUMNS[6..].iter().chain(&COLUMNS[..6]).copied());
+        for check in &checks {
+            let [text @ .., verdict, question] = check.cells();
+            let verdict = Cell::from(verdict).tone(check.verdict.tone());
+            table.push([question].into_iter().chain(text).map(Cell::from).chain([verdict]));
+        }
+        Self { title, remark: None, checks, section: Section::new(title).paragraph(statement).table(table) }
+    }
+
+    /// Goes on with its section.
+    pub(super) fn showing(self, more: impl FnOnce(Section) -> Section) -> Self {
+        Self { section: more(self.section), ..self }
+    }
+
+    fn checks_of(&self, question: Question) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(move |check| check.question == question)
+    }
+
+    /// The worst verdict of any check, if the question is asked of this claim.
+    pub fn verdict(&self, question: Question) -> Option<Verdict> {
+        self.checks_of(question).map(|check| check.verdict).max()
+    }
+
+    pub(super) fn is_algebra(&self, question: Question) -> bool {
+        self.checks_of(question).all(|check| check.basis == Basis::Calculated)
+    }
+
+    /// The verdict in words, which say so if no run stands behind it.
+    pub fn answer(&self, question: Question) -> String {
+        match self.verdict(question) {
+            Some(verdict) if self.is_algebra(question) => format!("{verdict} (the deadline's algebra only)"),
+            Some(verdict) => verdict.to_string(),
+            None => "–".to_owned(),
+        }
+    }
+
+    /// For each check that left a question open or found the claim false: what it was and what came out.
+    pub fn obstacles(&self) -> impl Iterator<Item = String> {
+        let is_obstacle =
+            |check: &&Check| matches!(check.verdict, Verdict::Undecided | Verdict::Contradicted | Verdict::NotReached);
+        self.checks
+            .iter()
+            .filter(is_obstacle)
+            .map(|it| format!("{}. Wanted: {}. Found: {}.", it.subject, it.criterion, it.found))
+    }
+}

@@ -1,0 +1,144 @@
+//! What a figure shows. [`layout`] makes a scene of it, which [`svg`] and [`pdf`] write.
+
+mod axis;
+mod font;
+mod layout;
+mod legend;
+mod pdf;
+mod scene;
+mod style;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod track;
+
+pub(crate) use axis::Axis;
+pub(super) use pdf::SIGNATURE as PDF_SIGNATURE;
+pub(super) use scene::Scene;
+pub(super) use style::MAX_VARIANTS;
+pub(super) use svg::SIGNATURE as SVG_SIGNATURE;
+
+use crate::analysis::fit::{self, Observation};
+use crate::base::numbers::Spread;
+
+/// A chart. Values are in the units of its axes; those that an axis cannot show are left out.
+#[derive(Debug, Clone)]
+pub(crate) struct Figure {
+    /// The name of its files, without the extension.
+    pub(super) name: String,
+    pub(super) title: String,
+    /// Shown under the figure on the page, and not in its files.
+    pub(super) caption: String,
+    /// If it is one of [`Axis::words`], the chart lies on its side, so that they can be read.
+    x: Axis,
+    y: Axis,
+    series: Vec<Series>,
+}
+
+impl Figure {
+    pub fn new(name: impl Into<String>, title: impl Into<String>, x: Axis, y: Axis) -> Self {
+        Self { name: name.into(), title: title.into(), caption: String::new(), x, y, series: Vec::new() }
+    }
+
+    pub fn caption(self, caption: impl Into<String>) -> Self {
+        Self { caption: caption.into(), ..self }
+    }
+
+    /// Adds series. Of several with one label the legend shows the first, and it leaves out those with none.
+    pub fn with(mut self, series: impl IntoIterator<Item = Series>) -> Self {
+        self.series.extend(series);
+        self
+    }
+}
+
+/// One curve of a figure. It is black or grey unless it is [`Self::of`] a protocol.
+#[derive(Debug, Clone)]
+pub(crate) struct Series {
+    label: String,
+    shape: Shape,
+    has_markers: bool,
+    protocol: Option<String>,
+    /// By default a plain line is solid, and the series with markers of one protocol take the variants in turn.
+    variant: Option<usize>,
+    /// Written at the curve's end.
+    slope: Option<f64>,
+    /// The x of each point that gets a ring.
+    best: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+enum Shape {
+    Through(Vec<(f64, Spread)>),
+    Horizontal(f64),
+    Vertical(f64),
+}
+
+impl Series {
+    /// Markers at the median of the samples at each x, with a bar from the least to the greatest.
+    pub fn samples(label: impl Into<String>, samples: impl IntoIterator<Item = (f64, Vec<f64>)>) -> Self {
+        let points = samples.into_iter().filter_map(|(x, samples)| Some((x, Spread::of(samples)?)));
+        Self { has_markers: true, ..Self::new(label, Shape::Through(points.collect())) }
+    }
+
+    /// [`Self::samples`] for log-log axes, with the fitted slope if that says something.
+    pub fn fitted(label: impl Into<String>, samples: Vec<(f64, Vec<f64>)>) -> Self {
+        let observations: Vec<_> = samples.iter().map(|(x, ys)| Observation::new(*x, ys.iter().copied())).collect();
+        let slope = fit::exponent(&observations).map(|exponent| exponent.value);
+        Self { slope, ..Self::samples(label, samples) }
+    }
+
+    /// Markers joined by a line.
+    pub fn points(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::samples(label, points.into_iter().map(|(x, y)| (x, vec![y])))
+    }
+
+    /// A line with no markers.
+    pub fn line(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { has_markers: false, ..Self::points(label, points) }
+    }
+
+    /// [`Self::line`] for log-log axes, with its slope.
+    pub fn fitted_line(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let points: Vec<_> = points.into_iter().collect();
+        let slope = fit::slope(&points.iter().map(|&(x, y)| Observation::new(x, [y])).collect::<Vec<_>>());
+        Self { slope, ..Self::line(label, points) }
+    }
+
+    /// A line across the whole figure at `y`.
+    pub fn horizontal(label: impl Into<String>, y: f64) -> Self {
+        Self::new(label, Shape::Horizontal(y))
+    }
+
+    /// A line up the whole figure at `x`.
+    pub fn vertical(label: impl Into<String>, x: f64) -> Self {
+        Self::new(label, Shape::Vertical(x))
+    }
+
+    /// Takes the colour and the marker that `protocol` has in every figure.
+    pub fn of(self, protocol: &str) -> Self {
+        Self { protocol: Some(protocol.to_owned()), ..self }
+    }
+
+    /// Takes the dashes of a protocol's curve number `index`, from 0.
+    pub fn variant(self, index: usize) -> Self {
+        Self { variant: Some(index), ..self }
+    }
+
+    pub fn dashed(self) -> Self {
+        self.variant(1)
+    }
+
+    pub fn dotted(self) -> Self {
+        self.variant(2)
+    }
+
+    /// Marks the points at `xs` as the fastest.
+    pub fn fastest_at(self, xs: impl IntoIterator<Item = f64>) -> Self {
+        Self { best: xs.into_iter().collect(), ..self }
+    }
+
+    fn new(label: impl Into<String>, shape: Shape) -> Self {
+        let label = label.into();
+        Self { label, shape, has_markers: false, protocol: None, variant: None, slope: None, best: Vec::new() }
+    }
+}

@@ -1,0 +1,102 @@
+//! A series as it is drawn: with its look, and its points as positions on the axes.
+
+use super::scene::{Pen, Scene, Spot};
+use super::style::{self, FAINT_INK, INK, Look};
+use super::{Figure, Series, Shape};
+
+/// A longer series is drawn through only some of its points…
+const MAX_POINTS: usize = 400;
+/// …and has markers and bars on fewer still.
+const MAX_MARKERS: usize = 26;
+
+pub(super) struct Track<'a> {
+    pub series: &'a Series,
+    pub look: Look,
+    pub points: Vec<Coordinates>,
+}
+
+/// A missing coordinate runs across the whole chart.
+#[derive(Clone, Copy)]
+pub(super) struct Coordinates {
+    pub x: Option<f64>,
+    /// The least, the median and the greatest.
+    pub y: Option<[f64; 3]>,
+    pub is_best: bool,
+}
+
+impl Figure {
+    /// The series that have something to show.
+    pub(super) fn tracks(&self) -> Vec<Track<'_>> {
+        let mut protocols: Vec<&str> = self.series.iter().filter_map(|series| series.protocol.as_deref()).collect();
+        protocols.sort_unstable();
+        protocols.dedup();
+        let looks = Look::of_protocols(&protocols);
+        let tracks = self.series.iter().enumerate().map(|(index, series)| {
+            let is_sibling =
+                |other: &&Series| series.has_markers && other.has_markers && other.protocol == series.protocol;
+            let variant = series.variant.unwrap_or_else(|| self.series[..index].iter().filter(is_sibling).count());
+            let mut look = match protocols.iter().position(|&name| Some(name) == series.protocol.as_deref()) {
+                Some(place) => looks[place],
+                None => Look::neutral(if series.has_markers { INK } else { FAINT_INK }),
+            };
+            look.variant = variant;
+            Track { series, look, points: self.positions(series) }
+        });
+        tracks.filter(|track| !track.points.is_empty()).collect()
+    }
+
+    fn positions(&self, series: &Series) -> Vec<Coordinates> {
+        let (x, y) = (|value| self.x.position(value), |value| self.y.position(value));
+        let across = |x, y| Coordinates { x, y, is_best: false };
+        match &series.shape {
+            Shape::Through(points) => {
+                let positions = points.iter().filter_map(|(at, spread)| {
+                    let middle = y(spread.median)?;
+                    let ends = [spread.low, spread.median, spread.high].map(|end| y(end).unwrap_or(middle));
+                    Some(Coordinates { x: Some(x(*at)?), y: Some(ends), is_best: series.best.contains(at) })
+                });
+                thinned(&positions.collect::<Vec<_>>(), MAX_POINTS).collect()
+            }
+            Shape::Horizontal(level) => Vec::from_iter(y(*level).map(|level| across(None, Some([level; 3])))),
+            Shape::Vertical(at) => Vec::from_iter(x(*at).map(|at| across(Some(at), None))),
+        }
+    }
+}
+
+/// About `most` of the `points`, with the last and the best among them.
+fn thinned(points: &[Coordinates], most: usize) -> impl Iterator<Item = Coordinates> {
+    let stride = points.len().div_ceil(most);
+    let is_kept =
+        move |(index, point): &(usize, &Coordinates)| index % stride == 0 || index + 1 == points.len() || point.is_best;
+    points.iter().enumerate().filter(is_kept).map(|(_, point)| *point)
+}
+
+impl Track<'_> {
+    pub fn pen(&self) -> Pen {
+        self.look.pen(if self.series.has_markers { 1.0 } else { 0.8 })
+    }
+
+    /// `place` takes positions onto the scene, and an infinite one to the chart's edge.
+    pub fn draw(&self, scene: &mut Scene, place: impl Fn(f64, f64) -> Spot, is_joined: bool) {
+        const EDGES: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+        let spots = |point: &Coordinates| match (point.x, point.y) {
+            (Some(x), Some([_, middle, _])) => vec![place(x, middle)],
+            (Some(x), None) => EDGES.map(|y| place(x, y)).to_vec(),
+            (None, y) => y.into_iter().flat_map(|[level, ..]| EDGES.map(|x| place(x, level))).collect(),
+        };
+        match self.points.iter().flat_map(spots).collect::<Vec<_>>()[..] {
+            // A line through one point would be invisible.
+            [(x, y)] if !self.series.has_markers => scene.line([(x - 10.0, y), (x + 10.0, y)], self.pen()),
+            ref path @ [_, _, ..] if is_joined => scene.line(path, self.pen()),
+            _ => {}
+        }
+        for point in thinned(&self.points, MAX_MARKERS).filter(|_| self.series.has_markers) {
+            let (Some(x), Some([low, middle, high])) = (point.x, point.y) else { continue };
+            if low < high {
+                scene.line([place(x, low), place(x, high)], Pen { width: 0.7, ..Pen::thin(self.look.colour) });
+            }
+            scene.marks.push(self.look.marker(place(x, middle)));
+            scene.marks.extend(point.is_best.then(|| style::ring(place(x, middle))));
+        }
+    }
+}

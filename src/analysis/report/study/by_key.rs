@@ -1,0 +1,175 @@
+//! Time against a key that the study varies, with the best value marked.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Answer;
+use super::cells::{failures, sizes, task};
+use super::panel::{Facets, Panel, failure_note, panels, with_figures};
+use super::words::{in_a_row, listed, longer, place, rounds};
+use crate::analysis::report::{Axis, Cell, Figure, Section, Series, Table, Tone};
+use crate::analysis::variation::{PROTOCOL, Scan, Trial, Variation};
+use crate::analysis::{ROUNDS, Setup};
+use crate::base::numbers::{Spread, decimal, thousands};
+
+/// An axis of words has room for so many.
+const MAX_WORDS: usize = 30;
+
+/// If it `leads` the report, its first figure stands apart and its section is open.
+pub(super) fn answer(variation: &Variation, leads: bool) -> Answer {
+    let key = &variation.key;
+    let panels = panels(&variation.scans, |scan| {
+        // Protocols are told apart by their markers, which leaves none for sizes.
+        let shared = listed([scan.setup.family, if key == PROTOCOL { &scan.size } else { "" }]);
+        let shared = if key == PROTOCOL { listed([&*shared, &scan.params]) } else { shared };
+        Facets { setup: scan.setup, shared, own: [scan.setup.family, &scan.size, &scan.params].map(String::from) }
+    });
+    let draw = |panel: &Panel<Scan>| Some(figure(key, variation.is_numeric(), panel));
+    let title = format!("Time by {key}");
+    let section = if leads { Section::open(title) } else { Section::new(title) };
+    let (first, others) = panels.split_at(usize::from(leads));
+    Answer {
+        findings: findings(variation),
+        figure: first.first().and_then(draw),
+        section: with_figures(section, others, draw).table(table(variation)),
+    }
+}
+
+fn figure(key: &str, is_numeric: bool, panel: &Panel<Scan>) -> Figure {
+    let trials = || panel.members.iter().flat_map(|member| &member.curve.trials);
+    let mut words: Vec<&str> = match &panel.members[..] {
+        [only] => only.curve.ranked().iter().map(|(trial, _)| trial.value.as_str()).take(MAX_WORDS).collect(),
+        _ => Vec::new(),
+    };
+    let others: BTreeSet<&str> = trials().map(|trial| trial.value.as_str()).filter(|it| !words.contains(it)).collect();
+    words.extend(others.into_iter().take(MAX_WORDS - words.len()));
+    let x = |trial: &Trial| match is_numeric {
+        true => trial.number,
+        false => words.iter().position(|word| *word == trial.value).map(|place| place as f64),
+    };
+    let axis = match Spread::of(trials().filter_map(x)) {
+        _ if !is_numeric => Axis::words(key, &words),
+        Some(range) if range.low > 0.0 && !is_evenly_spaced(trials().filter_map(x).collect()) => Axis::doublings(key),
+        _ => Axis::linear(key),
+    };
+    let series = |label: &str, scan: &Scan, trials: &[Trial]| {
+        Series::samples(label, trials.iter().filter_map(|trial| Some((x(trial)?, trial.runs.rounds()))))
+            .fastest_at(scan.best().into_iter().filter_map(x))
+    };
+    let series = match key {
+        PROTOCOL => {
+            let scan = panel.members[0].curve;
+            scan.trials.chunks(1).map(|trial| series("", scan, trial).of(&trial[0].value)).collect()
+        }
+        _ => panel.series(|label, scan| series(label, scan, &scan.trials)),
+    };
+    let failures = failure_note(trials().map(|trial| trial.runs.failures()).sum());
+    let unranked = if failures.is_empty() { "" } else { "A value with one never counts as the fastest." };
+    let hidden = if trials().all(|trial| x(trial).is_some()) { "" } else { "The table has further values." };
+    panel
+        .figure(&format!("time by {key}"), axis, panel.rounds())
+        .with(series)
+        .caption([&failures, unranked, hidden].join(" "))
+}
+
+fn is_evenly_spaced(mut numbers: Vec<f64>) -> bool {
+    numbers.sort_by(f64::total_cmp);
+    numbers.dedup();
+    Spread::of(numbers.windows(2).map(|pair| pair[1] - pair[0])).is_none_or(|steps| steps.high < 1.9 * steps.low)
+}
+
+/// One for each setup, at its largest size.
+fn findings(variation: &Variation) -> Vec<String> {
+    let mut setups: BTreeMap<(Setup, &str), (usize, Vec<&Scan>)> = BTreeMap::new();
+    for (order, scan) in variation.scans.iter().enumerate() {
+        setups.entry((scan.setup, &scan.params)).or_insert((order, Vec::new())).1.push(scan);
+    }
+    let mut setups: Vec<_> = setups.into_values().collect();
+    // What the key changes comes first.
+    setups.sort_by_cached_key(|(order, scans)| (scans[0].best().is_empty(), *order));
+    setups.iter().take(super::MAX_FINDINGS).map(|(_, scans)| finding(&variation.key, scans[0], &scans[1..])).collect()
+}
+
+fn finding(key: &str, scan: &Scan, smaller: &[&Scan]) -> String {
+    let (ranked, best, subject) = (scan.ranked(), scan.best(), scan.setup.protocol);
+    let opening = place(scan.setup, [&scan.size, &scan.params]);
+    let (Some(&(fastest, time)), Some(&(slowest, most))) = (ranked.first(), ranked.last()) else {
+        return format!("{opening}, runs failed with every {key}, so none is the best.");
+    };
+    let (rounds, values) = (rounds(time), |trials: &[&Trial]| in_a_row(trials.iter().map(|trial| shown(trial))));
+    let mut sentences = vec![match (key, &best[..]) {
+        (PROTOCOL, []) => format!("{opening}, every protocol takes {rounds}."),
+        (PROTOCOL, [_]) => format!("{opening}, {} is the fastest, with {rounds}.", values(&best)),
+        (PROTOCOL, _) => format!("{opening}, {} are the fastest, with {rounds}.", values(&best)),
+        (_, []) => format!("{opening}, {key} makes no difference to {subject}, which takes {rounds}."),
+        _ => {
+            let default =
+                if best.iter().any(|trial| trial.is_default) && best.len() == 1 { ", its default" } else { "" };
+            format!("{opening}, {subject} is fastest with {key} = {}{default}: {rounds}.", values(&best))
+        }
+    }];
+    let default = ranked.iter().find(|(trial, own)| trial.is_default && time < *own && *own < most);
+    sentences.extend(default.map(|(it, own)| format!("The default, {}, takes {}.", shown(it), longer(*own, time))));
+    if most > time {
+        let role = if slowest.is_default { "The default" } else { "The slowest" };
+        sentences.push(format!("{role}, {}, takes {}.", shown(slowest), longer(most, time)));
+    }
+    let spread = |trial: &Trial| Spread::of(trial.runs.samples(ROUNDS));
+    let overlaps = |(trial, own): &&(&Trial, f64)| {
+        *own > time && spread(trial).zip(spread(fastest)).is_some_and(|(own, best)| own.low <= best.high)
+    };
+    let close: Vec<&Trial> = ranked.iter().filter(overlaps).map(|(trial, _)| *trial).collect();
+    sentences.extend((!close.is_empty()).then(|| format!("Some seeds are as fast with {}.", values(&close))));
+    let is_at_an_end = [0, scan.trials.len() - 1].iter().any(|&end| std::ptr::eq(&scan.trials[end], fastest));
+    if is_at_an_end && best.len() == 1 && fastest.number.is_some() && scan.trials.len() > 2 {
+        sentences.push("The best is at an end of the range tried.".to_owned());
+    }
+    let failed: Vec<&Trial> = scan.trials.iter().filter(|trial| trial.runs.failures() > 0).collect();
+    sentences.extend((!failed.is_empty()).then(|| format!("Runs failed with {}.", values(&failed))));
+    let has_it = |other: &&&Scan| other.trials.iter().any(|trial| trial.is_like(fastest));
+    let others: Vec<&&Scan> = smaller.iter().filter(has_it).collect();
+    if best.len() == 1 && !others.is_empty() {
+        let agreeing = others.iter().filter(|other| other.best().iter().any(|trial| trial.is_like(fastest))).count();
+        sentences.push(format!("The winner is the same at {} of the {} sizes.", agreeing + 1, others.len() + 1));
+    }
+    sentences.join(" ")
+}
+
+fn shown(trial: &Trial) -> String {
+    match trial.number {
+        Some(number) if number.abs() >= 1e3 && number.fract() == 0.0 => thousands(number),
+        Some(number) if number.abs() >= 1e-3 => decimal(number, 6),
+        _ => trial.value.clone(),
+    }
+}
+
+fn table(variation: &Variation) -> Table {
+    let (Variation { key, scans }, is_numeric) = (variation, variation.is_numeric());
+    let header =
+        ["task", "protocol", "graphs", "flush", "n", "m", "Δ", key, "rounds", "least", "most", "/ best", "failed"];
+    let caption = format!("Rounds by {key}: the median, least and most over seeds");
+    let mut table = Table::new(caption, header).named(format!("time by {key}"));
+    for scan in scans {
+        let (setup, best, least) = (scan.setup, scan.best(), scan.ranked().first().map(|(_, time)| *time));
+        let mut trials: Vec<&Trial> = scan.trials.iter().collect();
+        if !is_numeric {
+            // Words have no order of their own, so the fastest comes first.
+            trials.sort_by_cached_key(|trial| trial.runs.fair_median(ROUNDS).map_or(u64::MAX, f64::to_bits));
+        }
+        for trial in trials {
+            let (times, failed) = (Spread::of(trial.runs.samples(ROUNDS)), trial.runs.failures());
+            let tone = best.iter().any(|best| std::ptr::eq(*best, trial)).then_some(Tone::Good);
+            let factor = trial.runs.fair_median(ROUNDS).zip(least).map(|(own, least)| own / least);
+            let names = [task(setup), setup.protocol, &listed([setup.family, &scan.params]), setup.flush];
+            let value = if trial.number.is_some() { Cell::number(shown(trial)) } else { Cell::from(&trial.value) };
+            table.push(names.map(Cell::from).into_iter().chain(sizes(&trial.runs)).chain([
+                value.tone(tone),
+                Cell::maybe(times.map(|it| thousands(it.median))).tone(tone),
+                Cell::maybe(times.map(|it| thousands(it.low))),
+                Cell::maybe(times.map(|it| thousands(it.high))),
+                Cell::maybe(factor.filter(|factor| factor.is_finite()).map(|factor| format!("{factor:.2}"))),
+                failures(failed),
+            ]));
+        }
+    }
+    table.narrowed(7)
+}

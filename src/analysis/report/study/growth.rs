@@ -1,0 +1,125 @@
+//! Time against size, with the protocols side by side.
+
+use std::collections::BTreeMap;
+
+use super::panel::with_figures;
+use super::plots::{SizePanel, by_size, empty_figure, times};
+use super::words::{self, in_a_row, longer, place};
+use super::{Answer, MAX_FINDINGS};
+use crate::analysis::fit::{self, Estimate};
+use crate::analysis::report::{Figure, Section, Table};
+use crate::analysis::{Curve, Datum, ROUNDS, STEPS, Size};
+use crate::base::numbers::{Spread, decimal, thousands};
+use crate::study::row::Row;
+
+/// If it `leads` the report, its first figure stands apart and its section is open. `None` if no size varies.
+///
+/// That figure is along `size` if any is. Of those, it has the study's usual task and flush model, the most protocols,
+/// and then the hardest graphs.
+pub(super) fn answer(curves: &[Curve], exponents: Table, size: Size, leads: bool) -> Option<Answer> {
+    let mut usual: BTreeMap<_, usize> = BTreeMap::new();
+    curves.iter().for_each(|curve| *usual.entry((curve.setup.task, curve.setup.flush)).or_default() += 1);
+    let mut panels = by_size(curves.iter().filter(|curve| curve.timed().nth(1).is_some()), |_| "");
+    let rank = |panel: &SizePanel| {
+        let Curve { setup, along, .. } = panel.members[0].curve;
+        let heats = heats(panel);
+        (*along == size, usual[&(setup.task, setup.flush)], heats.iter().map(Vec::len).max(), hardness(&heats[0]))
+    };
+    panels.sort_by_cached_key(|panel| std::cmp::Reverse(rank(panel)));
+
+    let title = "Growth with size";
+    let section = if leads { Section::open(title) } else { Section::new(title) };
+    let (first, others) = panels.split_at_checked(usize::from(leads)).filter(|_| !panels.is_empty())?;
+    Some(Answer {
+        findings: panels.iter().flat_map(heats).take(MAX_FINDINGS).map(|heat| finding(&heat)).collect(),
+        figure: first.first().and_then(figure),
+        section: with_figures(section, others, figure).table(exponents),
+    })
+}
+
+fn figure(panel: &SizePanel) -> Option<Figure> {
+    Some(
+        empty_figure(panel, &format!("time against {}", panel.members[0].curve.along.column()), panel.rounds())
+            .with(times(panel)),
+    )
+}
+
+/// The curves on the same graphs, the hardest graphs first.
+fn heats<'a>(panel: &SizePanel<'a>) -> Vec<Vec<&'a Curve<'a>>> {
+    let mut heats: BTreeMap<usize, Vec<&Curve>> = BTreeMap::new();
+    panel.members.iter().for_each(|member| heats.entry(member.variant).or_default().push(member.curve));
+    let mut heats: Vec<_> = heats.into_values().collect();
+    heats.sort_by_cached_key(|heat| std::cmp::Reverse(hardness(heat)));
+    heats
+}
+
+/// The least of the curves' last times.
+fn hardness(heat: &[&Curve]) -> u64 {
+    let last = |curve: &&Curve| curve.timed().last()?.fair_median(ROUNDS);
+    heat.iter().filter_map(last).map(|time| time as u64).min().unwrap_or(0)
+}
+
+fn finding(heat: &[&Curve]) -> String {
+    let Curve { setup, along, law, .. } = heat[0];
+    let (opening, x) = (place(*setup, [law, &setup.keys(|_| true)]), along.symbol());
+    let at = |point: &Datum| format!("{x} = {}", thousands(point.size(*along).unwrap_or(0.0)));
+    let mut exponents: Vec<(&str, Estimate)> =
+        heat.iter().filter_map(|curve| Some((curve.setup.protocol, fit::exponent(&curve.rounds())?))).collect();
+    exponents.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
+
+    if let [curve] = heat {
+        let last = curve.timed().last().expect("a curve that is drawn has times");
+        let rounds = Spread::of(last.rounds()).map_or(0.0, |spread| spread.median);
+        let growth = match (exponents.first(), fit::slope(&curve.bounds())) {
+            (Some((_, own)), Some(bound)) => {
+                format!("Its time grows as {x}^({own}), and its bound as {x}^({}).", decimal(bound, 2))
+            }
+            (Some((_, own)), None) => format!("Its time grows as {x}^({own})."),
+            (None, _) => "These sizes do not settle how its time grows.".to_owned(),
+        };
+        return format!("{opening}, {} takes {} at {}. {growth}", setup.protocol, words::rounds(rounds), at(last));
+    }
+    let power = |(protocol, exponent): &(&str, Estimate)| format!("{x}^({exponent}) for {protocol}");
+    let growth = match &exponents[..] {
+        [] => "These sizes do not settle how the times grow.".to_owned(),
+        [least, _, _, .., most] => format!("Growth ranges from {} to {}.", power(least), power(most)),
+        all => format!("Time grows as {}.", in_a_row(all.iter().map(power))),
+    };
+    match race(heat) {
+        Some((point, outcome)) => format!("{opening} at {}, {outcome} {growth}", at(point)),
+        None => format!("{opening}, there is no size at which all protocols finished. {growth}"),
+    }
+}
+
+/// The largest size at which all runs of all the curves finished, and who is the fastest there.
+fn race<'a>(heat: &[&'a Curve<'a>]) -> Option<(&'a Datum<'a>, String)> {
+    let site = |point: &Datum| (point.n, point.second);
+    let sites: Vec<BTreeMap<_, _>> =
+        heat.iter().map(|curve| curve.timed().map(|it| (site(it), it)).collect()).collect();
+    let ranked = |point: &Datum, time: fn(&Row) -> Option<f64>| {
+        let entry = |(curve, sites): (&&Curve<'a>, &BTreeMap<_, &Datum>)| {
+            Some((sites.get(&site(point))?.fair_median(time)?, curve.setup.protocol))
+        };
+        let mut entries = heat.iter().zip(&sites).map(entry).collect::<Option<Vec<_>>>()?;
+        entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let winners = entries.iter().take_while(|entry| entry.0 == entries[0].0).count();
+        Some((entries, winners))
+    };
+    let (point, (rounds, winners)) = heat[0].points.iter().rev().find_map(|it| Some((it, ranked(it, ROUNDS)?)))?;
+    let names = |entries: &[(f64, &str)]| {
+        format!("{} {}", in_a_row(entries.iter().map(|entry| entry.1)), if entries.len() == 1 { "is" } else { "are" })
+    };
+    let next = rounds.get(winners).map(|(time, name)| format!("; {name} takes {}", longer(*time, rounds[0].0)));
+    let mut text = format!(
+        "{} the fastest, with {}{}.",
+        names(&rounds[..winners]),
+        words::rounds(rounds[0].0),
+        next.unwrap_or_default()
+    );
+    if let Some((steps, leaders)) = ranked(point, STEPS)
+        && !steps[..leaders].iter().any(|leader| rounds[..winners].iter().any(|winner| winner.1 == leader.1))
+    {
+        text += &format!(" In single-channel steps, {} ahead.", names(&steps[..leaders]));
+    }
+    Some((point, text))
+}

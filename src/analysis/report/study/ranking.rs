@@ -1,0 +1,89 @@
+//! Which protocol is fastest, by family and size.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::cells::{failures, sizes};
+use super::words::{flush_label, listed};
+use crate::analysis::report::{Cell, Section, Table, Tone};
+use crate::analysis::{Datum, Group, ROUNDS, STEPS};
+use crate::base::numbers::thousands;
+
+/// The keys in `params` that change the graph, the radio model or the job. The others make a variant of the protocol.
+const ARENA_KEYS: [&str; 17] = [
+    "against",
+    "component",
+    "copies",
+    "duplex",
+    "expected_m",
+    "exponent",
+    "graph",
+    "graph_format",
+    "label_range",
+    "labels",
+    "processors",
+    "r",
+    "radius",
+    "regular",
+    "sink",
+    "source",
+    "undirected",
+];
+/// With more arenas than this, all share one table.
+const MAX_TABLES: usize = 24;
+
+/// The runs of each protocol, with its keys, at one size.
+type Heat<'a> = BTreeMap<(&'a str, String), Datum<'a>>;
+
+/// `None` if no two protocols met the same graphs.
+pub(super) fn section(groups: &[Group]) -> Option<Section> {
+    let mut arenas: BTreeMap<String, BTreeMap<_, Heat>> = BTreeMap::new();
+    for Group { setup, points, .. } in groups {
+        let [of_arena, own] = [true, false].map(|wanted| setup.keys(|key| ARENA_KEYS.contains(&key) == wanted));
+        let name = listed([setup.task_label(), setup.family, &of_arena, &flush_label(setup.flush)]);
+        let arena = arenas.entry(name).or_default();
+        for point in points {
+            let heat = arena.entry(Reverse((point.n, point.second))).or_default();
+            heat.entry((setup.protocol, own.clone())).and_modify(|runs| runs.absorb(point)).or_insert(point.clone());
+        }
+    }
+    let has_rivals = |heat: &Heat| heat.keys().next().map(|it| it.0) != heat.keys().next_back().map(|it| it.0);
+    arenas.values_mut().for_each(|heats| heats.retain(|_, heat| has_rivals(heat)));
+    arenas.retain(|_, heats| !heats.is_empty());
+
+    let arenas: Vec<_> = arenas.iter().collect();
+    let tables = arenas.chunks(if arenas.len() > MAX_TABLES { arenas.len() } else { 1 }).map(|arenas| {
+        let header = ["graphs", "n", "m", "Δ", "protocol", "rounds", "rank", "steps", "rank in steps", "failed"];
+        let name = if let [(name, _)] = arenas { name.as_str() } else { "" };
+        let mut table = Table::new("Protocols, the fastest first", header)
+            .named(format!("ranking {}", name.trim_end_matches("flush: charged")));
+        for (name, heats) in arenas {
+            heats.values().for_each(|heat| add(&mut table, name, heat));
+        }
+        table.narrowed(4)
+    });
+    let section = Section::new("Ranking of protocols").paragraph(
+        "The median simulated time over seeds. A round may use several channels at once; steps count the same time on \
+         a single channel. Ranks ignore the spread over seeds, and a protocol that failed on any seed is not ranked.",
+    );
+    (!arenas.is_empty()).then(|| tables.fold(section, Section::table))
+}
+
+fn add(table: &mut Table, arena: &str, heat: &Heat) {
+    let times = |runs: &Datum| [ROUNDS, STEPS].map(|time| runs.fair_median(time));
+    let mut entrants: Vec<_> = heat.iter().map(|(name, runs)| (name, runs, times(runs))).collect();
+    entrants.sort_by(|a, b| a.2[0].unwrap_or(f64::INFINITY).total_cmp(&b.2[0].unwrap_or(f64::INFINITY)));
+    let in_order = [0, 1].map(|measure| {
+        let mut times: Vec<f64> = entrants.iter().filter_map(|entrant| entrant.2[measure]).collect();
+        times.sort_by(f64::total_cmp);
+        times
+    });
+    for ((protocol, keys), runs, times) in entrants {
+        let ranked = times.iter().zip(&in_order).flat_map(|(time, all)| {
+            let rank = time.map(|time| 1 + all.partition_point(|&other| other < time));
+            [Cell::maybe(time.map(thousands)).tone((rank == Some(1)).then_some(Tone::Good)), Cell::maybe(rank)]
+        });
+        let names = [Cell::from(arena)].into_iter().chain(sizes(runs)).chain([listed([*protocol, keys]).into()]);
+        table.push(names.chain(ranked).chain([failures(runs.failures())]));
+    }
+}

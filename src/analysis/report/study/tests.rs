@@ -1,0 +1,250 @@
+use super::*;
+use crate::analysis::synthetic::{row, too_large};
+use crate::base::error::Error;
+
+fn curve(family: &str) -> Vec<Row> {
+    [256, 512, 1024, 2048].map(|n| row(family, n, 4 * n, 9)).to_vec()
+}
+
+fn report(rows: &[Row]) -> Document {
+    study(&Catalog::default(), rows, None).unwrap()
+}
+
+fn page(rows: &[Row]) -> String {
+    report(rows).render("figures").unwrap().0
+}
+
+fn csv(document: &Document, name: &str) -> String {
+    String::from_utf8(document.tables().into_iter().find(|table| table.0 == name).unwrap().1.csv()).unwrap()
+}
+
+/// At three sizes, `threshold_scale` is 0.5, unset, 2 and 4, and takes these multiples of n rounds.
+fn thresholds(factors: [u64; 4]) -> Vec<Row> {
+    let params = ["threshold_scale=0.5", "", "threshold_scale=2", "threshold_scale=4"];
+    let run = |n, (params, factor): (&str, u64)| Row {
+        params: params.to_owned(),
+        gossip_rounds: Some(factor * n),
+        ..row("deep-path", n, 4 * n, 9)
+    };
+    [256, 512, 1024].into_iter().flat_map(|n| params.into_iter().zip(factors).map(move |it| run(n, it))).collect()
+}
+
+#[test]
+fn no_rows_give_a_message() {
+    assert!(matches!(study(&Catalog::default(), &[], None), Err(Error::Input(message)) if message.contains("no rows")));
+}
+
+#[test]
+fn one_point_and_constant_data_give_a_message() {
+    assert_eq!(
+        report(&curve("random")[..1]).findings[0],
+        "On random (n = 256, m = 1,024), sparse takes 17,828 rounds."
+    );
+    let constant: Vec<Row> = curve("star").into_iter().map(|row| Row { gossip_rounds: Some(7), ..row }).collect();
+    assert!(page(&constant).contains("the time is constant"));
+}
+
+#[test]
+fn a_time_of_zero_is_neither_fitted_nor_counted() {
+    let mut rows = curve("random");
+    rows[0].gossip_rounds = Some(0);
+    let fits = |rows: &[Row]| String::from_utf8(report(rows).fits_csv).unwrap();
+    assert_eq!(fits(&rows).replace("runs left out for a time of 0: 1", ""), fits(&rows[1..]));
+    assert!(page(&rows).contains("runs left out for a time of 0: 1"));
+}
+
+#[test]
+fn says_that_the_charged_flush_is_an_idealisation_and_that_the_range_is_short() {
+    let page = page(&curve("random"));
+    assert!(page.contains("“charged” is an idealisation") && page.contains("one factor of log n would add about 0.15"));
+    assert!(page.contains("n = 256–2,048") && page.contains("D = n − 1"));
+}
+
+#[test]
+fn failed_runs_are_listed_even_if_none_finished() {
+    let page = page(&curve("random").into_iter().map(too_large).collect::<Vec<_>>());
+    assert_eq!(page.matches(">too_large<").count(), 4);
+}
+
+#[test]
+fn a_run_that_misses_its_deadline_is_pointed_out() {
+    assert!(page(&[Row { deadline_rounds: Some(1), ..row("cycle", 8, 8, 1) }]).contains("after their deadline: 1"));
+}
+
+#[test]
+fn names_stay_text_on_the_page_and_in_figures() {
+    let named = |row| Row { series: "<script>".into(), protocol: "<script>".into(), params: "<script>".into(), ..row };
+    let rows: Vec<Row> = curve("<script>").into_iter().map(named).chain(curve("<script>")).collect();
+    let document = report(&rows);
+    let (page, drawings) = document.render("<script>").unwrap();
+    assert!(!page.contains("<script"));
+    assert!(drawings.iter().all(|it| it.svg.contains("&lt;script&gt;") && !it.stem.contains('<')));
+}
+
+#[test]
+fn a_file_given_twice_changes_nothing() {
+    assert_eq!(page(&[curve("random"), curve("random")].concat()), page(&curve("random")));
+}
+
+#[test]
+fn many_curves_are_shared_out_among_figures() {
+    let rows: Vec<Row> = (0..8).flat_map(|index| curve(&format!("family-{index}"))).collect();
+    let document = report(&rows);
+    let (_, drawings) = document.render("figures").unwrap();
+    let times = drawings.iter().filter(|drawing| drawing.stem.starts_with("deadline"));
+    assert_eq!(times.map(|drawing| drawing.svg.matches("family-").count()).collect::<Vec<_>>(), [4, 4]);
+}
+
+#[test]
+fn a_figure_that_is_split_off_is_named_after_its_graphs() {
+    let rivals = |row: Row| (0..6).map(move |index| Row { protocol: format!("p{index}"), ..row.clone() });
+    let rows: Vec<Row> = [curve("random"), curve("power-law")].concat().into_iter().flat_map(rivals).collect();
+    let names: Vec<String> = report(&rows).figures().into_iter().map(|figure| figure.0).take(2).collect();
+    assert_eq!(names, ["time-against-n-power-law-m-4n", "time-against-n-random-m-4n"]);
+}
+
+#[test]
+fn rounds_and_steps_are_ranked_apart() {
+    let run = |protocol: &str, rounds, steps| Row {
+        protocol: protocol.into(),
+        gossip_rounds: Some(rounds),
+        gossip_steps: Some(steps),
+        ..row("random", 64, 256, 9)
+    };
+    let document = report(&[run("sparse", 100, 700), run("round-robin", 300, 300)]);
+    let expected = "protocol,rounds,rank,steps,rank in steps\nsparse,100,1,700,2\nround-robin,300,2,300,1\n";
+    assert_eq!(csv(&document, "ranking-random"), expected);
+}
+
+#[test]
+fn the_first_finding_names_the_fastest_protocol_and_how_each_grows() {
+    let rival = |row: Row| Row { protocol: "cgr".into(), gossip_rounds: Some(row.n * row.n), ..row };
+    let rows: Vec<Row> = curve("random").into_iter().map(rival).chain(curve("random")).collect();
+    let finding = &report(&rows).findings[0];
+    let opening =
+        "On random (m = 4n) at n = 2,048, sparse is the fastest, with 216,188 rounds; cgr takes 19 times as long.";
+    assert!(finding.starts_with(opening) && finding.contains("n^(1.20 ± 0.01) for sparse and n^(2.00 ±"), "{finding}");
+}
+
+#[test]
+fn a_fit_that_says_nothing_is_no_number() {
+    let mut rows = curve("random")[..3].to_vec();
+    rows[1].gossip_rounds = Some(9);
+    let document = report(&rows);
+    assert!(document.findings[0].ends_with("These sizes do not settle how its time grows."));
+    assert!(csv(&document, "exponents").ends_with(",,1.20,these sizes do not settle it\n"));
+    assert!(!page(&rows).contains(" ± "));
+}
+
+#[test]
+fn a_study_over_a_key_leads_with_it_and_marks_the_best_value() {
+    let document = report(&thresholds([30, 20, 10, 40]));
+    assert_eq!(document.title, "Time to gossip by threshold_scale");
+    let finding = "On deep-path (n = 1,024, m = 4,096), sparse is fastest with threshold_scale = 2: 10,240 rounds. \
+                   The default, 1, takes twice as long. The slowest, 4, takes 4 times as long. \
+                   The winner is the same at 3 of the 3 sizes.";
+    assert_eq!(document.findings[0], finding);
+    let (name, figure) = &document.figures()[0];
+    assert!(name.starts_with("time-by-threshold-scale") && figure.scene().svg().contains(">fastest<"));
+    assert!(document.tables()[0].1.latex().contains("\\textbf{2} & \\textbf{10,240}"));
+}
+
+#[test]
+fn a_formula_is_one_setting_at_every_size() {
+    let runs = |n: u64| {
+        [(2, 5), (4, 9)].map(|(factor, rounds)| Row {
+            params: format!("flush_cost={factor}*n"),
+            gossip_rounds: Some(rounds),
+            ..row("random", n, 4 * n, 9)
+        })
+    };
+    let document = study(&Catalog::default(), &[64, 128, 256].map(runs).concat(), Some("flush_cost")).unwrap();
+    assert!(document.findings[0].ends_with("The winner is the same at 3 of the 3 sizes."), "{}", document.findings[0]);
+}
+
+#[test]
+fn protocols_on_one_graph_get_one_figure_and_a_table_with_the_fastest_first() {
+    let run = |protocol: &str, rounds| Row {
+        protocol: protocol.into(),
+        gossip_rounds: Some(rounds),
+        ..row("random", 64, 256, 9)
+    };
+    let document = report(&[run("cgr", 30), run("sparse", 10)]);
+    assert_eq!(document.figures().len(), 1);
+    assert!(csv(&document, "time-by-protocol").ends_with("\nsparse,10,10,10,1.00\ncgr,30,30,30,3.00\n"));
+}
+
+#[test]
+fn a_value_with_a_failed_run_is_never_the_best_and_a_tie_of_all_has_none() {
+    let mut rows = thresholds([30, 20, 10, 40]);
+    rows.push(Row { seed: 2, ..too_large(rows[10].clone()) });
+    let finding = &report(&rows).findings[0];
+    assert!(finding.contains("threshold_scale = 1, its default") && finding.contains("failed with 2."), "{finding}");
+    assert!(report(&thresholds([7; 4])).findings[0].contains("threshold_scale makes no difference"));
+}
+
+#[test]
+fn x_chooses_the_lead_among_what_varies() {
+    let title = |x| study(&Catalog::default(), &thresholds([4, 3, 2, 1]), Some(x)).map(|document| document.title);
+    assert_eq!(title("m").unwrap(), "Time to gossip against m");
+    assert_eq!(title("Threshold-Scale").unwrap(), "Time to gossip by threshold_scale");
+    assert!(title("duplex").unwrap_err().to_string().ends_with("choose from n, m, threshold_scale"));
+}
+
+#[test]
+fn the_csv_of_fits_has_each_exponent_and_guards_names() {
+    let sizes = [256, 512, 1024].into_iter().flat_map(|n| [(n, 4 * n), (n, 16 * n)]);
+    let rows: Vec<Row> = sizes.map(|(n, m)| Row { series: "=1+1".into(), ..row("random", n, m, 9) }).collect();
+    let csv = report(&rows).fits_csv;
+    let records = csv::Reader::from_reader(csv.as_slice()).into_records().map(Result::unwrap);
+    let summary =
+        |it: csv::StringRecord| format!("{} {} {} {:.2}", &it[0], &it[6], &it[7], it[15].parse::<f64>().unwrap());
+    let expected = ["m = 4n n 1.20", "m = 4n bound 1.00", "m = 16n n 1.20", "m = 16n bound 1.00", " n 0.60", " m 0.60"];
+    assert_eq!(records.map(summary).collect::<Vec<_>>(), expected.map(|fit| format!("'=1+1 {fit}")));
+}
+
+#[test]
+fn absurd_numbers_give_a_report() {
+    let extremes = [0, 1, 2, u64::MAX - 1, u64::MAX];
+    let sizes = extremes.into_iter().flat_map(|n| extremes.map(|size| (n, size)));
+    let families = ["necklace", "geometric", "star", "file", "mine"];
+    let mut rows: Vec<Row> = sizes.flat_map(|(n, size)| families.map(|family| row(family, n, size, size))).collect();
+    rows.push(Row { bound: Some(f64::NAN), ratio: Some(-1.0), seed: 2, ..row("star", 5, 8, 4) });
+    assert!(!page(&rows).contains("NaN"));
+}
+
+#[test]
+fn tasks_share_no_curve_figure_or_ranking() {
+    let broadcast = |row: Row| Row {
+        task: Some("broadcast".into()),
+        params: "task=broadcast".into(),
+        rounds: Some(3 * row.n),
+        gossip_rounds: None,
+        gossip_steps: None,
+        ..row
+    };
+    let rival = |row| Row { protocol: "cgr".into(), ..row };
+    let gossip = curve("random");
+    let document = report(&[gossip.clone(), gossip.into_iter().map(rival).map(broadcast).collect()].concat());
+    assert_eq!(document.title, "Time to broadcast and gossip against n");
+    let exponents = csv(&document, "exponents");
+    for line in ["\nbroadcast,cgr,\"n = 256–2,048\",1.00,", "\ngossip,sparse,\"n = 256–2,048\",1.20,"] {
+        assert!(exponents.contains(line), "{exponents}");
+    }
+    for (name, figure) in document.figures() {
+        let svg = figure.scene().svg();
+        let is_broadcast = name.contains("broadcast");
+        assert_eq!((svg.contains("cgr"), svg.contains("sparse")), (is_broadcast, !is_broadcast), "{name}");
+    }
+    assert!(document.tables().iter().all(|(name, _)| !name.starts_with("ranking")));
+}
+
+#[test]
+fn a_formula_is_evaluated_and_the_default_of_an_unknown_key_comes_from_its_column() {
+    let run =
+        |params: &str, rounds| Row { params: params.into(), gossip_rounds: Some(rounds), ..row("random", 64, 256, 9) };
+    let finding = |rows: &[Row]| report(rows).findings.remove(0);
+    assert!(finding(&[run("", 9), run("flush_cost=2*n", 5)]).contains("flush_cost = 128: 5 rounds. The default, 64,"));
+    let unset = Row { varied: std::sync::Arc::new([("p".into(), "0.25".into())].into()), ..run("", 5) };
+    assert!(finding(&[unset, run("p=0.5", 9)]).contains("p = 0.25, its default"));
+}

@@ -1,0 +1,124 @@
+//! The rounds of a small run, for the page to play.
+
+use serde::Serialize;
+
+use super::run::{Run, Stop, Terminals};
+use crate::engine::reference::Played;
+use crate::model::graph::Node;
+
+/// Larger graphs cannot be made out in a drawing.
+const MAX_NODES: usize = 256;
+const MAX_ARCS: usize = 8192;
+const MAX_SECONDS: f64 = 20.0;
+/// About how much the steps may add to the page.
+const MAX_BYTES: usize = 4 << 20;
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Film {
+    names: Vec<String>,
+    arcs: Vec<(Node, Node)>,
+    half_duplex: bool,
+    #[serde(flatten)]
+    terminals: Terminals,
+    steps: Vec<Step>,
+    /// Whether the steps in which no node learns a rumor had to be left out.
+    pub only_news: bool,
+    #[serde(skip)]
+    bytes: usize,
+}
+
+/// A round in which some node transmits or a flush ends.
+#[derive(Serialize)]
+struct Step {
+    round: u64,
+    /// The transmitters on each spreading channel, and then on the flush channel if there is one.
+    air: Vec<Vec<Node>>,
+    /// Each node that learns a rumor, with how many it then knows. In a broadcast only the source's counts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    news: Vec<(Node, usize)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    flush: Option<(FlushStage, Node)>,
+}
+
+/// How far the flush of a node has come.
+#[derive(Serialize, Clone, Copy)]
+#[serde(rename_all = "snake_case")]
+enum FlushStage {
+    Search,
+    Broadcast,
+    Waiting,
+    Delivered,
+}
+
+impl Film {
+    /// An error says why the page must do without.
+    pub fn record(run: &Run, rounds: u64) -> Result<Self, Stop> {
+        let graph = &run.network.graph;
+        if graph.n() > MAX_NODES || graph.m() > MAX_ARCS {
+            return Err(Stop::Other(format!("it has more than {MAX_NODES} nodes or {MAX_ARCS} arcs")));
+        }
+        if run.seconds_to_watch(rounds) > MAX_SECONDS {
+            return Err(Stop::Other("the run has too many rounds to play one by one".to_owned()));
+        }
+        let mut film = Self {
+            names: graph.nodes().map(|node| run.name(node)).collect(),
+            arcs: graph.arcs().collect(),
+            half_duplex: run.network.half_duplex,
+            terminals: run.terminals(),
+            steps: Vec::new(),
+            only_news: false,
+            bytes: 0,
+        };
+        let mut known: Vec<usize> = graph.nodes().map(|node| run.network.task.is_source(node).into()).collect();
+        let mut candidate = None;
+        run.watch(&run.limits(), |number, round, world| {
+            if let Some(flush) = round.flush.as_ref().filter(|flush| flush.starts_frame) {
+                candidate = flush.candidate;
+            }
+            if round.is_silent() && round.flushed().is_none() {
+                return Ok(());
+            }
+            let counts = graph.nodes().map(|node| (node, world.rumors_known(node)));
+            let news = counts.filter(|&(node, count)| std::mem::replace(&mut known[node as usize], count) != count);
+            film.push(Step::new(number, round, candidate, news.collect()))
+        })?;
+        Ok(film)
+    }
+
+    fn push(&mut self, step: Step) -> Result<(), Stop> {
+        if self.only_news && step.news.is_empty() {
+            return Ok(());
+        }
+        self.bytes += step.bytes();
+        self.steps.push(step);
+        if self.bytes > MAX_BYTES {
+            self.only_news = true;
+            self.steps.retain(|step| !step.news.is_empty());
+            self.bytes = self.steps.iter().map(Step::bytes).sum();
+        }
+        if self.bytes > MAX_BYTES {
+            return Err(Stop::Other("the run has too many transmissions for one page".to_owned()));
+        }
+        Ok(())
+    }
+}
+
+impl Step {
+    fn new(number: u64, round: &Played, candidate: Option<Node>, news: Vec<(Node, usize)>) -> Self {
+        let on_flush_channel = round.flush.iter().map(|flush| [&flush.searchers[..], &flush.relays].concat());
+        let stage = round.flush.as_ref().map(|flush| match (flush.is_charged, flush.flusher) {
+            (true, _) if flush.ends_frame => FlushStage::Delivered,
+            (true, _) => FlushStage::Waiting,
+            (false, Some(_)) => FlushStage::Broadcast,
+            (false, None) => FlushStage::Search,
+        });
+        let air = round.transmitters.iter().cloned().chain(on_flush_channel).collect();
+        Self { round: number, air, news, flush: stage.zip(candidate) }
+    }
+
+    /// About its length in JSON.
+    fn bytes(&self) -> usize {
+        50 + 10 * self.news.len() + self.air.iter().map(|nodes| 3 + 4 * nodes.len()).sum::<usize>()
+    }
+}

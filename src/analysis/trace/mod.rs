@@ -1,0 +1,85 @@
+//! `--trace`: one run written down, for programs or for people. `docs/traces.md` describes both.
+//!
+//! A trace is made after the run, by playing it again. The fast engine gives the [`overview`] at any
+//! size. Only the reference engine sees every transmission, so [`events`] and the [`film`] need it.
+
+mod events;
+mod film;
+mod overview;
+mod page;
+mod run;
+
+use std::path::Path;
+
+use bytesize::ByteSize;
+
+use crate::base::error::{Error, Result, refuse};
+use crate::base::{console, files};
+use crate::engine::reference;
+use crate::study::machine::Machine;
+use crate::study::point::{Gossip, Point};
+use crate::study::row::{Row, Status};
+use run::{Run, Stop};
+
+/// A trace that has been asked for, and checked as far as it can be before the run.
+pub(crate) struct Trace<'a> {
+    path: &'a Path,
+    kind: TraceKind,
+    point: &'a Point,
+    gossip: &'a Gossip,
+    machine: Machine,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum TraceKind {
+    Events,
+    Page,
+}
+
+impl<'a> Trace<'a> {
+    pub fn new(path: &'a Path, point: &'a Point, machine: Machine) -> Result<Self> {
+        let kind = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "jsonl" => TraceKind::Events,
+            "html" | "htm" => TraceKind::Page,
+            _ => refuse!("--trace {}: end the name in .jsonl for programs, or in .html to watch", path.display()),
+        };
+        let Some(gossip) = point.gossip() else {
+            refuse!("--trace is for runs on a graph, and family = {} has none; leave it out", point.family());
+        };
+        let needed = reference::base_memory(gossip.source.n);
+        if kind == TraceKind::Events && needed > machine.memory {
+            refuse!(
+                "a .jsonl trace at n = {} needs {} of memory, and {} is allowed; {ANY_SIZE}",
+                gossip.source.n,
+                ByteSize(needed),
+                ByteSize(machine.memory)
+            );
+        }
+        files::check_output(path)?;
+        Ok(Self { path, kind, point, gossip, machine })
+    }
+
+    /// Writes the trace of the run that gave `row`. `names` are the nodes' ids in a graph file.
+    pub fn write(&self, row: &Row, names: Option<&[String]>) -> Result<()> {
+        let bytes = self.record(row, names).map_err(|stop| Error::writing(self.path, stop))?;
+        files::save(self.path, &bytes)?;
+        console::note(format_args!("wrote {}", self.path.display()));
+        Ok(())
+    }
+
+    fn record(&self, row: &Row, names: Option<&[String]>) -> Result<Vec<u8>, Stop> {
+        if !matches!(row.status, Status::Ok | Status::Incomplete | Status::FlushFailed) {
+            return Err(Stop::Other("the run was cut short".to_owned()));
+        }
+        let prepared = self.gossip.prepare(row.seed)?;
+        let (network, plan) = (&prepared.network, &prepared.plan);
+        let run = Run { network, plan, row, names, machine: self.machine, timeout: self.point.timeout };
+        match self.kind {
+            TraceKind::Events => events::record(&run),
+            TraceKind::Page => page::render(&run),
+        }
+    }
+}
+
+/// The way out of each limit on [`events`].
+const ANY_SIZE: &str = "lower n, or use --trace FILE.html, which works at any size";

@@ -1,0 +1,115 @@
+//! `--trace FILE.html`: one page with its style, scripts and data inside it.
+
+use askama::Template;
+use serde::Serialize;
+
+use super::film::Film;
+use super::overview::{Chart, Handover, Overview};
+use super::run::{Run, Stop};
+use crate::base::numbers::grouped;
+use crate::model::task::Task;
+use crate::study::row::Row;
+
+const STYLE: &str = include_str!("style.css");
+/// They share one scope, and the last one starts the page.
+const SCRIPTS: [&str; 6] = [
+    include_str!("elements.js"),
+    include_str!("chart.js"),
+    include_str!("layout.js"),
+    include_str!("network.js"),
+    include_str!("player.js"),
+    include_str!("main.js"),
+];
+
+#[derive(Template)]
+#[template(path = "page.html", config = "src/analysis/trace/page/askama.toml")]
+struct TracePage<'a> {
+    run: &'a Run<'a>,
+    row: &'a Row,
+    flush_model: String,
+    overview: &'a Overview,
+    film: &'a Result<Film, Stop>,
+    /// [`Data`] as JSON.
+    data: String,
+}
+
+/// What the scripts draw.
+#[derive(Serialize)]
+struct Data<'a> {
+    chart: &'a Chart,
+    film: Option<&'a Film>,
+}
+
+pub(super) fn render(run: &Run) -> Result<Vec<u8>, Stop> {
+    let overview = Overview::of(run)?;
+    let film = Film::record(run, overview.chart.rounds);
+    let data = serde_json::to_string(&Data { chart: &overview.chart, film: film.as_ref().ok() })?;
+    // Without `<`, no name can end the script element or open a comment in it.
+    let data = data.replace('<', "\\u003c");
+    let page = TracePage { run, row: run.row, flush_model: flush_model(run), overview: &overview, film: &film, data };
+    page.render().map(String::into_bytes).map_err(|cause| Stop::Other(cause.to_string()))
+}
+
+fn flush_model(run: &Run) -> String {
+    let frame = run.plan.phases.iter().find_map(|phase| Some(&phase.discharge.as_ref()?.frame));
+    let meaning = match frame {
+        None if run.row.flush == "none" => "No node flushes.".to_owned(),
+        None => "It has no effect, since this protocol never flushes.".to_owned(),
+        Some(frame) if frame.radio.is_some() => {
+            "The search for each flusher and its broadcast go through the collision rule.".to_owned()
+        }
+        Some(frame) => format!(
+            "It is an idealisation: a flush reaches every node after {} rounds, without collisions.",
+            grouped(frame.rounds.saturating_u64())
+        ),
+    };
+    format!("Flush model: {}. {meaning}", run.row.flush)
+}
+
+impl TracePage<'_> {
+    /// What the run is to do, and how it ends.
+    fn opening(&self) -> String {
+        let n = grouped(self.row.n);
+        let (start, goal) = match self.run.network.task {
+            Task::Gossip => {
+                ("Each node starts with a rumor of its own".to_owned(), format!("all {n} nodes have all {n} rumors"))
+            }
+            Task::Broadcast { source } => {
+                (format!("Node {} starts with a rumor", self.run.name(source)), format!("all {n} nodes have it"))
+            }
+            Task::Gather { sink } => (
+                "Each node starts with a rumor of its own".to_owned(),
+                format!("the sink, node {}, has all {n} rumors", self.run.name(sink)),
+            ),
+        };
+        let end = match self.row.time() {
+            Some(1) => format!("After 1 round, {goal}."),
+            Some(rounds) => format!("After {} rounds, {goal}.", grouped(rounds)),
+            None => format!("The run ends before {goal}."),
+        };
+        format!("{start}. {end} A node hears a neighbour only while no other transmits.")
+    }
+
+    /// The row's numbers that apply, by their names in the CSV.
+    fn facts(&self) -> Vec<(&str, String)> {
+        let row = self.row;
+        let numbers = [
+            ("n", Some(row.n)),
+            ("m", row.m),
+            ("delta", row.delta),
+            ("gossip_rounds", row.gossip_rounds),
+            ("rounds", row.rounds.filter(|_| row.gossip_rounds.is_none())),
+            ("quasi_rounds", row.quasi_rounds),
+            ("flushes", row.flushes),
+        ];
+        let numbers = numbers.into_iter().filter_map(|(name, number)| Some((name, grouped(number?))));
+        let deadline = row.deadline_rounds.map(|rounds| ("deadline_rounds", grouped(rounds)));
+        numbers.chain(deadline).chain([("seed", row.seed.to_string()), ("status", row.status.to_string())]).collect()
+    }
+
+    /// Where the hop's wait lies in the run, as CSS.
+    fn bar(&self, hop: &Handover) -> String {
+        let percent = |rounds: u64| 100.0 * rounds as f64 / self.overview.chart.rounds as f64;
+        format!("margin-left: {:.2}%; width: {:.2}%", percent(hop.since), percent(hop.wait))
+    }
+}

@@ -1,0 +1,163 @@
+//! Studies over a key: the runs that differ in that key alone, by its value.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::curve::{Datum, Group, ROUNDS, Setup};
+use crate::study::point::Catalog;
+use crate::study::row::column_of;
+use crate::study::varied;
+
+/// The keys that have a fixed column. Any other is in `params`.
+pub(crate) const PROTOCOL: &str = "protocol";
+const FAMILY: &str = "family";
+const FLUSH: &str = "flush";
+/// Only so many keys are tried, which no real study exceeds.
+const MAX_KEYS: usize = 32;
+
+/// All that the rows say about one key.
+pub(crate) struct Variation<'a> {
+    pub key: String,
+    /// The largest graphs first.
+    pub scans: Vec<Scan<'a>>,
+}
+
+/// One setup at one size, tried with at least two values of the key.
+pub(crate) struct Scan<'a> {
+    /// The key's own field is empty, and so are the series and `params`.
+    pub setup: Setup<'a>,
+    /// The other keys, as in `duplex=half, labels=given`.
+    pub params: String,
+    /// As in `n = 1,024, m = 4,096`; empty for a file, whose size the key may change.
+    pub size: String,
+    /// Numbers in rising order, then words.
+    pub trials: Vec<Trial<'a>>,
+}
+
+/// The runs at one value.
+pub(crate) struct Trial<'a> {
+    /// As used: a number for a formula, and the default where a row does not set the key.
+    pub value: String,
+    pub number: Option<f64>,
+    pub is_default: bool,
+    /// Each way in which it was set. A formula is the same at every size, though its value is not.
+    spellings: Vec<&'a str>,
+    pub runs: Datum<'a>,
+}
+
+/// Each key that varies while all else is held, with `protocol` and `family` among them. Tasks are never compared.
+pub(crate) fn variations<'a>(catalog: &Catalog, groups: &[Group<'a>]) -> Vec<Variation<'a>> {
+    let in_params = groups.iter().flat_map(|group| group.setup.pairs()).map(|(key, _)| key);
+    let keys = in_params.collect::<BTreeSet<_>>().into_iter().take(MAX_KEYS).chain([FLUSH, PROTOCOL, FAMILY]);
+    let variation = |key: &str| Variation { key: key.to_owned(), scans: scans(catalog, groups, key) };
+    keys.map(variation).filter(|variation| !variation.scans.is_empty()).collect()
+}
+
+fn scans<'a>(catalog: &Catalog, groups: &[Group<'a>], key: &str) -> Vec<Scan<'a>> {
+    let mut alike: BTreeMap<_, Vec<&Group>> = BTreeMap::new();
+    for group in groups {
+        let mut setup = Setup { series: "", params: "", ..group.setup };
+        match key {
+            PROTOCOL => setup.protocol = "",
+            FAMILY => setup.family = "",
+            FLUSH => setup.flush = "",
+            _ => {}
+        }
+        alike.entry((setup, group.setup.keys(|other| other != key))).or_default().push(group);
+    }
+    let mut scans = Vec::new();
+    for ((setup, params), groups) in alike.into_iter().filter(|(_, groups)| groups.len() > 1) {
+        // A file that is named needs no size to tell it from others.
+        let is_sized = setup.family != "file" || groups[0].setup.pairs().all(|(key, _)| key != "graph");
+        let mut sizes: BTreeMap<_, Vec<(Setup, &Datum)>> = BTreeMap::new();
+        for (setup, point) in groups.iter().flat_map(|group| group.points.iter().map(|point| (group.setup, point))) {
+            sizes.entry(is_sized.then_some((point.n, point.second))).or_default().push((setup, point));
+        }
+        for points in sizes.into_values().filter(|points| points.len() > 1) {
+            let size = if is_sized { points[0].1.label() } else { String::new() };
+            let trials = merged(points.into_iter().map(|(setup, point)| trial(catalog, key, setup, point)).collect());
+            scans.extend((trials.len() > 1).then(|| Scan { setup, params: params.clone(), size, trials }));
+        }
+    }
+    scans.sort_by_key(|scan| std::cmp::Reverse((scan.trials[0].runs.n, scan.trials[0].runs.second)));
+    scans
+}
+
+fn trial<'a>(catalog: &Catalog, key: &str, setup: Setup<'a>, point: &Datum<'a>) -> Trial<'a> {
+    let typed = setup.pairs().find(|pair| pair.0 == key).map(|pair| pair.1);
+    let spelling = match key {
+        PROTOCOL => setup.protocol,
+        FAMILY => setup.family,
+        FLUSH => setup.flush,
+        _ => typed.unwrap_or_default(),
+    };
+    let (value, is_default) = match key {
+        PROTOCOL | FAMILY => (spelling.to_owned(), false),
+        FLUSH => (spelling.to_owned(), spelling == "charged"),
+        _ => {
+            // A formula needs the sizes of a graph that was built.
+            let row = point.rows.iter().find(|row| row.m.is_some()).unwrap_or(&point.rows[0]);
+            let plain = typed.filter(|typed| typed.parse::<f64>().is_ok());
+            let known = row.varied.get(&column_of(key)).map(String::as_str).or(plain);
+            let as_used = known.map(String::from).or_else(|| varied::as_used(catalog, row, key));
+            (as_used.unwrap_or_else(|| typed.unwrap_or("default").to_owned()), typed.is_none())
+        }
+    };
+    let number = value.parse().ok().filter(|number: &f64| number.is_finite());
+    let value = number.map_or(value, |number| number.to_string());
+    Trial { value, number, is_default, spellings: vec![spelling], runs: point.clone() }
+}
+
+/// In order, with one for each value: two series, or two formulas, may hold the same runs.
+fn merged(mut trials: Vec<Trial>) -> Vec<Trial> {
+    let place = |trial: &Trial| trial.number.unwrap_or(f64::INFINITY);
+    trials.sort_by(|a, b| place(a).total_cmp(&place(b)).then_with(|| a.value.cmp(&b.value)));
+    trials.dedup_by(|later, first| {
+        let is_same = later.value == first.value;
+        if is_same {
+            first.runs.absorb(&later.runs);
+            first.is_default |= later.is_default;
+            first.spellings.append(&mut later.spellings);
+        }
+        is_same
+    });
+    trials
+}
+
+impl Variation<'_> {
+    pub fn trials(&self) -> impl Iterator<Item = &Trial<'_>> {
+        self.scans.iter().flat_map(|scan| &scan.trials)
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        self.trials().all(|trial| trial.number.is_some())
+    }
+
+    /// Whether it is a setting of a run, and not the choice of the protocol or of the graph.
+    pub fn is_setting(&self) -> bool {
+        ![PROTOCOL, FAMILY, "graph"].contains(&self.key.as_str())
+    }
+}
+
+impl Trial<'_> {
+    /// Whether it sets the key as `other` does, which may be at another size.
+    pub fn is_like(&self, other: &Trial) -> bool {
+        self.spellings.iter().any(|spelling| other.spellings.contains(spelling))
+    }
+}
+
+impl Scan<'_> {
+    /// The trials in which every run finished, with their median rounds, the fastest first.
+    pub fn ranked(&self) -> Vec<(&Trial<'_>, f64)> {
+        let mut ranked: Vec<_> =
+            self.trials.iter().filter_map(|trial| Some((trial, trial.runs.fair_median(ROUNDS)?))).collect();
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        ranked
+    }
+
+    /// Those with the least median. There are none if all take the same time.
+    pub fn best(&self) -> Vec<&Trial<'_>> {
+        let ranked = self.ranked();
+        let best: Vec<_> = ranked.iter().filter(|(_, time)| *time == ranked[0].1).map(|(trial, _)| *trial).collect();
+        if best.len() == self.trials.len() { Vec::new() } else { best }
+    }
+}

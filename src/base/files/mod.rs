@@ -1,0 +1,185 @@
+//! Writing files so that a kill at any moment loses nothing, and a power cut only the last seconds.
+
+mod log;
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard};
+
+pub(crate) use log::AppendLog;
+
+use super::console;
+use super::error::{Error, Result};
+
+/// Ends the name under which a file is written until it is whole.
+const DRAFT: &str = ".harness-draft";
+
+/// Shared while a write is under way. An interrupt takes it before it ends the process.
+static WRITING: RwLock<()> = RwLock::new(());
+
+/// Holds off an interrupt, so that it leaves no half-written line.
+fn uninterrupted() -> RwLockReadGuard<'static, ()> {
+    WRITING.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Waits for the writes under way, lets no other begin, and brings what was written to the disk.
+pub(crate) fn stop_writing() {
+    std::mem::forget(WRITING.write());
+    log::sync_all_open();
+}
+
+/// `path` with `suffix` after its whole name.
+pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// Where a link leads, even if nothing is there yet.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
+}
+
+/// Renaming over a file needs no permission on it, so this asks.
+fn check_writable(path: &Path) -> Result<()> {
+    let Ok(found) = fs::metadata(path) else { return Ok(()) };
+    let is_denied =
+        || OpenOptions::new().write(true).open(path).is_err_and(|it| it.kind() == ErrorKind::PermissionDenied);
+    if !found.is_file() {
+        Err(Error::writing(path, "it is not a regular file"))
+    } else if found.permissions().readonly() || is_denied() {
+        Err(Error::writing(path, "it is read-only"))
+    } else {
+        Ok(())
+    }
+}
+
+/// Refuses, as bad input, a path that could not be written once the work is done. It leaves nothing behind.
+pub(crate) fn check_output(path: &Path) -> Result<()> {
+    if path.to_string_lossy().ends_with(std::path::is_separator) || path.file_name().is_none() {
+        return Err(Error::writing(path, "the output must name a file, not a folder").before_any_run());
+    }
+    let real = real_path(path);
+    check_writable(&real).map_err(Error::before_any_run)?;
+    // The first thing to be made is tried under a name as long as a draft's, which no other process uses.
+    let first = missing_folders(&real).last().unwrap_or(&real);
+    let probe = beside(first, &format!(".{:01$}", std::process::id(), DRAFT.len() - 1));
+    let _writing = uninterrupted();
+    let tried = fs::write(&probe, "harness");
+    let _ = fs::remove_file(&probe);
+    tried.map_err(|cause| Error::writing(path, cause).before_any_run())
+}
+
+/// The file's bytes, or none if it does not exist.
+pub(crate) fn read_if_present(path: &Path) -> Result<Vec<u8>> {
+    match fs::metadata(path) {
+        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => Ok(Vec::new()),
+        Ok(found) if !found.is_file() => {
+            Err(Error::input(format!("cannot write {}: it is not a regular file", path.display())))
+        }
+        _ => fs::read(path).map_err(|cause| Error::reading(path, cause)),
+    }
+}
+
+/// The folders above `path` that do not exist, the innermost first.
+fn missing_folders(path: &Path) -> impl Iterator<Item = &Path> {
+    path.ancestors().skip(1).take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists())
+}
+
+pub(crate) fn create_folder_of(path: &Path) -> Result<()> {
+    let missing: Vec<&Path> = missing_folders(path).collect();
+    let created = missing.first().map_or(Ok(()), fs::create_dir_all);
+    created.and_then(|()| missing.into_iter().try_for_each(sync_folder_of)).map_err(|cause| Error::writing(path, cause))
+}
+
+/// Brings a file's content to the disk. Some network file systems cannot, above all under macOS, which asks for more.
+fn sync(file: &File) -> io::Result<()> {
+    /// macOS's `ENOTSUP`, for which the standard library has no kind.
+    const NOT_SUPPORTED: Option<i32> = if cfg!(target_os = "macos") { Some(45) } else { None };
+    file.sync_all().or_else(|cause| match cause.kind() {
+        ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(()),
+        _ if NOT_SUPPORTED.is_some() && cause.raw_os_error() == NOT_SUPPORTED => Ok(()),
+        _ => Err(cause),
+    })
+}
+
+/// Brings the name `path` to the disk. Windows opens no folder as a file, nor does Unix without the right to list it.
+fn sync_folder_of(path: &Path) -> io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    File::open(folder).map_or(Ok(()), |folder| sync(&folder))
+}
+
+/// Replaces the file in one step: a reader finds the old bytes or the new, never a mixture.
+/// It keeps its permissions, and a link to it stays a link.
+pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace_together(&[(path, bytes)])
+}
+
+/// [`replace`], unless the file holds `bytes` already.
+pub(crate) fn update(path: &Path, bytes: &[u8]) -> Result<()> {
+    if path.exists() && read_if_present(path)? == bytes { Ok(()) } else { replace(path, bytes) }
+}
+
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+    update(to, &fs::read(from).map_err(|cause| Error::reading(from, cause))?)
+}
+
+/// [`replace`] for files that belong together: none is replaced until all are written.
+pub(crate) fn replace_together(files: &[(&Path, &[u8])]) -> Result<()> {
+    let paths: Vec<PathBuf> = files.iter().map(|(path, _)| real_path(path)).collect();
+    paths.iter().try_for_each(|path| check_writable(path).and_then(|()| create_folder_of(path)))?;
+    let for_each = |step: &dyn Fn(&Path, &[u8]) -> io::Result<()>| {
+        let mut all = paths.iter().zip(files);
+        all.try_for_each(|(path, (_, bytes))| step(path, bytes).map_err(|cause| Error::writing(path, cause)))
+    };
+    let _writing = uninterrupted();
+    for_each(&write_draft)
+        .and_then(|()| for_each(&|path, _| fs::rename(beside(path, DRAFT), path)))
+        .inspect_err(|_| paths.iter().for_each(|path| _ = fs::remove_file(beside(path, DRAFT))))?;
+    let mut by_folder = paths.chunk_by(|a, b| a.parent() == b.parent()).map(|same| &same[0]);
+    by_folder.try_for_each(|path| sync_folder_of(path).map_err(|cause| Error::writing(path, cause)))
+}
+
+fn write_draft(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create(beside(path, DRAFT))?;
+    if let Ok(old) = fs::metadata(path) {
+        // Some file systems have no permissions to set.
+        let _ = file.set_permissions(old.permissions());
+    }
+    file.write_all(bytes).and_then(|()| sync(&file))
+}
+
+#[cfg_attr(not(unix), allow(unused_variables))]
+pub(crate) fn make_executable(path: &Path) -> Result<()> {
+    #[cfg(unix)]
+    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))
+        .map_err(|cause| Error::writing(path, cause))?;
+    Ok(())
+}
+
+/// Saves `bytes` as the first free `PATH.N.bak`, and returns its name.
+pub(crate) fn back_up(path: &Path, bytes: &[u8]) -> Result<PathBuf> {
+    Ok(beside(path, &back_up_together(&[(path, bytes)])?))
+}
+
+/// Saves each file's bytes under the first suffix `.N.bak` that is free for all, and returns that suffix.
+pub(crate) fn back_up_together(files: &[(&Path, &[u8])]) -> Result<String> {
+    let is_free = |suffix: &String| files.iter().all(|(path, _)| beside(path, suffix).symlink_metadata().is_err());
+    let suffix = (1..u64::MAX).map(|number| format!(".{number}.bak")).find(is_free).unwrap_or_default();
+    let names: Vec<PathBuf> = files.iter().map(|(path, _)| beside(path, &suffix)).collect();
+    replace_together(&names.iter().zip(files).map(|(name, (_, bytes))| (&**name, *bytes)).collect::<Vec<_>>())?;
+    Ok(suffix)
+}
+
+/// Writes the file, after backing up whatever else it held.
+pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    let old = read_if_present(path)?;
+    check_writable(path)?;
+    if !old.is_empty() && old != bytes {
+        console::note(format_args!("the earlier {} is kept as {}", path.display(), back_up(path, &old)?.display()));
+    }
+    replace(path, bytes)
+}

@@ -1,0 +1,251 @@
+//! Collisions under any oblivious schedule, found by scanning it 64 rounds at a time.
+
+mod windows;
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+pub(in crate::engine::fast) use windows::WindowCache;
+
+use super::{Context, Id, Wait};
+use crate::base::bits::Block;
+use crate::engine::Network;
+use crate::engine::fast::units::{Link, Round};
+use crate::model::graph::Node;
+use crate::model::selector::Pattern;
+
+/// How many words are scanned in one go. By then another arc has often brought the news.
+const SCAN: usize = 32;
+const LONGEST_SCAN: usize = 8192;
+/// Past this in-degree, asking the rivals costs much more than an event does.
+const FEW_RIVALS: usize = 32;
+
+/// A schedule on the air.
+#[derive(Clone)]
+pub(in crate::engine::fast) struct Stream {
+    pub(super) id: Id,
+    pub(super) pattern: Pattern,
+    /// The round of the phase that is its round 0.
+    start: Round,
+    /// It plays `length` rounds, keeps silent, and restarts after `period`.
+    length: u64,
+    period: u64,
+    /// If given, the other nodes are silent.
+    speakers: Option<Arc<FixedBitSet>>,
+    /// By arc id: the longest stretch of the phase's rounds in which it is known not to be clear.
+    jams: Arc<Mutex<FxHashMap<usize, Range<u64>>>>,
+}
+
+/// Some rounds within one word of the schedule.
+#[derive(Clone, Copy)]
+pub(super) struct Piece {
+    word: u64,
+    rounds: u64,
+    /// The bit of the round nearest to where the scan began, and how far from there that is.
+    bit: u32,
+    distance: u64,
+}
+
+impl Piece {
+    /// How far from where the scan began its far end is.
+    fn end(self) -> u64 {
+        self.distance + u64::from(self.rounds.count_ones())
+    }
+
+    /// Some of its `rounds`, as bits that count from where a forward scan began.
+    #[inline(always)]
+    pub fn aligned(self, rounds: u64) -> u64 {
+        rounds >> self.bit << self.distance
+    }
+}
+
+impl Stream {
+    /// A stream that everyone follows from the phase's start, and that does not repeat.
+    pub fn new(pattern: Pattern) -> Self {
+        let (id, jams) = Default::default();
+        Self { id, pattern, start: Round(0), length: u64::MAX, period: u64::MAX, speakers: None, jams }
+    }
+
+    pub fn starting(self, start: Round) -> Self {
+        Self { start, ..self }
+    }
+
+    pub fn repeating(self, length: u64, period: u64) -> Self {
+        Self { length, period, ..self }
+    }
+
+    pub fn only_for(self, speakers: FixedBitSet) -> Self {
+        Self { speakers: Some(Arc::new(speakers)), ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn speaks(&self, node: Node) -> bool {
+        self.speakers.as_ref().is_none_or(|speakers| speakers[node as usize])
+    }
+
+    /// About how many nanoseconds one word of every speaker takes.
+    pub(super) fn cost(&self, network: &Network) -> u64 {
+        let speakers = self.speakers.as_ref().map_or(network.graph.n(), |speakers| speakers.count_ones(..));
+        speakers as u64 * self.pattern.cost()
+    }
+
+    /// The rounds that are not silent, among the `distances` from `round` of the phase, nearest first.
+    #[inline(always)]
+    fn pieces<const FORWARD: bool>(&self, round: Round, distances: Range<u64>) -> impl Iterator<Item = Piece> {
+        let (length, period, Range { start: mut distance, end }) = (self.length, self.period, distances);
+        let own = if FORWARD { round.0 + distance } else { round.0 - distance }.wrapping_sub(self.start.0);
+        let mut own = if own < period { own } else { own % period };
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                if own >= length {
+                    distance = distance.saturating_add(if FORWARD { period - own } else { own - length + 1 });
+                    own = if FORWARD { 0 } else { length - 1 };
+                }
+                let (bit, left) = (own % 64, end.checked_sub(distance).filter(|&left| left > 0)?);
+                let span = left.min(if FORWARD { (64 - bit).min(length - own) } else { bit + 1 });
+                let rounds = u64::MAX >> (64 - span) << if FORWARD { bit } else { bit + 1 - span };
+                let piece = Piece { word: own / 64, rounds, bit: bit as u32, distance };
+                own = if FORWARD { own + span } else { own.checked_sub(span).unwrap_or(period - 1) };
+                distance += span;
+                Some(piece)
+            },
+        )
+    }
+
+    /// The pieces of the 64 rounds from `first`.
+    pub(super) fn pieces_from(&self, first: Round) -> Vec<Piece> {
+        self.pieces::<true>(first, self.start.0.saturating_sub(first.0)..64).collect()
+    }
+
+    /// The rounds of `piece` in which `node` transmits.
+    #[inline(always)]
+    pub(super) fn sends(&self, network: &Network, node: Node, piece: Piece) -> u64 {
+        if self.speaks(node) { self.pattern.among(network.label(node).0, piece.word, piece.rounds) } else { 0 }
+    }
+
+    /// The rounds of `piece` in which the arc is clear.
+    #[inline(always)]
+    fn clear(&self, network: &Network, windows: &mut WindowCache, link: Link, piece: Piece) -> u64 {
+        let (window, lane) = (piece.word / Block::LANES as u64, piece.word as usize % Block::LANES);
+        if let Pattern::OneIn(_) = self.pattern {
+            // A coin for each round is dear, and all of the sender's arcs need the same ones.
+            let rounds = windows.transmissions(network, self, link.sender, window).0[lane] & piece.rounds;
+            return self.unrivalled(network, link, Piece { rounds, ..piece });
+        } else if let Pattern::Other(schedule) = &self.pattern {
+            let first = 64 * piece.word + u64::from(piece.rounds.trailing_zeros());
+            if !schedule.may_transmit(network.label(link.sender).0, first..first + piece.end() - piece.distance) {
+                return 0;
+            }
+            let own = windows.transmissions(network, self, link.sender, window).0[lane] & piece.rounds;
+            return if own == 0 { 0 } else { own & windows.lone_rounds(network, self, link.receiver, window).0[lane] };
+        }
+        self.unrivalled(network, link, piece)
+    }
+
+    /// [`Self::clear`] without windows. The sender's rounds are few, so each rival is asked about those alone.
+    #[inline(always)]
+    fn unrivalled(&self, network: &Network, link: Link, piece: Piece) -> u64 {
+        let mut rounds = self.sends(network, link.sender, piece);
+        if let (Pattern::Dyadic(sets), None) = (&self.pattern, &self.speakers) {
+            let rivals = || network.contenders(link.receiver).filter(|&rival| rival != link.sender);
+            return sets.unshared(rivals().map(|rival| network.label(rival).0), piece.word, rounds);
+        }
+        for rival in network.contenders(link.receiver) {
+            if rounds == 0 {
+                break;
+            } else if rival != link.sender {
+                rounds &= !self.sends(network, rival, Piece { rounds, ..piece });
+            }
+        }
+        rounds
+    }
+
+    /// The distance of the nearest of some `rounds` of `piece`.
+    #[inline(always)]
+    fn nearest<const FORWARD: bool>(piece: Piece, rounds: u64) -> Option<u64> {
+        let bit = if FORWARD { rounds.trailing_zeros() } else { 63u32.wrapping_sub(rounds.leading_zeros()) };
+        (rounds != 0).then(|| piece.distance + u64::from(bit.abs_diff(piece.bit)))
+    }
+
+    /// `wait`, from `round` of the phase, with this channel too. In a `rush`, many arcs race to bring the same news.
+    #[inline(always)]
+    pub(super) fn shorten<const FORWARD: bool>(
+        &self,
+        context: &Context,
+        windows: &mut WindowCache,
+        (link, round): (Link, Round),
+        wait: Wait,
+        is_rush: bool,
+    ) -> Wait {
+        let (network, graph) = (context.network, &context.network.graph);
+        let is_dear = graph.senders(link.receiver).len() > FEW_RIVALS && !matches!(self.pattern, Pattern::Other(_));
+        let is_lazy = is_dear && is_rush && graph.receivers(link.sender).len() > 1;
+        for (scanned, mut piece) in self.pieces::<FORWARD>(round, 0..wait.rounds).enumerate() {
+            if scanned == SCAN && is_dear && !is_lazy {
+                return self.outlast_jam::<FORWARD>(context, (link, round), piece.distance, wait);
+            } else if scanned == SCAN {
+                return Wait::at_least(piece.distance);
+            }
+            if is_lazy {
+                // The rivals are asked only when the sender's round has come, if the race is still open then.
+                let (own, now) = (self.sends(network, link.sender, piece), u64::from(scanned == 0) << piece.bit);
+                let later = Self::nearest::<FORWARD>(piece, own & !now);
+                piece.rounds = own & now;
+                if let Some(later) = later.filter(|_| self.unrivalled(network, link, piece) == 0) {
+                    return Wait::at_least(later);
+                }
+            }
+            if let Some(rounds) = Self::nearest::<FORWARD>(piece, self.clear(network, windows, link, piece)) {
+                return wait.or_clear_after(rounds);
+            }
+        }
+        wait
+    }
+
+    /// [`Self::shorten`] for an arc with many rivals that is not clear for `from` rounds. Such scans
+    /// are most of the work on a jammed path, so they run in parallel and are remembered.
+    #[inline(never)]
+    fn outlast_jam<const FORWARD: bool>(
+        &self,
+        context: &Context,
+        (link, round): (Link, Round),
+        from: u64,
+        wait: Wait,
+    ) -> Wait {
+        let jams = || self.jams.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = jams().get(&link.id).cloned().unwrap_or_default();
+        let edge = if FORWARD { round.0 + from } else { round.0 - from };
+        let proven = if FORWARD { known.end.wrapping_sub(round.0) } else { (round.0 + 1).wrapping_sub(known.start) };
+        let from = if known.contains(&edge) { proven } else { from };
+        if from >= wait.rounds || context.limits.check_time().is_err() {
+            return if from >= wait.rounds { wait } else { Wait::at_least(from) };
+        }
+
+        let pieces = self.pieces::<FORWARD>(round, from..wait.rounds);
+        let find = |&piece: &Piece| Self::nearest::<FORWARD>(piece, self.unrivalled(context.network, link, piece));
+        let (mut pieces, mut batch) = (pieces.take(LONGEST_SCAN), Vec::new());
+        let mut result = pieces.by_ref().take(SCAN).find_map(|piece| find(&piece));
+        batch.extend(pieces.take_while(|_| result.is_none()));
+        result = result
+            .or_else(|| batch.par_iter().with_min_len(SCAN).by_uniform_blocks(LONGEST_SCAN / 32).find_map_first(find));
+        let cut_short = batch.last().filter(|_| batch.len() + SCAN == LONGEST_SCAN).map(|piece| piece.end());
+        let wait = match result {
+            Some(rounds) => wait.or_clear_after(rounds),
+            None => cut_short.filter(|&rounds| rounds < wait.rounds).map_or(wait, Wait::at_least),
+        };
+
+        let mut jam = if FORWARD { round.0..round.0 + wait.rounds } else { round.0 + 1 - wait.rounds..round.0 + 1 };
+        if jam.start <= known.end && known.start <= jam.end {
+            jam = jam.start.min(known.start)..jam.end.max(known.end);
+        }
+        if !batch.is_empty() && jam.end - jam.start > known.end - known.start {
+            jams().insert(link.id, jam);
+        }
+        wait
+    }
+}

@@ -1,0 +1,177 @@
+//! A run with its decisions taken: what is on the air in each round, and who flushes when.
+
+use std::sync::Arc;
+
+use super::{Air, Sheet};
+use crate::engine::Network;
+use crate::engine::fast::units::{ByNode, Moment};
+use crate::model::graph::Node;
+
+/// The rounds before [`Self::end`]. Its size grows with the decisions, not with the rounds.
+#[derive(Clone, Default)]
+pub(crate) struct Timeline {
+    pub(super) segments: Vec<Segment>,
+    /// In order; their frames do not overlap.
+    pub flushes: Vec<Flush>,
+    pub phases: Vec<PhaseStart>,
+}
+
+/// The rounds between `start` and `end`, in which the spreading channels do not change.
+#[derive(Clone)]
+pub(super) struct Segment {
+    pub start: Moment,
+    pub end: Moment,
+    /// The start of its phase, from which `air` counts rounds.
+    pub origin: Moment,
+    pub air: Arc<Air>,
+    /// What a sheet of it takes to make, if it can have any.
+    pub sheet_cost: Option<u64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Flush {
+    pub node: Node,
+    /// The frame starts, and the message is read.
+    pub start: Moment,
+    pub end: Moment,
+    /// By radio: how long after `start` each node hears the message. Otherwise all do at `end`.
+    delays: Option<Arc<ByNode<u64>>>,
+    longest_delay: u64,
+}
+
+impl Flush {
+    pub fn new(node: Node, start: Moment, end: Moment, delays: Option<ByNode<u64>>) -> Self {
+        let longest_delay = delays.as_ref().and_then(|delays| delays.iter().copied().max()).unwrap_or(end - start);
+        Self { node, start, end, delays: delays.map(Arc::new), longest_delay }
+    }
+
+    /// The moment from which `node` has the message.
+    #[inline]
+    pub fn arrival(&self, node: Node) -> Moment {
+        self.delays.as_ref().map_or(self.end, |delays| self.start + delays[node])
+    }
+
+    /// The moment from which every node has the message.
+    pub fn last_arrival(&self) -> Moment {
+        self.start + self.longest_delay
+    }
+
+    /// What is left of the flush if the run stops at `moment`.
+    fn cut_at(&self, moment: Moment) -> Option<Self> {
+        if self.end <= moment {
+            return Some(self.clone());
+        }
+        let cut = |&delay: &u64| if self.start + delay <= moment { delay } else { u64::MAX };
+        let delays = self.delays.as_ref().filter(|_| self.start < moment)?.iter().map(cut).collect();
+        Some(Self::new(self.node, self.start, moment, Some(delays)))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct PhaseStart {
+    /// The phase's place in the plan.
+    pub index: usize,
+    pub is_replay: bool,
+    pub start: Moment,
+    /// The steps that one round takes on a single channel.
+    pub width: u64,
+}
+
+impl Timeline {
+    pub fn end(&self) -> Moment {
+        self.segments.last().map_or(Moment::START, |segment| segment.end)
+    }
+
+    /// The segment with the round that follows `moment`.
+    pub(super) fn segment_after(&self, moment: Moment) -> &Segment {
+        &self.segments[self.segments.partition_point(|segment| segment.end <= moment)]
+    }
+
+    /// Goes on until `end` with `air`, in a phase that began at `origin`.
+    pub(in crate::engine::fast) fn extend(&mut self, network: &Network, end: Moment, origin: Moment, air: &Arc<Air>) {
+        match self.segments.last_mut() {
+            Some(last) if last.air.id == air.id && last.origin == origin => last.end = end,
+            _ => {
+                let sheet_cost = Sheet::cost(network, air);
+                self.segments.push(Segment { start: self.end(), end, origin, air: Arc::clone(air), sheet_cost });
+            }
+        }
+    }
+
+    /// Drops all segments but the last. Returns the bytes of the logs that this frees.
+    pub(in crate::engine::fast) fn shed_the_past(&mut self) -> usize {
+        let past = self.segments.drain(..self.segments.len().saturating_sub(1));
+        let logs = past.filter_map(|segment| Arc::into_inner(segment.air)).flat_map(|air| air.logs);
+        logs.filter_map(Arc::into_inner).map(|log| log.bytes()).sum()
+    }
+
+    /// If nothing happens before `end` but that each node transmits once a period, in the round
+    /// that is its label modulo the period, and is always heard: that period.
+    pub(in crate::engine::fast) fn turns(&self, network: &Network, end: Moment) -> Option<u64> {
+        let is_unflushed = self.flushes.first().is_none_or(|flush| flush.start >= end);
+        let air = &self.segments.first().filter(|segment| segment.end >= end && is_unflushed)?.air;
+        let is_cycle = network.graph.m() == network.graph.n() && network.graph.is_strongly_connected();
+        let has_no_rivals = is_cycle && !network.half_duplex;
+        if has_no_rivals && air.codes().iter().any(|code| code.slots.length() == 1) {
+            return Some(1);
+        }
+        (air.round_robin && air.table.is_none() && air.is_strong()).then_some(network.label_range)
+    }
+
+    /// If the run begins with one strong selector and no flush: its period, and when that ends.
+    pub(in crate::engine::fast) fn periodic_start(&self, network: &Network) -> Option<(u64, Moment)> {
+        let Segment { air, end, .. } = self.segments.first().filter(|segment| segment.air.is_strong())?;
+        let period = match (air.round_robin, air.codes()) {
+            (true, []) => network.label_range,
+            (false, [code]) => code.slots.length(),
+            _ => return None,
+        };
+        Some((period, self.flushes.first().map_or(*end, |flush| flush.start.min(*end))))
+    }
+
+    /// Each phase with the moment at which it, or the timeline, ends.
+    pub fn phase_spans(&self) -> impl Iterator<Item = (PhaseStart, Moment)> {
+        self.phases.iter().copied().zip(self.phases.iter().skip(1).map(|next| next.start).chain([self.end()]))
+    }
+
+    /// The steps on a single channel before `moment`, if they can be counted.
+    pub fn steps_until(&self, moment: Moment) -> Option<u64> {
+        let mut begun = self.phase_spans().filter(|(phase, _)| phase.start < moment);
+        begun.try_fold(0u64, |steps, (phase, end)| {
+            steps.checked_add((end.min(moment) - phase.start).checked_mul(phase.width)?)
+        })
+    }
+
+    /// The nodes and moments whose knowledge a flush has brought to everyone by `moment`.
+    pub fn flushed_by(&self, moment: Moment) -> Vec<(Node, Moment)> {
+        let arrived = self.flushes.iter().filter(|flush| flush.last_arrival() <= moment);
+        arrived.map(|flush| (flush.node, flush.start)).collect()
+    }
+
+    /// The rounds before `moment`, and then the same again. A frame cut short delivers nothing more.
+    pub fn replayed_from(&self, moment: Moment) -> Self {
+        let mut result = Self::default();
+        for shift in [0, moment.0] {
+            let segments = self.segments.iter().filter(|segment| segment.start < moment);
+            result.segments.extend(segments.map(|segment| Segment {
+                start: segment.start + shift,
+                end: segment.end.min(moment) + shift,
+                origin: segment.origin + shift,
+                ..segment.clone()
+            }));
+            let flushes = self.flushes.iter().filter_map(|flush| flush.cut_at(moment));
+            result.flushes.extend(flushes.map(|flush| Flush {
+                start: flush.start + shift,
+                end: flush.end + shift,
+                ..flush
+            }));
+            let phases = self.phases.iter().filter(|phase| phase.start < moment);
+            result.phases.extend(phases.map(|&phase| PhaseStart {
+                start: phase.start + shift,
+                is_replay: shift > 0,
+                ..phase
+            }));
+        }
+        result
+    }
+}

@@ -1,0 +1,141 @@
+//! The flush channel of one phase: which node each frame flushes.
+
+use fixedbitset::FixedBitSet;
+
+use super::channels::Channels;
+use super::{Holdings, radio_flush};
+use crate::engine::fast::air::{Flush, Stream, Timeline};
+use crate::engine::fast::journeys::{Engine, sources};
+use crate::engine::fast::units::{ByNode, Moment, set_of};
+use crate::engine::{Halt, Rank};
+use crate::model::graph::Node;
+use crate::model::plan::{Discharge, Rule};
+use crate::model::selector::Pattern;
+
+pub(super) struct FlushChannel<'a> {
+    engine: &'a Engine<'a>,
+    discharge: &'a Discharge,
+    /// The layers of the rule that still have enough pending packets to make a node eligible.
+    layers: Vec<Layer>,
+    broadcast: Option<Stream>,
+    /// How often in a row the highest node was asked in vain, and the frames until it is asked again.
+    misses: u32,
+    pause: u32,
+}
+
+/// A layer's nodes, and its threshold.
+type Layer = (FixedBitSet, u64);
+
+/// What a frame came to.
+pub(super) enum Decided {
+    /// With the pending items that it carries.
+    Flushes(Flush, FixedBitSet),
+    FindsNone,
+    /// It finds no node, and nor can a later frame of the phase.
+    FindsNoMore,
+    /// A radio broadcast ends at this moment without having reached everyone.
+    Fails(Moment),
+}
+
+impl<'a> FlushChannel<'a> {
+    /// If the rule counts packets, every node makes a fresh one at `start`, and these become the `pending` items.
+    pub fn new(engine: &'a Engine<'a>, discharge: &'a Discharge, start: Moment, pending: &mut Holdings<'a>) -> Self {
+        let (graph, mut layers) = (&engine.network.graph, Vec::<Layer>::new());
+        if let Rule::Eligible { layers: rule, thresholds } = &discharge.rule {
+            layers = thresholds.iter().map(|threshold| (set_of(graph, []), threshold.saturating_u64())).collect();
+            let mut uncounted = set_of(graph, []);
+            for node in graph.nodes() {
+                let layer = layers.get_mut((rule.of(graph, node) - rule.low) as usize);
+                layer.map_or(&mut uncounted, |(makers, _)| makers).insert(node as usize);
+            }
+            *pending = Holdings::new(engine, start);
+            pending.forget(&uncounted);
+        }
+        let broadcast =
+            discharge.frame.radio.as_ref().map(|radio| Stream::new(Pattern::Other(radio.broadcast.clone())));
+        Self { engine, discharge, layers, broadcast, misses: 0, pause: 0 }
+    }
+
+    pub fn frame_rounds(&self) -> u64 {
+        self.discharge.frame.rounds.saturating_u64()
+    }
+
+    /// Plays the frame that begins at the timeline's end.
+    pub fn frame(&mut self, timeline: &Timeline, pending: &mut Holdings, channels: &Channels) -> Result<Decided, Halt> {
+        let (start, end) = (timeline.end(), timeline.end() + self.frame_rounds());
+        if let Rule::Eligible { .. } = self.discharge.rule {
+            let is_spent =
+                |(makers, threshold): &mut Layer| (pending.followed().intersection_count(makers) as u64) < *threshold;
+            for (makers, _) in self.layers.extract_if(.., is_spent).collect::<Vec<_>>() {
+                if !channels.serve(&makers) {
+                    pending.forget(&makers);
+                }
+            }
+            if self.layers.is_empty() {
+                return Ok(Decided::FindsNoMore);
+            } else if let Some((node, message)) = self.ask_the_highest(timeline, pending)? {
+                return Ok(Decided::Flushes(Flush::new(node, start, end, None), message));
+            }
+        }
+        pending.advance(timeline, start)?;
+        let keys = self.keys(pending);
+        let flush = |node, delays| Decided::Flushes(Flush::new(node, start, end, delays), pending.held_by(node));
+        let Some((radio, stream)) = self.discharge.frame.radio.as_ref().zip(self.broadcast.as_ref()) else {
+            let highest = keys.entries().filter(|&(_, key)| key > 0).max_by_key(|&(_, key)| key);
+            return Ok(highest.map_or(Decided::FindsNone, |(node, _)| flush(node, None)));
+        };
+        Ok(match radio_flush::play_frame(self.engine, radio, stream, &keys)? {
+            Ok(Some((node, delays))) => {
+                self.engine.take(size_of_val(&*delays))?;
+                flush(node, Some(delays))
+            }
+            Ok(None) => Decided::FindsNone,
+            Err(missed) => Decided::Fails(start + missed.after),
+        })
+    }
+
+    /// The node with the highest label and its pending items, if one search shows it to be eligible.
+    /// What the others hold then does not matter. After each miss it waits twice as long to try again.
+    fn ask_the_highest(
+        &mut self,
+        timeline: &Timeline,
+        pending: &Holdings,
+    ) -> Result<Option<(Node, FixedBitSet)>, Halt> {
+        if self.broadcast.is_some() || timeline.end() == pending.born() {
+            return Ok(None);
+        } else if self.pause > 0 {
+            self.pause -= 1;
+            return Ok(None);
+        }
+        let network = self.engine.network;
+        let node = network.node_of(Rank(network.graph.nodes().end - 1));
+        let held = &sources(self.engine, timeline, pending.born(), &[(node, timeline.end())])? & pending.followed();
+        if self.layers.iter().any(|(makers, threshold)| held.intersection_count(makers) as u64 >= *threshold) {
+            self.misses = 0;
+            return Ok(Some((node, held)));
+        }
+        (self.pause, self.misses) = ((1 << self.misses.min(16)) - 1, self.misses + 1);
+        Ok(None)
+    }
+
+    /// Each node's key, at the moment to which `pending` has come.
+    fn keys(&self, pending: &Holdings) -> ByNode<u128> {
+        let network = self.engine.network;
+        let label = |node: Node| u128::from(network.label(node).0);
+        if let Rule::Heaviest { at_least } = self.discharge.rule {
+            let at_least = at_least.saturating_u64();
+            let key = |(node, load): (Node, u32)| match u64::from(load) >= at_least {
+                true => u128::from(load) * u128::from(network.label_range) + label(node),
+                false => 0,
+            };
+            return pending.loads(pending.followed()).entries().map(key).collect();
+        }
+        let mut keys = ByNode::filled(&network.graph, 0);
+        for (makers, threshold) in &self.layers {
+            let loads = pending.loads(makers);
+            let eligible = loads.entries().filter(|&(_, load)| u64::from(load) >= *threshold);
+            eligible.for_each(|(node, _)| keys[node] = label(node) + 1);
+        }
+        keys
+    }
+}

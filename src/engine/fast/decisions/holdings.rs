@@ -1,0 +1,224 @@
+//! Who holds which items at one moment, kept small.
+//!
+//! An item that everyone holds needs no column, and a node that holds nothing of a tile needs no
+//! row in it. Often two searches prove most items to be everywhere, and these are never simulated.
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::bits::Block;
+use crate::base::random::Rng;
+use crate::engine::Halt;
+use crate::engine::fast::air::Timeline;
+use crate::engine::fast::journeys::{Engine, Spreading, Sweep, Thinning, Tile, sources};
+use crate::engine::fast::units::{ByNode, Moment, everyone, members, set_of};
+use crate::engine::patches::in_patches;
+use crate::model::graph::Node;
+
+/// Every node makes one item at moment `born`; an item is known by its maker.
+pub(crate) struct Holdings<'a> {
+    engine: &'a Engine<'a>,
+    born: Moment,
+    now: Moment,
+    followed: FixedBitSet,
+    /// The followed items that every node holds.
+    everywhere: FixedBitSet,
+    /// The other followed items. `None` while each is still with its maker alone.
+    tiles: Option<Vec<Tile>>,
+    /// Whether a pivot is likely to save more than it costs. It cannot change the result.
+    pivot_pays: bool,
+    rng: Rng,
+}
+
+impl<'a> Holdings<'a> {
+    pub fn new(engine: &'a Engine<'a>, born: Moment) -> Self {
+        let graph = &engine.network.graph;
+        let (followed, everywhere, rng) = (everyone(graph), set_of(graph, []), Rng::new(born.0, "pivots"));
+        Self { engine, born, now: born, followed, everywhere, tiles: None, pivot_pays: true, rng }
+    }
+
+    pub fn born(&self) -> Moment {
+        self.born
+    }
+
+    /// The items not yet forgotten.
+    pub fn followed(&self) -> &FixedBitSet {
+        &self.followed
+    }
+
+    pub fn everywhere(&self) -> &FixedBitSet {
+        &self.everywhere
+    }
+
+    /// Stops following `items`.
+    pub fn forget(&mut self, items: &FixedBitSet) {
+        self.followed.difference_with(items);
+        self.everywhere.difference_with(items);
+        self.drop_columns(items);
+    }
+
+    fn drop_columns(&mut self, items: &FixedBitSet) {
+        let Some(tiles) = &mut self.tiles else { return };
+        tiles.iter_mut().for_each(|tile| tile.live = tile.live.without(tile.columns(items)));
+        let spent = tiles.extract_if(.., |tile| tile.live.is_zero());
+        self.engine.limits.give_back(spent.map(|tile| tile.bytes()).sum());
+    }
+
+    /// Moves on to `moment`, where the caller knows that no followed item has moved.
+    pub(super) fn skip_to(&mut self, moment: Moment) {
+        self.now = moment;
+    }
+
+    /// Moves on to `moment`.
+    pub fn advance(&mut self, timeline: &Timeline, moment: Moment) -> Result<(), Halt> {
+        if moment == self.now {
+            return Ok(());
+        }
+        let (engine, span) = (self.engine, self.now..moment);
+        let tries_pivot = self.pivot_pays && self.followed.difference_count(&self.everywhere) > 64;
+        let retired = if tries_pivot { self.retire_by_pivot(timeline, moment)? } else { 0 };
+        let rumors = if self.now == Moment::START { self.scattered().count_ones(..) } else { 0 };
+        let thinning = Thinning::new(engine, timeline, rumors, moment)?;
+        let sweep = Sweep { engine, timeline, thinning: thinning.as_ref(), keeps_rows: true };
+        let sweeps = engine.in_parallel(self.packed_tiles()?.iter_mut(), |tile| {
+            let (mut deliveries, bytes_before) = (0, tile.bytes());
+            let everywhere = sweep.run(tile, span.clone(), &mut |_, news| deliveries += news.len() as u64)?;
+            engine.limits.give_back(bytes_before);
+            engine.take(tile.bytes()).inspect_err(|_| tile.clear())?;
+            Ok((tile.makers_of(everywhere).collect::<Vec<_>>(), deliveries))
+        });
+        let (finished, deliveries): (Vec<_>, Vec<u64>) = sweeps?.into_iter().unzip();
+        self.retire(&set_of(&engine.network.graph, finished.concat()));
+        self.pivot_pays = retired >= 8 || deliveries.iter().sum::<u64>() > 8 * engine.network.graph.n() as u64;
+        self.now = moment;
+        Ok(())
+    }
+
+    /// The tiles, with neighbours merged where their live columns fit into one.
+    fn packed_tiles(&mut self) -> Result<&mut Vec<Tile>, Halt> {
+        let bytes = |tiles: &[Tile]| tiles.iter().map(Tile::bytes).sum();
+        let Some(mut loose) = self.tiles.take() else {
+            let order = in_patches(&self.engine.network.graph, &self.scattered());
+            let tiles: Vec<_> = order.chunks(Block::BITS).map(Tile::new).collect();
+            self.engine.take(bytes(&tiles))?;
+            return Ok(self.tiles.insert(tiles));
+        };
+        let (mut packed, bytes_before) = (Vec::new(), bytes(&loose));
+        while !loose.is_empty() {
+            let mut columns = 0;
+            let too_many = loose.iter().rposition(|tile| {
+                columns += tile.live.count() as usize;
+                columns > Block::BITS
+            });
+            let group = loose.split_off(too_many.map_or(0, |place| place + 1));
+            packed.extend(if group.len() == 1 { group } else { vec![Tile::merged(&group)] });
+        }
+        self.engine.limits.give_back(bytes_before - bytes(&packed));
+        Ok(self.tiles.insert(packed))
+    }
+
+    /// If some node's knowledge at some time is everywhere by `moment`, so is each item that had
+    /// reached it. Tries ever earlier times, and returns how many items that retires.
+    fn retire_by_pivot(&mut self, timeline: &Timeline, moment: Moment) -> Result<usize, Halt> {
+        let (engine, half) = (self.engine, (moment - self.now) / 2);
+        for lead in [half / 64, half / 8, half, half, half].into_iter().filter(|&lead| lead >= half.min(256)) {
+            let pivot = (self.rng.below(self.followed.len() as u64) as Node, moment - lead);
+            let arrived = || sources(engine, timeline, self.born, &[pivot]);
+            // A spare thread looks back at once, in the hope that it is needed.
+            let (is_everywhere, early) = engine.both(
+                || Ok(Spreading::new(engine, pivot.0, pivot.1).until(timeline, moment)?.is_everywhere()),
+                || (engine.workers() > 1).then(arrived).transpose(),
+            )?;
+            if is_everywhere {
+                let items = &early.map_or_else(arrived, Ok)? & &self.scattered();
+                self.retire(&items);
+                return Ok(items.count_ones(..));
+            }
+        }
+        Ok(0)
+    }
+
+    fn retire(&mut self, items: &FixedBitSet) {
+        if !items.is_clear() {
+            self.everywhere.union_with(items);
+            self.drop_columns(items);
+        }
+    }
+
+    /// The followed items that some node lacks.
+    fn scattered(&self) -> FixedBitSet {
+        &self.followed ^ &self.everywhere
+    }
+
+    /// The followed items that `node` holds.
+    pub fn held_by(&self, node: Node) -> FixedBitSet {
+        let mut items = self.everywhere.clone();
+        items.set(node as usize, self.followed[node as usize]);
+        for tile in self.tiles.iter().flatten() {
+            items.extend(tile.makers_of(tile.row_of(node)).map(|item| item as usize));
+        }
+        items
+    }
+
+    /// The tiles with some of the items `among`, each with the columns of those.
+    fn tiles_with(&self, among: &FixedBitSet) -> impl Iterator<Item = (&Tile, Block)> {
+        self.tiles.iter().flatten().map(|tile| (tile, tile.columns(among))).filter(|(_, columns)| !columns.is_zero())
+    }
+
+    /// The followed items `among` these that are still with their makers alone.
+    fn unmoved(&self, among: &FixedBitSet) -> FixedBitSet {
+        if self.tiles.is_none() { &self.followed & among } else { FixedBitSet::new() }
+    }
+
+    /// How many followed items `among` these each node holds.
+    pub(super) fn loads(&self, among: &FixedBitSet) -> ByNode<u32> {
+        let mut loads = ByNode::filled(&self.engine.network.graph, self.everywhere.intersection_count(among) as u32);
+        members(&self.unmoved(among)).for_each(|maker| loads[maker] += 1);
+        for (tile, columns) in self.tiles_with(among) {
+            self.engine.kernel.run(
+                #[inline(always)]
+                |_| {
+                    for (row, holders) in tile.runs() {
+                        let load = (row & columns).count();
+                        holders.iter().filter(|_| load > 0).for_each(|&holder| loads[holder] += load);
+                    }
+                },
+            );
+        }
+        loads
+    }
+
+    /// For each of `listeners`, how many followed items `among` these its in-neighbours hold between them.
+    pub fn loads_around(&self, listeners: &[Node], among: &FixedBitSet) -> Vec<usize> {
+        let (graph, unmoved) = (&self.engine.network.graph, self.unmoved(among));
+        let own = |&listener: &Node| {
+            graph.senders(listener).iter().filter(|&&sender| unmoved.contains(sender as usize)).count()
+        };
+        let everywhere = self.everywhere.intersection_count(among);
+        let mut loads: Vec<_> = listeners.iter().map(|listener| everywhere + own(listener)).collect();
+        for (tile, columns) in self.tiles_with(among) {
+            let mut rows = ByNode::filled(graph, Block::ZERO);
+            tile.runs().for_each(|(row, holders)| holders.iter().for_each(|&holder| rows[holder] |= row));
+            for (load, &listener) in loads.iter_mut().zip(listeners) {
+                let near = graph.senders(listener).iter().fold(Block::ZERO, |near, &sender| near | rows[sender]);
+                *load += (near & columns).count() as usize;
+            }
+        }
+        loads
+    }
+
+    /// Shows `see` each holder and item, for the followed items `among` these that are not everywhere.
+    pub(super) fn for_each_copy(&self, among: &FixedBitSet, mut see: impl FnMut(Node, Node)) {
+        members(&self.unmoved(among)).for_each(|maker| see(maker, maker));
+        for (tile, columns) in self.tiles_with(among) {
+            for (row, holders) in tile.runs() {
+                tile.makers_of(row & columns).for_each(|item| holders.iter().for_each(|&holder| see(holder, item)));
+            }
+        }
+    }
+}
+
+impl Drop for Holdings<'_> {
+    fn drop(&mut self) {
+        self.engine.limits.give_back(self.tiles.iter().flatten().map(Tile::bytes).sum());
+    }
+}

@@ -1,0 +1,156 @@
+//! Runs a plan: takes each decision when its moment comes, and writes it into the timeline.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+
+use super::Holdings;
+use super::channels::Channels;
+use super::discharge::{Decided, FlushChannel};
+use crate::engine::fast::air::{ClearTable, PhaseStart, Timeline};
+use crate::engine::fast::journeys::{Engine, sources};
+use crate::engine::fast::units::Moment;
+use crate::engine::{Halt, Stage};
+use crate::model::plan::{Phase, Plan};
+
+pub(crate) struct Recorder<'a> {
+    pub engine: &'a Engine<'a>,
+    pub plan: &'a Plan,
+    timeline: Timeline,
+    running: Option<Running<'a>>,
+    /// The pending items, as far as they can still sway a decision.
+    pending: Holdings<'a>,
+    /// What the current frame flushes, and the moment at which that stops being pending.
+    in_flight: Option<(FixedBitSet, Moment)>,
+    /// When a radio broadcast ends without having reached everyone.
+    fails_at: Moment,
+    has_replayed: bool,
+    latest_table: Option<Arc<ClearTable>>,
+    /// Whether a decision, the replay or the caller may look at what has been played.
+    needs_the_past: bool,
+}
+
+/// The phase that has begun.
+struct Running<'a> {
+    phase: &'a Phase,
+    start: Moment,
+    end: Moment,
+    channels: Channels<'a>,
+    flush_channel: Option<FlushChannel<'a>>,
+    /// The start of the next frame that might flush.
+    next_frame: Moment,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(engine: &'a Engine<'a>, plan: &'a Plan) -> Self {
+        Self {
+            engine,
+            plan,
+            timeline: Timeline::default(),
+            running: None,
+            pending: Holdings::new(engine, Moment::START),
+            in_flight: None,
+            fails_at: Moment::NEVER,
+            has_replayed: false,
+            latest_table: None,
+            needs_the_past: true,
+        }
+    }
+
+    /// For a caller that will not read the timeline.
+    pub fn for_times_alone(self) -> Self {
+        let needs_the_past = self.plan.replay || self.plan.flushes();
+        Self { needs_the_past, ..self }
+    }
+
+    /// Frees what has been played, unless it is needed. Then a broadcast takes no more memory as it goes on.
+    pub(in crate::engine::fast) fn shed_the_past(&mut self) {
+        if !self.needs_the_past {
+            self.engine.limits.give_back(self.timeline.shed_the_past());
+        }
+    }
+
+    pub fn timeline(&self) -> &Timeline {
+        &self.timeline
+    }
+
+    /// Whether the timeline ends because a radio broadcast missed a node.
+    pub fn flush_failed(&self) -> bool {
+        self.timeline.end() == self.fails_at
+    }
+
+    /// Records up to the next decision. Returns `false` if the run is over.
+    pub fn extend(&mut self) -> Result<bool, Halt> {
+        let (limits, now) = (self.engine.limits, self.timeline.end());
+        let _stage = limits.stopwatch.enter(Stage::Decisions);
+        limits.stopwatch.reach(now.0);
+        limits.check_time()?;
+        let running = self.running.take().filter(|running| now < running.end);
+        let next_phase = self.plan.phases.get(self.timeline.phases.len());
+        if self.has_replayed || self.flush_failed() || running.is_none() && next_phase.is_none() && !self.plan.replay {
+            return Ok(false);
+        } else if now >= Moment::LAST {
+            return Err(limits.too_long());
+        }
+        if let Some((flushed, _)) = self.in_flight.take_if(|(_, end)| *end <= now) {
+            self.pending.forget(&flushed);
+        }
+        let mut running = match (running, next_phase) {
+            (Some(running), _) => running,
+            (None, Some(phase)) => self.begin(phase)?,
+            (None, None) => {
+                (self.timeline, self.has_replayed) = (self.timeline.replayed_from(now), true);
+                return Ok(true);
+            }
+        };
+        if now < running.end {
+            self.record(&mut running, now)?;
+        }
+        self.running = Some(running);
+        Ok(true)
+    }
+
+    fn begin(&mut self, phase: &'a Phase) -> Result<Running<'a>, Halt> {
+        let (engine, start, index) = (self.engine, self.timeline.end(), self.timeline.phases.len());
+        self.timeline.phases.push(PhaseStart { index, is_replay: false, start, width: phase.width() });
+        self.in_flight.take_if(|_| phase.layers().is_some());
+        let earlier = &self.plan.phases[..index];
+        let last_rule = earlier.iter().rfind(|phase| phase.discharge.is_some());
+        if phase.ends_by_itself() && last_rule.is_some_and(|phase| phase.layers().is_some()) {
+            // Packets were being followed, and now rumors count again.
+            let flushed = sources(engine, &self.timeline, Moment::START, &self.timeline.flushed_by(start))?;
+            self.pending = Holdings::new(engine, Moment::START);
+            self.pending.forget(&flushed);
+        }
+        let flush_channel =
+            phase.discharge.as_ref().map(|discharge| FlushChannel::new(engine, discharge, start, &mut self.pending));
+        let channels = Channels::new(engine, (phase, start), &self.pending, &mut self.latest_table)?;
+        let end = if phase.ends_by_itself() { Moment::NEVER } else { start + phase.rounds.saturating_u64() };
+        let next_frame = if flush_channel.is_some() { start } else { Moment::NEVER };
+        Ok(Running { phase, start, end, channels, flush_channel, next_frame })
+    }
+
+    /// Takes the decisions due at moment `now`, and records the rounds until the next one.
+    fn record(&mut self, running: &mut Running, now: Moment) -> Result<(), Halt> {
+        if let Some(flush_channel) = running.flush_channel.as_mut().filter(|_| now == running.next_frame) {
+            if running.phase.channels.is_empty() && running.phase.ends_by_itself() && now > running.start {
+                self.pending.skip_to(now);
+            }
+            running.next_frame = now + flush_channel.frame_rounds();
+            match flush_channel.frame(&self.timeline, &mut self.pending, &running.channels)? {
+                Decided::Flushes(flush, items) => {
+                    self.in_flight = Some((items, flush.end));
+                    self.timeline.flushes.push(flush);
+                }
+                Decided::FindsNone if running.phase.ends_by_itself() => running.end = running.next_frame,
+                Decided::FindsNone => {}
+                Decided::FindsNoMore => running.next_frame = Moment::NEVER,
+                Decided::Fails(moment) => self.fails_at = moment,
+            }
+        }
+        let end = running.end.min(running.next_frame).min(self.fails_at).min(Moment::LAST);
+        let (air, until) = running.channels.air(&self.timeline, &mut self.pending, end)?;
+        self.timeline.extend(self.engine.network, until, running.start, air);
+        Ok(())
+    }
+}

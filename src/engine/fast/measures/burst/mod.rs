@@ -1,0 +1,158 @@
+//! A short cut for runs that are over in a burst, as on random graphs.
+//!
+//! Such a run ends before its first flush does, with a few deliveries on each arc. Listing them all
+//! on a [`Reel`] and playing them in order is then far cheaper than any search.
+//!
+//! ```text
+//! follow 512 pivots, random nodes at random moments, until each is everywhere
+//! in one pass back, bound each rumor's finish by the best pivot that it reaches
+//! follow the rumors with the latest bounds, 512 at a time, until no bound exceeds a real finish
+//! ```
+
+mod passes;
+mod reel;
+mod tile;
+
+use std::cmp::Reverse;
+
+use super::gossip::Followed;
+use super::quasi::{Journeys, quasi_rounds};
+use super::suspects::Guesses;
+use crate::base::bits::Block;
+use crate::base::random::Rng;
+use crate::engine::fast::journeys::Engine;
+use crate::engine::fast::units::{ByNode, Moment};
+use crate::engine::{Halt, Stage, Times};
+use crate::model::graph::Node;
+use crate::model::plan::{Phase, Plan, Program};
+use crate::model::task::Task;
+use passes::Tick;
+use reel::{Reel, STRETCH};
+
+/// A run is no burst past so many rounds, or deliveries on an arc.
+const MOST_ROUNDS: u64 = 2048;
+const MOST_DELIVERIES: usize = 64;
+
+/// The times of a run that ends in a burst, within its first phase. `None` for any other run.
+pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Times>, Halt> {
+    let may_be_one = engine.network.task == Task::Gossip && engine.network.is_shallow();
+    let Some(phase) = plan.phases.first().filter(|_| may_be_one) else { return Ok(None) };
+    let selectors = phase.channels.iter().map(|channel| match channel.0 {
+        Program::Strong(strong) => Some(strong),
+        _ => None,
+    });
+    let Some(selectors) = selectors.collect::<Option<Vec<_>>>() else { return Ok(None) };
+    let mut burst = Burst { reel: Reel::new(engine, &selectors), horizon: horizon(phase) };
+    let gossip = match burst.gossip() {
+        Ok(Some(gossip)) => gossip,
+        Ok(None) | Err(Halt::TooLarge) => return Ok(None),
+        Err(halt) => return Err(halt),
+    };
+    let (Moment(rounds), _stage) = (gossip.slowest().1, engine.limits.stopwatch.enter(Stage::Quasi));
+    Ok(Some(Times {
+        rounds,
+        steps: rounds * phase.width(),
+        quasi_rounds: Some(quasi_rounds(&burst.reel, gossip)?.0),
+        flushes: 0,
+    }))
+}
+
+/// A moment up to which nothing but the phase's spreading channels can matter.
+fn horizon(phase: &Phase) -> Moment {
+    let first_flush = phase.discharge.as_ref().map_or(u64::MAX, |discharge| {
+        // A radio frame can fail as soon as its first broadcast ends.
+        discharge.frame.radio.as_ref().map_or(discharge.frame.rounds, |radio| radio.broadcast_rounds).saturating_u64()
+    });
+    Moment(MOST_ROUNDS.min(phase.rounds.saturating_u64()).min(first_flush.saturating_sub(1)))
+}
+
+struct Burst<'a> {
+    reel: Reel<'a>,
+    horizon: Moment,
+}
+
+impl Burst<'_> {
+    /// Lengthens the reel towards `end`. Returns `false` if it may not grow at all.
+    fn extend(&mut self, end: Moment) -> Result<bool, Halt> {
+        let (before, budget) = (self.reel.end(), MOST_DELIVERIES * self.reel.engine.network.graph.m());
+        while self.reel.end() < end.min(self.horizon) && self.reel.deliveries() < budget {
+            self.reel.extend(STRETCH.min(end.min(self.horizon) - self.reel.end()))?;
+        }
+        Ok(self.reel.end() > before)
+    }
+
+    /// How long `rumor` takes to be everywhere, if it spreads as in a burst: each stretch
+    /// multiplies the odds that a node has it, until only stragglers lack it.
+    fn typical_finish(&mut self, rumor: Node) -> Result<Option<u64>, Halt> {
+        let n = self.reel.engine.network.graph.n();
+        let mut arrivals = self.reel.unspread(rumor);
+        let mut odds = 1.0 / n as f64;
+        loop {
+            let since = self.reel.end();
+            if !self.extend(since + STRETCH)? {
+                return Ok(None);
+            }
+            self.reel.spread(&mut arrivals, since);
+            let missed = arrivals.iter().filter(|&&arrival| arrival == Tick::NEVER).count();
+            if missed == 0 {
+                return Ok(arrivals.into_iter().max().map(|last| last.moment().0));
+            }
+            let odds_before = std::mem::replace(&mut odds, (n - missed) as f64 / missed as f64);
+            if odds < 3.0 * odds_before && missed > n / 4096 {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn gossip(&mut self) -> Result<Option<Followed>, Halt> {
+        let (engine, mut rng) = (self.reel.engine, Rng::new(0, "burst"));
+        let graph = &engine.network.graph;
+        // A node with many ways out is seldom slow to start.
+        let first = graph.nodes().max_by_key(|&node| graph.receivers(node).len()).unwrap_or(0);
+        let Some(typical) = self.typical_finish(first)? else { return Ok(None) };
+        self.extend(Moment(2 * typical))?;
+
+        let (mut finishes, mut latest) = (Vec::new(), Moment::START);
+        let mut open: Vec<Node> = graph.nodes().collect();
+        let mut bounds = ByNode::filled(graph, Tick::NEVER);
+        loop {
+            if open.len() > Block::BITS {
+                self.tighten(&mut bounds, typical, &mut rng)?;
+                open.sort_by_key(|&rumor| Reverse(bounds[rumor]));
+            }
+            let (mut late, mut rest) = (Vec::new(), &open[..]);
+            while late.is_empty() && !rest.is_empty() {
+                let batch = rest.split_off(..rest.len().min(Block::BITS)).unwrap_or_default();
+                let end = self.reel.end().min(bounds[batch[0]].moment());
+                for (rumor, finish) in self.reel.finish_times(batch, end)? {
+                    if finish == Moment::NEVER {
+                        late.push(rumor);
+                    } else {
+                        finishes.push((rumor, finish));
+                        latest = latest.max(finish);
+                    }
+                }
+                rest = &rest[..rest.partition_point(|&rumor| bounds[rumor].moment() > latest)];
+            }
+            if late.is_empty() {
+                return Ok(Some(Followed { finishes, guesses: Guesses::new(graph) }));
+            }
+            // The answer lies past the reel's end, so every rumor with a bound is settled.
+            late.extend(rest.iter().filter(|&&rumor| bounds[rumor] == Tick::NEVER));
+            open = late;
+            if !self.extend(self.reel.end() + self.reel.end().0.div_ceil(4))? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Lowers the `bounds` on the rumors' finishes with a tile of pivots.
+    fn tighten(&self, bounds: &mut [Tick], typical: u64, rng: &mut Rng) -> Result<(), Halt> {
+        let moments = self.reel.end().0 - typical * 3 / 4;
+        let pivots: Vec<_> =
+            (0..Block::BITS).map(|_| (rng.below(bounds.len() as u64) as Node, Moment(rng.below(moments)))).collect();
+        let finishes = self.reel.finishes(&pivots, self.reel.end())?;
+        bounds.iter_mut().zip(self.reel.best_pivots(&pivots, &finishes)).for_each(|(old, new)| *old = new.min(*old));
+        Ok(())
+    }
+}

@@ -1,0 +1,49 @@
+//! `gossip_rounds`: the diameter of the temporal graph.
+//!
+//! ```text
+//! repeat:
+//!     follow one late rumor to its last node, recording the run that far; that time is a lower bound T
+//!     if that node lacks a rumor at T, it is late
+//!     else prove that all rumors are everywhere by T, or find one that is late
+//! ```
+
+use super::proof::Proof;
+use super::suspects::Guesses;
+use super::tasks::broadcast;
+use crate::engine::Halt;
+use crate::engine::fast::decisions::Recorder;
+use crate::engine::fast::units::Moment;
+use crate::model::graph::Node;
+
+/// The moment from which a rumor is everywhere, for those that were followed to the end. One is the latest of all.
+pub(in crate::engine::fast) struct Followed {
+    pub finishes: Vec<(Node, Moment)>,
+    pub guesses: Guesses,
+}
+
+impl Followed {
+    /// A rumor that is the last to be everywhere, and when.
+    pub fn slowest(&self) -> (Node, Moment) {
+        self.finishes.iter().copied().max_by_key(|&(_, finish)| finish).unwrap_or_default()
+    }
+}
+
+/// Extends the recorder's timeline until gossip is done. `None` if the run ends first.
+pub(in crate::engine::fast) fn gossip(recorder: &mut Recorder) -> Result<Option<Followed>, Halt> {
+    let engine = recorder.engine;
+    let (mut proof, mut late) = (Proof::new(engine), engine.network.graph.nodes().next_back());
+    while let Some(rumor) = late {
+        let Some(spread) = broadcast(recorder, rumor, |_| {})? else { return Ok(None) };
+        let (timeline, (last, finish)) = (recorder.timeline(), spread.last());
+        proof.record(&[(rumor, finish)]);
+        late = proof.look_back(timeline, &[last], finish)?;
+        if late.is_none() {
+            late = proof.search(timeline, finish, Some(spread))?;
+        }
+        if late.is_none() {
+            let unfinished = proof.follow_the_rest(timeline, timeline.end())?;
+            late = proof.suspects.pick(&engine.network.graph, &unfinished);
+        }
+    }
+    Ok(Some(Followed { finishes: proof.finishes, guesses: proof.guesses }))
+}

@@ -1,0 +1,21 @@
+//! The times that a run reports, read off its timeline without following every rumor.
+//!
+//! [`gossip`] finds the diameter in time, and [`proof`] shows that no rumor takes longer. [`quasi`]
+//! finds the quasi-gossip time. A run that is over in a [`burst`] takes a short cut to both.
+//! The other [`tasks`] need only a few searches.
+
+mod burst;
+mod cover;
+mod gossip;
+mod proof;
+mod quasi;
+mod suspects;
+mod tasks;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use burst::simulate_burst;
+pub(super) use gossip::gossip;
+pub(crate) use proof::late_rumors;
+pub(super) use quasi::{Searches, quasi_rounds};
+pub(super) use tasks::{broadcast, gather};

@@ -1,0 +1,204 @@
+//! `quasi_rounds`, found without knowing when most rumors are everywhere.
+//!
+//! A rumor r is quasi-disseminated from moment q(r) = min over nodes u of max(r reaches u, u's
+//! rumor is everywhere), and `quasi_rounds` is the largest q(r).
+//!
+//! ```text
+//! repeat:
+//!     raise Q to q(r) for one rumor r
+//!     look back, at Q, from all nodes whose rumor is known to be everywhere by Q
+//!     if that finds every rumor, Q is the answer; else take a missing one as r
+//! ```
+
+use fixedbitset::FixedBitSet;
+
+use super::gossip::Followed;
+use super::suspects::{Guesses, Suspects};
+use crate::base::random::Rng;
+use crate::engine::Halt;
+use crate::engine::fast::air::Timeline;
+use crate::engine::fast::journeys::{Engine, Spreading, departures, finish_times, sources};
+use crate::engine::fast::units::{ByNode, Moment, members, set_of};
+use crate::model::graph::{Graph, Node};
+
+/// What can be asked of a run in which gossip is done.
+pub(in crate::engine::fast) trait Journeys: Sync {
+    fn engine(&self) -> &Engine<'_>;
+
+    /// The moment from which each node has `rumor`.
+    fn arrivals(&self, rumor: Node) -> Result<ByNode<Moment>, Halt>;
+
+    /// How many rounds before `moment` each node must have a message, for it to reach some of
+    /// `targets` by then. `u64::MAX` if even its rumor does not.
+    fn leads(&self, targets: &[Node], moment: Moment) -> Result<ByNode<u64>, Halt>;
+
+    /// For each of `rumors`, the moment from which every node has it, or never if not by `end`.
+    fn finish_times(&self, rumors: &[Node], end: Moment) -> Result<Vec<(Node, Moment)>, Halt>;
+
+    /// Rumors that flushes have brought to everyone by `moment`. It may leave out those of `before`.
+    fn flushed_rumors(&self, before: Moment, moment: Moment) -> Result<FixedBitSet, Halt>;
+
+    /// How many rumors to follow together after so many single `probes`. It must grow without
+    /// end, which bounds the work by one sweep of every rumor.
+    fn batch_size(&self, probes: u32) -> usize;
+}
+
+/// A timeline, up to the moment at which gossip is done.
+pub(in crate::engine::fast) struct Searches<'a> {
+    pub engine: &'a Engine<'a>,
+    pub timeline: &'a Timeline,
+    pub end: Moment,
+}
+
+impl Journeys for Searches<'_> {
+    fn engine(&self) -> &Engine<'_> {
+        self.engine
+    }
+
+    fn arrivals(&self, rumor: Node) -> Result<ByNode<Moment>, Halt> {
+        Ok(Spreading::new(self.engine, rumor, Moment::START).until(self.timeline, self.end)?.into_arrivals())
+    }
+
+    fn leads(&self, targets: &[Node], moment: Moment) -> Result<ByNode<u64>, Halt> {
+        let targets: Vec<_> = targets.iter().map(|&node| (node, moment)).collect();
+        departures(self.engine, self.timeline, Moment::START, &targets)
+    }
+
+    fn finish_times(&self, rumors: &[Node], end: Moment) -> Result<Vec<(Node, Moment)>, Halt> {
+        finish_times(self.engine, self.timeline, &set_of(&self.engine.network.graph, rumors.iter().copied()), end)
+    }
+
+    fn flushed_rumors(&self, before: Moment, moment: Moment) -> Result<FixedBitSet, Halt> {
+        let flushed = self.timeline.flushed_by(moment);
+        if flushed.len() == self.timeline.flushed_by(before).len() {
+            return Ok(FixedBitSet::new());
+        }
+        sources(self.engine, self.timeline, Moment::START, &flushed)
+    }
+
+    /// A sweep costs as much as dozens of searches.
+    fn batch_size(&self, probes: u32) -> usize {
+        probes.checked_sub(32).map_or(0, |excess| 2 << (excess / 2).min(28))
+    }
+}
+
+/// What is known of the moment from which each rumor is everywhere.
+struct Finishes<'a, J> {
+    run: &'a J,
+    graph: &'a Graph,
+    earliest: ByNode<Moment>,
+    latest: ByNode<Moment>,
+    guesses: Guesses,
+    probes: u32,
+    rng: Rng,
+}
+
+pub(in crate::engine::fast) fn quasi_rounds(run: &impl Journeys, gossip: Followed) -> Result<Moment, Halt> {
+    let (graph, (slowest, end)) = (&run.engine().network.graph, gossip.slowest());
+    let mut finishes = Finishes {
+        run,
+        graph,
+        earliest: ByNode::filled(graph, Moment::START),
+        latest: ByNode::filled(graph, end),
+        guesses: gossip.guesses,
+        probes: 0,
+        rng: Rng::new(0, "probes"),
+    };
+    gossip.finishes.into_iter().for_each(|(rumor, finish)| finishes.record(rumor, finish));
+
+    let (mut quasi, mut witness, mut suspects) = (Moment::START, Some(slowest), Suspects::new());
+    while let Some(rumor) = witness {
+        let before = quasi;
+        quasi = finishes.quasi_disseminated(rumor, before)?;
+        if quasi == end {
+            break;
+        }
+        for rumor in members(&run.flushed_rumors(before, quasi)?) {
+            finishes.latest[rumor] = finishes.latest[rumor].min(quasi);
+        }
+        let carriers: Vec<_> = graph.nodes().filter(|&node| finishes.latest[node] <= quasi).collect();
+        witness = suspects.pick(graph, &run.leads(&carriers, quasi)?.nodes_with(|lead| lead == u64::MAX));
+    }
+    Ok(quasi)
+}
+
+impl<J: Journeys> Finishes<'_, J> {
+    fn record(&mut self, rumor: Node, finish: Moment) {
+        (self.earliest[rumor], self.latest[rumor]) = (finish, finish);
+    }
+
+    /// q(`rumor`), or `floor` if that is later.
+    ///
+    /// It probes nodes that might beat the best so far. The node that a probed rumor reaches last
+    /// tends to lack many other rumors too, which rules those out.
+    fn quasi_disseminated(&mut self, rumor: Node, floor: Moment) -> Result<Moment, Halt> {
+        let (run, engine) = (self.run, self.run.engine());
+        let arrivals = run.arrivals(rumor)?;
+        let best_of = |latest: &ByNode<Moment>, nodes: &[Node]| {
+            nodes.iter().map(|&node| arrivals[node].max(latest[node])).min().unwrap_or(Moment::NEVER).max(floor)
+        };
+        let mut hopeful: Vec<Node> = self.graph.nodes().collect();
+        let mut best = best_of(&self.latest, &hopeful);
+        let (mut trusts_guesses, mut before) = (false, 0);
+        loop {
+            hopeful.retain(|&node| best > floor && arrivals[node].max(self.earliest[node]) < best);
+            // A guess is tried again after a random probe, or after one that ruled out a third of the nodes.
+            trusts_guesses = !trusts_guesses || 3 * hopeful.len() <= 2 * before;
+            before = hopeful.len();
+            let probes = self.next_probes(&hopeful, &arrivals, engine.workers(), trusts_guesses);
+            if probes.is_empty() {
+                return Ok(best);
+            }
+            let last_of = |&probe: &Node| Ok(run.arrivals(probe)?.entries().max_by_key(|&(_, arrival)| arrival));
+            let mut lasts: Vec<_> = engine.in_parallel(probes.iter(), last_of)?.into_iter().flatten().collect();
+            probes.iter().zip(&lasts).for_each(|(&probe, &(_, finish))| self.record(probe, finish));
+            best = best.min(best_of(&self.latest, &probes));
+
+            hopeful.retain(|&node| best > floor && arrivals[node].max(self.earliest[node]) < best);
+            lasts.retain(|&(_, finish)| finish >= best && hopeful.len() > 2);
+            lasts.dedup_by_key(|&mut (last, _)| last);
+            for leads in engine.in_parallel(lasts.iter(), |&(last, _)| run.leads(&[last], best - 1))? {
+                self.guesses.add(&leads, best - 1);
+                for (node, lead) in leads.entries() {
+                    self.earliest[node] = self.earliest[node].max(if lead == u64::MAX { best } else { Moment::START });
+                }
+            }
+            let size = run.batch_size(self.probes);
+            if size > 0 {
+                hopeful.retain(|&node| self.earliest[node] < best);
+                self.rng.shuffle(&mut hopeful);
+                let batch = &hopeful[..size.min(hopeful.len())];
+                self.follow(batch, best)?;
+                best = best.min(best_of(&self.latest, batch));
+            }
+        }
+    }
+
+    /// Up to `count` of the `hopeful` nodes: the most promising one if `trusts_guesses`, and else random
+    /// ones, which halve their number on average however bad the guesses are.
+    fn next_probes(
+        &mut self,
+        hopeful: &[Node],
+        arrivals: &ByNode<Moment>,
+        count: usize,
+        trusts_guesses: bool,
+    ) -> Vec<Node> {
+        let promise = |&node: &Node| self.guesses.0[node].max(arrivals[node].0);
+        let mut probes = Vec::from_iter(hopeful.iter().copied().filter(|_| trusts_guesses).min_by_key(promise));
+        probes.resize_with(count.min(hopeful.len()), || self.rng.pick(hopeful));
+        probes.dedup();
+        self.probes += probes.len() as u32;
+        probes
+    }
+
+    /// Finds the finishes of `rumors`, as far as they are not past `end`.
+    fn follow(&mut self, rumors: &[Node], end: Moment) -> Result<(), Halt> {
+        for (rumor, finish) in self.run.finish_times(rumors, end)? {
+            match finish {
+                Moment::NEVER => self.earliest[rumor] = end + 1,
+                _ => self.record(rumor, finish),
+            }
+        }
+        Ok(())
+    }
+}

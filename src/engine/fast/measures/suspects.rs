@@ -1,0 +1,59 @@
+//! Which rumor to follow next. Nothing here proves anything, or can change a result.
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::random::Rng;
+use crate::engine::fast::units::{ByNode, Moment, members};
+use crate::model::graph::{Graph, Node};
+
+/// For each rumor, the longest that a message from its node has been seen to need: a guess at its finish.
+pub(in crate::engine::fast) struct Guesses(pub ByNode<u64>);
+
+impl Guesses {
+    pub fn new(graph: &Graph) -> Self {
+        Self(ByNode::filled(graph, 0))
+    }
+
+    /// With the `leads` of a look back from `moment`.
+    pub fn add(&mut self, leads: &[u64], moment: Moment) {
+        self.0.iter_mut().zip(leads).for_each(|(guess, &lead)| *guess = lead.min(moment.0 + 1).max(*guess));
+    }
+}
+
+/// Picks one of some late rumors, in the hope that it is the latest: the [`remotest`] at first, and then mostly at random, which halves the later ones on average.
+pub(super) struct Suspects {
+    picks: u32,
+    rng: Rng,
+}
+
+impl Suspects {
+    pub fn new() -> Self {
+        Self { picks: 0, rng: Rng::new(0, "suspects") }
+    }
+
+    pub fn pick(&mut self, graph: &Graph, late: &FixedBitSet) -> Option<Node> {
+        self.picks += 1;
+        if self.picks <= 2 || self.picks.is_multiple_of(4) {
+            return remotest(graph, late);
+        }
+        members(late).nth(self.rng.below(late.count_ones(..) as u64) as usize)
+    }
+}
+
+/// One of `nodes` with the most hops to a node that is not among them.
+pub(super) fn remotest(graph: &Graph, nodes: &FixedBitSet) -> Option<Node> {
+    let is_outside = |&other: &Node| !nodes[other as usize];
+    let mut queue: Vec<Node> = members(nodes).filter(|&node| graph.receivers(node).iter().any(is_outside)).collect();
+    let (mut left, mut next) = (nodes.clone(), 0);
+    queue.iter().for_each(|&node| left.remove(node as usize));
+    while let Some(&node) = queue.get(next) {
+        next += 1;
+        for &sender in graph.senders(node) {
+            if left[sender as usize] {
+                left.remove(sender as usize);
+                queue.push(sender);
+            }
+        }
+    }
+    queue.pop().or(members(nodes).next())
+}

@@ -1,0 +1,104 @@
+//! The fast engine: exact, and it never holds the knowledge matrix.
+//!
+//! Once the flush decisions are taken, a run is a temporal graph: each arc is clear in certain
+//! rounds, and a rumor is wherever a journey through clear rounds can take it. So the work splits
+//! into four folders, each of which uses only those before it, and the [`units`].
+//!
+//! | Folder | Answers |
+//! |---|---|
+//! | [`air`] | When is an arc next clear? |
+//! | [`journeys`] | Where does a message get to, and when? |
+//! | [`decisions`] | Who flushes when? It records the run only as far as it is asked to. |
+//! | [`measures`] | When is the task done, and quasi-gossip? |
+
+mod air;
+mod decisions;
+mod journeys;
+mod measures;
+#[cfg(test)]
+mod naive;
+pub(crate) mod units;
+
+pub(crate) use air::Timeline;
+#[cfg(test)]
+pub(crate) use decisions::broadcast;
+pub(crate) use decisions::{Holdings, Recorder, table_memory};
+pub(crate) use journeys::{Engine, Spreading, base_memory, finish_times, learning_curve, sources};
+pub(crate) use measures::{late_rumors, simulate_burst};
+pub(crate) use units::Moment;
+
+use super::{Halt, Limits, Network, Outcome, Stage, Times};
+use crate::base::bits::Kernel;
+use crate::model::graph::Node;
+use crate::model::plan::Plan;
+use crate::model::task::Task;
+
+/// Runs the recorder's plan until its task is done. After a burst, nothing is recorded yet.
+pub(crate) fn simulate(recorder: &mut Recorder) -> Result<Outcome, Halt> {
+    let _stage = recorder.engine.limits.stopwatch.enter(Stage::Gossip);
+    match simulate_burst(recorder.engine, recorder.plan)? {
+        Some(times) => Ok(Outcome::Done(times)),
+        None => simulate_timeline(recorder),
+    }
+}
+
+/// [`simulate`], without the short cut.
+pub(crate) fn simulate_timeline(recorder: &mut Recorder) -> Result<Outcome, Halt> {
+    let engine = recorder.engine;
+    let (end, gossip) = match engine.network.task {
+        Task::Gossip => measures::gossip(recorder)?.map(|gossip| (gossip.slowest().1, gossip)).unzip(),
+        _ => (slowest_rumor(recorder)?.map(|(_, end)| end), None),
+    };
+    let Some(end) = end else {
+        return Ok(if recorder.flush_failed() { Outcome::FlushFailed } else { Outcome::Incomplete });
+    };
+    let timeline = recorder.timeline();
+    let quasi_rounds = gossip.map(|gossip| {
+        let _stage = engine.limits.stopwatch.enter(Stage::Quasi);
+        measures::quasi_rounds(&measures::Searches { engine, timeline, end }, gossip)
+    });
+    Ok(Outcome::Done(Times {
+        rounds: end.0,
+        steps: timeline.steps_until(end).ok_or_else(|| engine.limits.too_long())?,
+        quasi_rounds: quasi_rounds.transpose()?.map(|moment| moment.0),
+        flushes: timeline.flushes.iter().filter(|flush| flush.end <= end).count() as u64,
+    }))
+}
+
+/// A rumor whose arrival completes the task, and when. `None` if the run ends first.
+pub(crate) fn slowest_rumor(recorder: &mut Recorder) -> Result<Option<(Node, Moment)>, Halt> {
+    Ok(match recorder.engine.network.task {
+        Task::Gossip => measures::gossip(recorder)?.map(|gossip| gossip.slowest()),
+        Task::Broadcast { source } => measures::broadcast(recorder, source, |recorder| recorder.shed_the_past())?
+            .map(|spread| (source, spread.last().1)),
+        Task::Gather { sink } => measures::gather(recorder, sink)?,
+    })
+}
+
+/// One whole run, for callers that do many within the same `limits`.
+pub(crate) fn outcome(network: &Network, plan: &Plan, kernel: Kernel, limits: &Limits) -> Result<Outcome, Halt> {
+    limits.lend(|limits| {
+        let localized = network.localized(limits);
+        let engine = Engine::new(localized.as_ref().unwrap_or(network), kernel, limits)?;
+        simulate(&mut Recorder::new(&engine, plan).for_times_alone())
+    })
+}
+
+/// The nodes through which the slowest rumor came to the last of them. It is empty unless the task is done.
+pub(crate) fn slowest_journey(
+    network: &Network,
+    plan: &Plan,
+    kernel: Kernel,
+    limits: &Limits,
+) -> Result<Vec<Node>, Halt> {
+    limits.lend(|limits| {
+        let engine = Engine::new(network, kernel, limits)?;
+        let mut recorder = Recorder::new(&engine, plan);
+        let Some((rumor, end)) = slowest_rumor(&mut recorder)? else {
+            return Ok(Vec::new());
+        };
+        let spread = Spreading::new(&engine, rumor, Moment::START).until(recorder.timeline(), end)?;
+        let last = if let Task::Gather { sink } = network.task { sink } else { spread.last().0 };
+        Ok(spread.journey(last).into_iter().map(|(node, _)| node).collect())
+    })
+}

@@ -1,0 +1,121 @@
+//! The wall time and memory that a run may use. They can stop a run but never change its numbers.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::stopwatch::Stopwatch;
+
+/// About what the program takes before any run, and what its allocator wastes.
+const PROGRAM_BYTES: u64 = 10 << 20;
+
+/// Why a run was stopped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Timeout,
+    TooLarge,
+    /// It went on past the rounds that the engine can count.
+    TooLong,
+}
+
+/// One run's allowance. The engines check it as they go.
+#[derive(Debug)]
+pub(crate) struct Limits {
+    deadline: Option<Instant>,
+    memory: u64,
+    used: AtomicU64,
+    peak: AtomicU64,
+    was_too_long: AtomicBool,
+    pub stopwatch: Stopwatch,
+}
+
+impl Limits {
+    /// Starts the clock. `memory` is in bytes.
+    pub fn new(timeout: Option<Duration>, memory: u64) -> Self {
+        Self::until(timeout.and_then(|timeout| Instant::now().checked_add(timeout)), memory)
+    }
+
+    fn until(deadline: Option<Instant>, memory: u64) -> Self {
+        let (was_too_long, stopwatch) = Default::default();
+        Self { deadline, memory, used: 0.into(), peak: 0.into(), was_too_long, stopwatch }
+    }
+
+    pub fn none() -> Self {
+        Self::new(None, u64::MAX)
+    }
+
+    pub fn check_time(&self) -> Result<(), Halt> {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Halt::Timeout) } else { Ok(()) }
+    }
+
+    /// For `work` that cannot check the time itself.
+    pub fn in_time<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Halt> {
+        crate::base::deadline::within(self.deadline, work).ok_or(Halt::Timeout)
+    }
+
+    pub fn pace(&self) -> Pace<'_> {
+        Pace { limits: self, steps: 0 }
+    }
+
+    /// Counts `bytes` as used, before they are allocated.
+    pub fn take(&self, bytes: usize) -> Result<(), Halt> {
+        let add = |used: u64| used.checked_add(bytes as u64).filter(|&total| total <= self.memory);
+        let before = self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).map_err(|_| Halt::TooLarge)?;
+        self.peak.fetch_max(before + bytes as u64, Ordering::Relaxed);
+        Ok(())
+    }
+
+    pub fn give_back(&self, bytes: usize) {
+        self.used.fetch_sub(bytes as u64, Ordering::Relaxed);
+    }
+
+    pub fn left(&self) -> u64 {
+        self.memory.saturating_sub(self.used.load(Ordering::Relaxed))
+    }
+
+    /// What is left for things that only save time. It keeps back enough for the program itself.
+    pub fn spare(&self) -> u64 {
+        self.left().saturating_sub(PROGRAM_BYTES)
+    }
+
+    /// Does `work` within what is left of these limits. All that it takes is free again afterwards.
+    pub fn lend<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        let lent = Self::until(self.deadline, self.left());
+        let result = work(&lent);
+        self.peak.fetch_max(self.memory - lent.memory + lent.peak(), Ordering::Relaxed);
+        self.was_too_long.fetch_or(lent.was_too_long(), Ordering::Relaxed);
+        result
+    }
+
+    /// Stops a run that has more rounds or steps than can be counted, and remembers why.
+    pub fn too_long(&self) -> Halt {
+        self.was_too_long.store(true, Ordering::Relaxed);
+        Halt::TooLong
+    }
+
+    pub fn was_too_long(&self) -> bool {
+        self.was_too_long.load(Ordering::Relaxed)
+    }
+
+    /// The most bytes that were taken at once.
+    pub fn peak(&self) -> u64 {
+        self.peak.load(Ordering::Relaxed)
+    }
+}
+
+/// Looks at the clock only once in many steps of work.
+pub(crate) struct Pace<'a> {
+    limits: &'a Limits,
+    steps: usize,
+}
+
+impl Pace<'_> {
+    #[inline(always)]
+    pub fn step(&mut self, steps: usize) -> Result<(), Halt> {
+        self.steps += steps;
+        if self.steps < 1024 {
+            return Ok(());
+        }
+        self.steps = 0;
+        self.limits.check_time()
+    }
+}

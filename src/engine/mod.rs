@@ -1,0 +1,47 @@
+//! The radio model and its two engines. Nothing here knows a protocol by name: both run a [`Plan`].
+
+pub(crate) mod audit;
+mod by_in_degree;
+pub(crate) mod collision;
+pub(crate) mod fast;
+mod limits;
+pub(crate) mod mmac;
+mod network;
+mod patches;
+pub(crate) mod reference;
+mod stopwatch;
+
+#[cfg(doc)]
+use crate::model::plan::Plan;
+pub(crate) use limits::{Halt, Limits};
+pub(crate) use network::{Network, Rank};
+pub(crate) use stopwatch::{Reading, Stage, Work};
+
+/// What an engine measured.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Done(Times),
+    /// The plan ran to its end, and the task is not done.
+    Incomplete,
+    /// A radio broadcast missed a node before the task was done.
+    FlushFailed,
+}
+
+/// The times of a run that finished. `docs/model.md` defines them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Times {
+    pub rounds: u64,
+    pub steps: u64,
+    /// For gossip alone.
+    pub quasi_rounds: Option<u64>,
+    pub flushes: u64,
+}
+
+impl Outcome {
+    pub fn times(self) -> Option<Times> {
+        match self {
+            Self::Done(times) => Some(times),
+            _ => None,
+        }
+    }
+}

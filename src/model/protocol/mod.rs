@@ -1,0 +1,99 @@
+//! The protocols, one to a file. Each turns what nodes know into a [`Plan`].
+
+mod blocks;
+mod bounded_degree;
+mod cgr;
+mod decay;
+mod grx;
+mod layered;
+mod randomized;
+mod regular;
+mod round_robin;
+mod selective_broadcast;
+mod selector;
+mod setting;
+mod simple_sparse;
+mod sparse;
+
+use std::sync::Arc;
+
+pub use blocks::Selector;
+pub(crate) use selector::DIAMETER;
+pub use setting::Setting;
+pub(crate) use setting::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
+
+use super::plan::Plan;
+use super::task::Task;
+use crate::base::error::Result;
+use crate::base::keys::Key;
+
+/// A protocol. Register one with [`Harness::protocol`](crate::Harness::protocol).
+pub trait Protocol: Send + Sync {
+    /// What users type to choose it.
+    fn name(&self) -> &str;
+
+    /// One line for `harness list`.
+    fn summary(&self) -> &str;
+
+    /// The keys that it takes besides the common ones.
+    fn keys(&self) -> &[Key] {
+        &[]
+    }
+
+    /// Whether it is meant for `task`. A gossiping protocol does them all.
+    fn solves(&self, _task: Task) -> bool {
+        true
+    }
+
+    /// What the nodes do. It must depend on `setting` alone, which is all that nodes know.
+    ///
+    /// # Errors
+    /// If a key has a value that it cannot work with.
+    fn plan(&self, setting: &Setting) -> Result<Plan>;
+
+    /// log₂ of its running time without constants and logarithms: the CSV's `bound`.
+    ///
+    /// # Errors
+    /// If it needs a size that `setting` lacks.
+    fn log2_bound(&self, setting: &Setting) -> Result<f64>;
+}
+
+/// The built-in protocols, for a [`Simulation`](crate::Simulation) or to build on.
+pub mod protocols {
+    pub use super::bounded_degree::BoundedDegree;
+    pub use super::cgr::Cgr;
+    pub use super::decay::Decay;
+    pub use super::grx::Grx;
+    pub use super::randomized::Randomized;
+    pub use super::regular::{Regular, RegularTuned};
+    pub use super::round_robin::RoundRobin;
+    pub use super::selective_broadcast::SelectiveBroadcast;
+    pub use super::selector::SelectorPasses;
+    pub use super::simple_sparse::SimpleSparse;
+    pub use super::sparse::Sparse;
+}
+
+pub(crate) fn built_in() -> Vec<Arc<dyn Protocol>> {
+    vec![
+        Arc::new(protocols::RoundRobin),
+        Arc::new(protocols::SimpleSparse),
+        Arc::new(protocols::Sparse),
+        Arc::new(protocols::Regular),
+        Arc::new(protocols::RegularTuned),
+        Arc::new(protocols::Cgr),
+        Arc::new(protocols::SelectorPasses),
+        Arc::new(protocols::BoundedDegree),
+        Arc::new(protocols::Grx),
+        Arc::new(protocols::Randomized),
+        Arc::new(protocols::SelectiveBroadcast),
+        Arc::new(protocols::Decay),
+    ]
+}
+
+/// The built-in protocols that read the seed. The others' random selectors are the same in every run.
+pub(crate) const RANDOMIZED: [&str; 2] = ["randomized", "decay"];
+
+pub(crate) const THRESHOLD_SCALE: Key =
+    Key::real("threshold_scale", 1.0, "Multiplies the flush thresholds; lengths and deadline follow");
+const PASS_SCALE: Key =
+    Key::real("pass_scale", 1.0, "Multiplies the number of passes; the deadline follows, or is dropped");

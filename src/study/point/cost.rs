@@ -1,0 +1,68 @@
+//! What a run will need, from its sizes alone.
+//!
+//! The estimates split shards, admit runs to memory, and are where a [`Forecast`](crate::study::sweep::Forecast)
+//! starts. They are the same on every machine, and never touch a result.
+
+use bytesize::ByteSize;
+
+use super::Source;
+use crate::base::error::{Result, refuse};
+use crate::engine::mmac::Instance;
+use crate::engine::{fast, reference};
+use crate::model::plan::{Plan, Program};
+use crate::model::protocol::Setting;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cost {
+    /// Nanoseconds on one core of a recent CPU, for a typical graph. A ring can take a hundred times as long.
+    pub nanos: u64,
+    /// Bytes for the graph, and for the reference engine's matrix.
+    pub fixed_memory: u64,
+    /// Bytes without which the run cannot start. Tiles that must be stored come on top.
+    pub memory: u64,
+}
+
+impl Cost {
+    /// For building and exporting a graph alone.
+    pub fn of_graph(source: &Source) -> Self {
+        let memory = 100 * source.n + 48 * source.m;
+        Self { nanos: 50 * source.m, fixed_memory: memory, memory }
+    }
+
+    pub fn of_gossip(source: &Source, setting: &Setting, plan: &Plan, uses_reference: bool) -> Self {
+        let (n, m) = (source.n, source.m);
+        let matrix = if uses_reference { reference::base_memory(n) } else { 0 };
+        let table = plan
+            .phases
+            .first()
+            .map_or(0, |phase| fast::table_memory(phase, n, m, setting.label_range.saturating_u64()));
+        let fixed_memory = (16 * (n + m)).saturating_add(matrix);
+        let memory = fixed_memory.saturating_add(table).saturating_add(fast::base_memory(n, m));
+
+        let (nodes, arcs) = (n as f64, m as f64);
+        // Past the cache, each step of a search costs more.
+        let search = (40.0 * nodes + 5.0 * arcs) * (1.0 + libm::log2(1.0 + arcs / 1e5));
+        // A graph that is built against a protocol makes it run through many frames.
+        let frames = if source.is_adversarial() { 4.0 * libm::pow(nodes, 0.25) } else { 0.0 };
+        let mut programs = plan.phases.iter().flat_map(|phase| &phase.channels);
+        let is_played = programs.any(|channel| matches!(channel.0, Program::Decay(_) | Program::Adaptive(_)));
+        let searches = (25.0 + 2.0 * frames) * if is_played { 10.0 } else { 1.0 };
+        let nanos = if uses_reference { 20.0 * nodes * nodes * arcs } else { 1e5 + search * searches };
+        Self { nanos: nanos as u64, fixed_memory, memory }
+    }
+
+    pub fn of_channel(instance: &Instance) -> Self {
+        let memory = (1 << 20) + 16 * (instance.r * instance.copies + 8 * instance.k);
+        let nanos = instance.k.pow(2).saturating_mul(if instance.is_jammed { 2000 } else { 10 });
+        Self { nanos: nanos.saturating_add(10_000), fixed_memory: memory, memory }
+    }
+
+    /// Refuses a run that can never fit in `budget` bytes.
+    pub fn check_fits(&self, budget: u64) -> Result<()> {
+        if self.memory > budget {
+            let (needed, allowed) = (ByteSize(self.memory), ByteSize(budget));
+            refuse!("it needs {needed} of memory, and {allowed} is allowed; lower n, or raise --memory");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! One run of a protocol on a graph: from its keys and a seed to its row.
+
+use std::sync::Arc;
+
+use super::source::Built;
+use super::{Source, Unbuilt};
+use crate::base::bits::Kernel;
+use crate::base::count::Count;
+use crate::base::error::{Error, Result};
+use crate::base::keys::Values;
+use crate::engine::audit::{self, Audit};
+use crate::engine::fast::{self, Engine, Recorder};
+use crate::engine::{Halt, Limits, Network, Outcome, reference};
+use crate::model::plan::Plan;
+use crate::model::protocol::{FLUSH, Protocol};
+use crate::model::task::{TASK, Task};
+use crate::study::row::{Row, power_of_two};
+use crate::worst::Target;
+use crate::worst::search::Tried;
+
+#[derive(Clone)]
+pub(crate) struct Gossip {
+    pub protocol: Arc<dyn Protocol>,
+    pub source: Source,
+    /// The keys of the model and of the protocol.
+    pub keys: Values,
+    pub uses_reference: bool,
+    pub audit: bool,
+    /// Whether `task` was set, which gives its rows further columns.
+    pub names_task: bool,
+    /// Whether all seeds are known to give the same run.
+    pub ignores_seed: bool,
+}
+
+/// A run with its graph built and its plan made.
+pub(crate) struct Prepared<'a> {
+    gossip: &'a Gossip,
+    pub network: Network,
+    pub plan: Plan,
+    /// The row, but for its names and what is measured.
+    row: Row,
+    /// If the run was simulated already, to choose its graph.
+    known: Option<Outcome>,
+}
+
+impl Gossip {
+    pub fn target(&self) -> Target {
+        Target { protocol: Arc::clone(&self.protocol), keys: self.keys.clone() }
+    }
+
+    /// Its row for `seed`, but for the names, and the audit if it asks for one.
+    pub(super) fn run(&self, seed: u64, kernel: Kernel, limits: &Limits) -> Result<(Row, Option<Audit>)> {
+        match self.source.build_within(seed, kernel, limits) {
+            Ok(built) => self.prepare_on(built, seed)?.run(kernel, limits),
+            Err(Unbuilt::Failed(error)) => Err(error),
+            Err(Unbuilt::Halted(halt)) => Ok((Row { status: halt.status(), ..self.blank_row(seed) }, None)),
+        }
+    }
+
+    /// With no limit on the building.
+    pub fn prepare(&self, seed: u64) -> Result<Prepared<'_>> {
+        self.prepare_on(self.source.build_within(seed, Kernel::widest(), &Limits::none())?, seed)
+    }
+
+    /// The row of a run that has been simulated.
+    pub(super) fn row_of(&self, tried: &Tried, seed: u64) -> Result<Row> {
+        Ok(self.prepare_on(Built { graph: Arc::clone(&tried.graph), won: None }, seed)?.measured(tried.outcome))
+    }
+
+    fn prepare_on(&self, built: Built, seed: u64) -> Result<Prepared<'_>> {
+        let (construction, Built { graph, won }) = (built.construction(&self.keys), built);
+        let (m, delta) = (graph.m() as u64, graph.delta() as u64);
+        let (setting, plan, network) = self.target().on(graph, seed)?;
+        let log2 = |size: u64| Count::from(size).log2();
+        let row = Row {
+            delta: Some(delta),
+            deadline_rounds: plan.deadline.and_then(Count::exact),
+            bound_regular: power_of_two(0.5 * log2(delta) + log2(self.source.n)),
+            bound: power_of_two(self.protocol.log2_bound(&setting)?),
+            construction,
+            ..self.row_with(Some(m), seed)
+        };
+        let known = won.map(|(_, outcome)| outcome).filter(|_| self.source.against().is_none());
+        Ok(Prepared { gossip: self, network, plan, row, known })
+    }
+
+    /// What is known without the graph.
+    pub(super) fn blank_row(&self, seed: u64) -> Row {
+        self.row_with(self.source.exact_m(), seed)
+    }
+
+    fn row_with(&self, m: Option<u64>, seed: u64) -> Row {
+        let Source { n, delta, .. } = self.source;
+        Row {
+            flush: self.keys.choice(&FLUSH).to_owned(),
+            task: self.names_task.then(|| self.keys.choice(&TASK).to_owned()),
+            m,
+            delta,
+            bound_sparse: m.and_then(|m| power_of_two(0.6 * (Count::from(m).log2() + Count::from(n).log2()))),
+            construction: self.source.hardest().map(|_| String::new()),
+            ..Row::blank(self.protocol.name(), self.source.family(), seed, n)
+        }
+    }
+}
+
+impl Prepared<'_> {
+    /// Simulates, and audits if the point asks for it.
+    pub fn run(&self, kernel: Kernel, limits: &Limits) -> Result<(Row, Option<Audit>)> {
+        match self.simulate(kernel, limits) {
+            Ok(result) => result.map(|(outcome, audit)| (self.measured(outcome), audit)),
+            Err(halt) => Ok((Row { status: halt.status(), ..self.row.clone() }, None)),
+        }
+    }
+
+    fn measured(&self, outcome: Outcome) -> Row {
+        let mut row = Row { status: outcome.status(), ..self.row.clone() };
+        if let Some(times) = outcome.times().filter(|_| self.network.task == Task::Gossip) {
+            (row.gossip_rounds, row.gossip_steps) = (Some(times.rounds), Some(times.steps));
+            (row.quasi_rounds, row.flushes) = (times.quasi_rounds, Some(times.flushes));
+        }
+        if let Some(times) = outcome.times().filter(|_| self.gossip.names_task) {
+            (row.rounds, row.steps) = (Some(times.rounds), Some(times.steps));
+        }
+        row.with_ratio()
+    }
+
+    fn simulate(&self, kernel: Kernel, limits: &Limits) -> Result<Result<(Outcome, Option<Audit>)>, Halt> {
+        let mut by_reference = None;
+        if self.gossip.uses_reference {
+            by_reference = Some(reference::simulate(&self.network, &self.plan, limits, &mut |_, _| {})?);
+        }
+        if let Some(outcome) = by_reference.or(self.known).filter(|_| !self.gossip.audit) {
+            return Ok(Ok((outcome, None)));
+        }
+        // An audit reads the fast engine's timeline, whichever engine measures.
+        let localized = self.network.localized(limits);
+        let engine = Engine::new(localized.as_ref().unwrap_or(&self.network), kernel, limits)?;
+        let recorder = Recorder::new(&engine, &self.plan);
+        let mut recorder = if self.gossip.audit { recorder } else { recorder.for_times_alone() };
+        let outcome = fast::simulate(&mut recorder)?;
+        if by_reference.is_some_and(|other| other != outcome) {
+            return Ok(Err(Error::Failed(format!(
+                "the engines disagree, which is a bug: {by_reference:?} against {outcome:?}"
+            ))));
+        }
+        let audit = self.gossip.audit.then(|| audit::audit(&mut recorder, &self.plan, outcome.times())).transpose()?;
+        Ok(Ok((outcome, audit)))
+    }
+}

@@ -1,0 +1,137 @@
+//! A point: one value for every key, checked. With a seed it is a run.
+
+pub(crate) mod calculation;
+mod catalog;
+mod channel;
+mod cost;
+mod every;
+mod given;
+mod gossip;
+mod resolver;
+mod source;
+mod status;
+mod tailored;
+mod targets;
+pub(crate) mod worst;
+
+use std::time::Duration;
+
+pub(crate) use catalog::{Catalog, distinct};
+pub(crate) use cost::Cost;
+pub(crate) use every::Entrant;
+pub(crate) use given::Given;
+pub(crate) use gossip::Gossip;
+pub(crate) use resolver::Resolver;
+pub(crate) use source::{Source, Unbuilt};
+pub(crate) use tailored::Tailored;
+
+use super::keys;
+use super::row::Row;
+use crate::base::bits::Kernel;
+use crate::base::error::{Error, Result};
+use crate::base::fault;
+use crate::engine::Limits;
+use crate::engine::audit::Audit;
+use crate::model::protocol::FLUSH;
+use channel::MultiSet;
+use given::params;
+
+#[derive(Clone)]
+pub(crate) struct Point {
+    pub series: String,
+    experiment: Experiment,
+    pub timeout: Option<Duration>,
+    pub estimate: Cost,
+}
+
+#[derive(Clone)]
+enum Experiment {
+    Gossip(Box<Gossip>),
+    MultiSet(Box<MultiSet>),
+}
+
+impl Point {
+    pub fn gossip(&self) -> Option<&Gossip> {
+        match &self.experiment {
+            Experiment::Gossip(gossip) => Some(gossip),
+            Experiment::MultiSet(_) => None,
+        }
+    }
+
+    pub fn protocol(&self) -> &str {
+        match &self.experiment {
+            Experiment::Gossip(gossip) => gossip.protocol.name(),
+            Experiment::MultiSet(channel) => channel.protocol(),
+        }
+    }
+
+    pub fn family(&self) -> &str {
+        self.gossip().map_or(keys::MMAC, |gossip| gossip.source.family())
+    }
+
+    /// Whether one run will do for all seeds.
+    pub fn ignores_seed(&self) -> bool {
+        self.gossip().is_some_and(|gossip| gossip.ignores_seed)
+    }
+
+    pub fn params(&self) -> String {
+        match &self.experiment {
+            Experiment::Gossip(gossip) => params([&gossip.source.keys, &gossip.keys]),
+            Experiment::MultiSet(channel) => params([&channel.keys]),
+        }
+    }
+
+    /// For messages.
+    pub fn describe(&self) -> String {
+        let sizes = match &self.experiment {
+            Experiment::Gossip(gossip) => {
+                let Gossip { source, keys, .. } = &**gossip;
+                let degree = source.delta.filter(|_| source.file().is_none());
+                let density = degree.map_or_else(|| format!("m={}", source.m), |delta| format!("delta={delta}"));
+                let flush = if keys.has(&FLUSH) { format!(" flush={}", keys.choice(&FLUSH)) } else { String::new() };
+                format!("n={} {density}{flush}", source.n)
+            }
+            Experiment::MultiSet(channel) => format!("n={} k={}", channel.instance.labels, channel.instance.k),
+        };
+        format!("{} on {} {sizes} {}", self.protocol(), self.family(), self.params()).trim_end().to_owned()
+    }
+
+    /// Equal for points that give the same numbers in the same way, however their keys were typed.
+    /// Stored runs are found by it, so its spelling is part of the format.
+    pub(super) fn identity(&self, is_registered: bool) -> String {
+        match &self.experiment {
+            Experiment::Gossip(gossip) => {
+                let Gossip { protocol, source, keys, uses_reference, audit, .. } = &**gossip;
+                let how = [(uses_reference, " reference"), (audit, " audit")]
+                    .map(|(&is_on, word)| if is_on { word } else { "" });
+                let source = source.identity(is_registered);
+                format!("{} {} {} on {source}{}", protocol.name(), keys.choice(&FLUSH), params([keys]), how.concat())
+            }
+            Experiment::MultiSet(channel) => channel.identity(),
+        }
+    }
+
+    /// Its row for `seed`, and the audit if it asks for one.
+    pub fn run(&self, seed: u64, kernel: Kernel, limits: &Limits) -> Result<(Row, Option<Audit>)> {
+        limits
+            .take(self.estimate.fixed_memory as usize)
+            .map_err(|_| Error::Failed("it does not fit in memory".to_owned()))?;
+        let (row, audit) = fault::contain(|| match &self.experiment {
+            Experiment::Gossip(gossip) => gossip.run(seed, kernel, limits),
+            Experiment::MultiSet(channel) => Ok((channel.run(seed, kernel, limits), None)),
+        })??;
+        Ok((self.named(row), audit))
+    }
+
+    /// What its rows have in common, as far as that is known before a run.
+    pub(super) fn blank_row(&self) -> Row {
+        self.named(match &self.experiment {
+            Experiment::Gossip(gossip) => gossip.blank_row(1),
+            Experiment::MultiSet(channel) => channel.blank_row(1),
+        })
+    }
+
+    pub(super) fn named(&self, row: Row) -> Row {
+        Row { series: self.series.clone(), params: self.params(), ..row }
+    }
+}

@@ -1,0 +1,150 @@
+//! Checks the keys of one run, and makes a [`Point`] of them.
+//!
+//! An error about one key starts with that key's name, which lets a config point to its line.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::channel::MultiSet;
+use super::source::file::Files;
+use super::source::read_sizes;
+use super::targets::{read_target, read_task};
+use super::{Catalog, Cost, Experiment, Given, Gossip, Point, Source};
+use crate::base::error::{Error, Result};
+use crate::base::fault;
+use crate::base::keys::{Sizes, Values};
+use crate::model::graph::Graph;
+use crate::model::plan::Plan;
+use crate::model::protocol::{Protocol, RANDOMIZED, Setting};
+use crate::model::task::{TASK, Task};
+use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, M, N, NAME, PROTOCOL, TIMEOUT};
+use crate::worst::{self, Target};
+
+/// Turns keys into points.
+pub(crate) struct Resolver<'a> {
+    pub catalog: &'a Catalog,
+    pub(super) files: Files,
+}
+
+impl<'a> Resolver<'a> {
+    /// Graph files are looked for from `folder`.
+    pub fn new(catalog: &'a Catalog, folder: &Path) -> Self {
+        Self { catalog, files: Files::new(folder) }
+    }
+
+    /// The key `graph` stands for this one, and names no file.
+    pub fn on_graph(catalog: &'a Catalog, graph: Graph) -> Self {
+        Self { catalog, files: Files::of_graph(graph) }
+    }
+
+    /// With so many bytes for all graph files, and for reading them.
+    pub fn within(mut self, memory: u64) -> Self {
+        self.files.memory = memory;
+        self
+    }
+
+    pub fn source(&mut self, given: &mut Given) -> Result<Source> {
+        self.files.timeout = given.text(&TIMEOUT).and_then(|text| duration(text).ok());
+        Source::new(self.catalog, &mut self.files, given)
+    }
+
+    /// The task on the graphs of `source`, where there is no protocol to run.
+    pub fn task(&self, given: &mut Given, source: &Source) -> Result<Task> {
+        let mut keys = Values::default().at(Sizes::of_graph(source.n, source.m, source.delta));
+        read_task(self.catalog, given, &mut keys)?;
+        Task::of(&keys)
+    }
+
+    fn protocol(&self, given: &mut Given) -> Result<Target> {
+        let name = given
+            .take(&PROTOCOL)
+            .ok_or_else(|| Error::input("`protocol` is missing; `harness list` names them all"))?;
+        read_target(self.catalog, &name, &PROTOCOL, given)
+    }
+
+    /// A protocol at sizes that need not be small enough to simulate. Given Δ alone, the graph is regular.
+    pub fn setting(&self, given: &mut Given) -> Result<(Arc<dyn Protocol>, Setting)> {
+        let Target { protocol, keys } = self.protocol(given)?;
+        let mut sizes = read_sizes(given, &[N, M, DELTA])?;
+        let regular_m = sizes.n.zip(sizes.delta).map(|(n, delta)| n * delta);
+        sizes.m = sizes.m.or(regular_m);
+        Ok((protocol, Setting::new(keys.at(sizes), 1, sizes.m == regular_m)?))
+    }
+
+    /// The point of a single run, whose timeout covers reading its graph file too.
+    pub fn single_point(&mut self, given: &mut Given) -> Result<Point> {
+        let started = Instant::now();
+        let point = self.point(given)?;
+        Ok(Point { timeout: point.timeout.map(|timeout| timeout.saturating_sub(started.elapsed())), ..point })
+    }
+
+    pub fn point(&mut self, given: &mut Given) -> Result<Point> {
+        let is_channel = given.text(&FAMILY).is_some_and(|family| family.trim().eq_ignore_ascii_case(keys::MMAC));
+        let (experiment, estimate, name) = if is_channel {
+            let channel = MultiSet::new(given)?;
+            let estimate = Cost::of_channel(&channel.instance);
+            (Experiment::MultiSet(Box::new(channel)), estimate, keys::MMAC.to_owned())
+        } else {
+            let (gossip, estimate) = self.gossip(given)?;
+            let name = gossip.source.default_name();
+            (Experiment::Gossip(Box::new(gossip)), estimate, name)
+        };
+        let timeout =
+            given.take(&TIMEOUT).map(|text| duration(&text).map_err(|error| error.at(TIMEOUT.name))).transpose()?;
+        Ok(Point { series: given.take(&NAME).unwrap_or(name), experiment, timeout, estimate })
+    }
+
+    fn gossip(&mut self, given: &mut Given) -> Result<(Gossip, Cost)> {
+        let target = self.protocol(given)?;
+        let source = self.source(given)?;
+        let mut how = Values::default();
+        given.read_into(&mut how, &[ENGINE, AUDIT])?;
+        let uses_reference = how.choice(&ENGINE) == "reference";
+
+        target.check(Sizes {
+            m: source.exact_m().map(Into::into),
+            ..Sizes::of_graph(source.n, source.m, source.delta)
+        })?;
+        if source.file().is_some_and(|file| !file.graph.is_strongly_connected()) {
+            target.on(source.build(1)?, 1)?;
+        }
+        let Target { protocol, keys } = target;
+        // For the estimate, Δ may be a guess.
+        let delta = source.delta.unwrap_or(source.m.div_ceil(source.n));
+        let setting = Setting::new(keys.at(Sizes::of_graph(source.n, source.m, Some(delta))), 1, false)?;
+        // A plan that panics does so again in its runs, and spoils only those.
+        let plan = fault::contain(|| setting.plan(&*protocol)).unwrap_or_else(|_| Ok(Plan::new([])))?;
+        let estimate = Cost::of_gossip(&source, &setting, &plan, uses_reference);
+        if let Some(mismatch) = worst::mismatch(source.family(), &source.keys, protocol.name(), &setting) {
+            warn_once(source.family(), &mismatch);
+        }
+        // A user's protocol may read the seed anywhere.
+        let has_coins =
+            self.catalog.is_registered(protocol.name(), source.family()) || RANDOMIZED.contains(&protocol.name());
+        let ignores_seed = source.ignores_seed() && setting.label_range == setting.n && !has_coins;
+        let names_task = self.catalog.has_tasks() && given.has(&TASK);
+        Ok((
+            Gossip { protocol, source, keys, uses_reference, audit: how.switch(&AUDIT), names_task, ignores_seed },
+            estimate,
+        ))
+    }
+}
+
+/// One warning about each `subject` is enough for a process, however many points it has.
+fn warn_once(subject: &str, warning: &str) {
+    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if WARNED.lock().is_ok_and(|mut warned| warned.insert(subject.to_owned())) {
+        crate::base::console::note(format_args!("warning: {warning}"));
+    }
+}
+
+fn duration(text: &str) -> Result<Duration> {
+    let seconds = text.trim().parse::<f64>().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let duration =
+        seconds.or_else(|| humantime::parse_duration(&text.to_lowercase()).ok()).filter(|duration| !duration.is_zero());
+    duration.ok_or_else(|| {
+        Error::input(format!("`{text}` is not a time above zero; write seconds, or such as \"90s\" or \"2h\""))
+    })
+}

@@ -1,0 +1,125 @@
+//! A graph file as the source of runs.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use sha2::{Digest, Sha256};
+
+use crate::base::deadline;
+use crate::base::error::{Error, Result};
+use crate::base::keys::Values;
+use crate::model::graph::Graph;
+use crate::model::graph::formats::{self, Format, Ids, ReadOptions};
+use crate::study::frozen;
+use crate::study::keys::{self, COMPONENT, GRAPH, GRAPH_FORMAT, RADIUS, UNDIRECTED};
+use crate::study::point::Given;
+
+/// A small file is read whatever the timeout, so that its runs have rows to say `timeout` in.
+const LEAST_TIME: Duration = Duration::from_millis(500);
+
+pub(crate) struct GraphFile {
+    pub graph: Arc<Graph>,
+    pub ids: Ids,
+    pub format: Format,
+    digest: OnceLock<String>,
+}
+
+/// Reads each graph file once.
+pub(crate) struct Files {
+    /// What relative paths start from.
+    folder: PathBuf,
+    read: HashMap<String, Arc<GraphFile>>,
+    /// If there is one, it stands for any file.
+    in_memory: Option<Arc<GraphFile>>,
+    /// How long reading the next one may take.
+    pub timeout: Option<Duration>,
+    /// The bytes that are left beside those that are read.
+    pub memory: u64,
+    /// Whether one could not be read.
+    pub has_failed: bool,
+}
+
+impl GraphFile {
+    /// The bytes that it holds.
+    pub fn memory(&self) -> u64 {
+        let ids = match &self.ids {
+            Ids::Numbers(numbers) => 4 * numbers.len(),
+            Ids::Names(names) => names.iter().map(|name| 56 + name.len()).sum(),
+        };
+        (ids + 8 * self.graph.n() + 12 * self.graph.m()) as u64
+    }
+
+    pub(super) fn digest(&self) -> &str {
+        self.digest.get_or_init(|| {
+            let mut hasher = Sha256::new();
+            self.graph
+                .arcs()
+                .for_each(|(from, to)| hasher.update((u64::from(from) << 32 | u64::from(to)).to_le_bytes()));
+            format!("{:x}", hasher.finalize())
+        })
+    }
+}
+
+impl Files {
+    pub fn new(folder: &Path) -> Self {
+        Self {
+            folder: folder.to_owned(),
+            read: HashMap::new(),
+            in_memory: None,
+            timeout: None,
+            memory: u64::MAX,
+            has_failed: false,
+        }
+    }
+
+    pub fn of_graph(graph: Graph) -> Self {
+        let (ids, digest) = (Ids::Numbers(graph.nodes().collect()), OnceLock::new());
+        let file = GraphFile { graph: Arc::new(graph), ids, format: Format::EdgeList, digest };
+        Self { in_memory: Some(Arc::new(file)), ..Self::new(Path::new("")) }
+    }
+
+    /// The file that `given` names, and the keys that say how it is read.
+    pub fn open(&mut self, given: &mut Given, may_be_one_way: bool) -> Result<(Arc<GraphFile>, Values)> {
+        let mut keys = Values::default();
+        if let Some(file) = &self.in_memory {
+            given.read_into(&mut keys, &[GRAPH])?;
+            return Ok((Arc::clone(file), keys));
+        }
+        given.read_into(&mut keys, &keys::OF_FILES)?;
+        let format = Some(keys.choice(&GRAPH_FORMAT)).filter(|name| !name.is_empty()).map(Format::parse);
+        let options = ReadOptions {
+            format: format.transpose().map_err(|error| error.at(GRAPH_FORMAT.name))?,
+            undirected: keys.switch(&UNDIRECTED),
+            largest_component: keys.choice(&COMPONENT) == "largest",
+            may_be_one_way,
+            radius: keys.has(&RADIUS).then(|| keys.real(&RADIUS)),
+        };
+        let file = self.read(keys.choice(&GRAPH), &options);
+        self.has_failed |= file.is_err();
+        Ok((file.map_err(|error| error.at(GRAPH.name))?, keys))
+    }
+
+    fn read(&mut self, name: &str, options: &ReadOptions) -> Result<Arc<GraphFile>> {
+        let key = format!("{name:?} {options:?}");
+        if let Some(file) = self.read.get(&key) {
+            return Ok(Arc::clone(file));
+        }
+        let path = frozen::locate(&self.folder, name);
+        let (own_path, options, memory) = (path.clone(), options.clone(), self.memory);
+        let end = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout.max(LEAST_TIME)));
+        let late = || Error::Failed(format!("the timeout passed while {} was read; raise `timeout`", path.display()));
+        let loaded = deadline::within(end, move || formats::read(&own_path, &options, memory)).ok_or_else(late)??;
+        loaded.notes.iter().for_each(|note| crate::base::console::note(format_args!("{}: {note}", path.display())));
+        let file = Arc::new(GraphFile {
+            graph: Arc::new(loaded.graph),
+            ids: loaded.ids,
+            format: loaded.format,
+            digest: OnceLock::new(),
+        });
+        self.memory = self.memory.saturating_sub(file.memory());
+        self.read.insert(key, Arc::clone(&file));
+        Ok(file)
+    }
+}

@@ -1,0 +1,313 @@
+//! One line of a result CSV.
+
+mod read;
+
+use std::borrow::Borrow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::sync::Arc;
+
+use crate::base::text::cells::{as_text, csv_line};
+
+#[cfg(any(test, fuzzing))]
+pub(crate) use read::parse;
+pub(crate) use read::read;
+
+/// The header of a result CSV.
+pub(crate) const COLUMNS: [&str; 19] = [
+    "series",
+    "protocol",
+    "family",
+    "flush",
+    "seed",
+    "params",
+    "n",
+    "m",
+    "delta",
+    "status",
+    "gossip_rounds",
+    "gossip_steps",
+    "quasi_rounds",
+    "flushes",
+    "deadline_rounds",
+    "bound_sparse",
+    "bound_regular",
+    "bound",
+    "ratio",
+];
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The task is done.
+    Ok,
+    /// The protocol ended first.
+    Incomplete,
+    /// A radio broadcast missed a node.
+    FlushFailed,
+    /// The run used up its wall time.
+    Timeout,
+    /// The run outgrew the memory allowed.
+    TooLarge,
+    /// The protocol or the family panicked, or broke a rule of the model.
+    Error,
+}
+
+impl Status {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Ok, Self::Incomplete, Self::FlushFailed, Self::Timeout, Self::TooLarge, Self::Error];
+
+    /// The word in the `status` column.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Incomplete => "incomplete",
+            Self::FlushFailed => "flush_failed",
+            Self::Timeout => "timeout",
+            Self::TooLarge => "too_large",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// What ran and what was measured. Each field is the CSV column of its name; `None` is an empty cell.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The series' name.
+    pub series: String,
+    /// The protocol's name.
+    pub protocol: String,
+    /// The graph family, or `file`.
+    pub family: String,
+    /// The flush model asked for. It has no effect on a protocol that never flushes.
+    pub flush: String,
+    /// The seed of the graph, its labels and the protocol's coins.
+    pub seed: u64,
+    /// Further keys that are not at their default, as `key=value`, sorted and joined by `;`.
+    pub params: String,
+    /// Nodes of the graph as built.
+    pub n: u64,
+    /// Arcs of the graph as built. A multi-set channel has none.
+    pub m: Option<u64>,
+    /// Largest in-degree of the graph as built, or the processors on a multi-set channel.
+    pub delta: Option<u64>,
+    /// How the run ended.
+    pub status: Status,
+    /// Rounds until every node knew every rumor.
+    pub gossip_rounds: Option<u64>,
+    /// The same time in steps of a single radio channel.
+    pub gossip_steps: Option<u64>,
+    /// Rounds until each rumor was held by a node whose own rumor was everywhere.
+    pub quasi_rounds: Option<u64>,
+    /// Flushes that had ended by `gossip_rounds`.
+    pub flushes: Option<u64>,
+    /// When the protocol guarantees its task on any such graph. Calculated, not simulated.
+    pub deadline_rounds: Option<u128>,
+    /// (mn)^(3/5).
+    pub bound_sparse: Option<f64>,
+    /// Δ^(1/2)·n.
+    pub bound_regular: Option<f64>,
+    /// The protocol's own bound, without logarithms.
+    pub bound: Option<f64>,
+    /// The rounds over `bound`.
+    pub ratio: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) on_channel: Option<ChannelRun>,
+    /// For the family `hardest`: the family that won and all keys of that run, spelled like `params`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub construction: Option<String>,
+    /// The task, where it was set. Unless it is `gossip`, the gossip columns and `flushes` are empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub task: Option<String>,
+    /// Where `task` was set, the rounds until it was done.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rounds: Option<u64>,
+    /// The same time in steps of a single radio channel.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
+    /// These depend on the study, and not on the run alone.
+    #[serde(skip)]
+    pub(crate) varied: Varied,
+}
+
+/// The values of the keys that a study varies, by column. An empty cell has no entry.
+pub(crate) type Varied = Arc<BTreeMap<String, String>>;
+
+/// The column of a key. A user's key may be named like a fixed column.
+pub(crate) fn column_of(key: &str) -> String {
+    let is_fixed =
+        COLUMNS.iter().chain(&CHANNEL_COLUMNS).chain(&TASK_COLUMNS).chain(&["construction"]).any(|&name| name == key);
+    if is_fixed { format!("param_{key}") } else { key.to_owned() }
+}
+
+/// The further columns of a study of the multi-set channel.
+pub(crate) const CHANNEL_COLUMNS: [&str; 3] = ["k", "r", "channel"];
+
+/// The further columns of a study that sets `task`.
+pub(crate) const TASK_COLUMNS: [&str; 3] = ["task", "rounds", "steps"];
+
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct ChannelRun {
+    pub k: u64,
+    pub r: u64,
+    /// The channel, from 1, on which the last packet got through.
+    pub channel: Option<u8>,
+}
+
+/// The columns of a result CSV.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Layout {
+    pub has_channel_columns: bool,
+    pub has_construction: bool,
+    pub has_task: bool,
+    pub varied: BTreeSet<String>,
+}
+
+impl Layout {
+    /// The columns of one row alone.
+    pub fn of(row: &Row) -> Self {
+        Self {
+            has_channel_columns: row.on_channel.is_some(),
+            has_construction: row.construction.is_some(),
+            has_task: row.task.is_some(),
+            ..Self::default()
+        }
+    }
+
+    /// Without the varied keys that an earlier `header` lacks.
+    pub fn within(&self, header: &[u8]) -> Self {
+        let names = || header.trim_ascii_end().split(|&byte| byte == b',');
+        let varied = self.varied.iter().filter(|name| names().any(|found| found == name.as_bytes()));
+        Self { varied: varied.cloned().collect(), ..*self }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let of_channel = CHANNEL_COLUMNS.into_iter().filter(move |_| self.has_channel_columns);
+        let of_task = TASK_COLUMNS.into_iter().filter(move |_| self.has_task);
+        let fixed = COLUMNS.into_iter().chain(of_channel).chain(self.has_construction.then_some("construction"));
+        fixed.chain(of_task).chain(self.varied.iter().map(String::as_str))
+    }
+
+    pub fn cells(&self, row: &Row) -> impl Iterator<Item = String> {
+        let run = row.on_channel;
+        let of_channel = [run.map(|run| run.k), run.map(|run| run.r), run.and_then(|run| run.channel).map(u64::from)];
+        let of_channel = of_channel.map(number).into_iter().filter(move |_| self.has_channel_columns);
+        let construction = self.has_construction.then(|| row.construction.clone().unwrap_or_default());
+        let of_task = self.has_task.then(|| [row.task().to_owned(), number(row.time()), number(row.time_in_steps())]);
+        let varied =
+            self.varied.iter().map(|name| row.varied.get(name).map(|value| as_text(value)).unwrap_or_default());
+        row.cells().into_iter().chain(of_channel).chain(construction).chain(of_task.into_iter().flatten()).chain(varied)
+    }
+
+    pub fn line(&self, row: &Row) -> Vec<u8> {
+        csv_line(self.cells(row))
+    }
+
+    /// The header and the `rows`.
+    pub fn csv(&self, rows: impl IntoIterator<Item = impl Borrow<Row>>) -> Vec<u8> {
+        csv_line(self.names()).into_iter().chain(rows.into_iter().flat_map(|row| self.line(row.borrow()))).collect()
+    }
+}
+
+fn number(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+impl Row {
+    /// What is to run, with nothing known of it yet.
+    pub(crate) fn blank(protocol: &str, family: &str, seed: u64, n: u64) -> Self {
+        Self {
+            series: String::new(),
+            protocol: protocol.to_owned(),
+            family: family.to_owned(),
+            flush: String::new(),
+            seed,
+            params: String::new(),
+            n,
+            m: None,
+            delta: None,
+            status: Status::Incomplete,
+            gossip_rounds: None,
+            gossip_steps: None,
+            quasi_rounds: None,
+            flushes: None,
+            deadline_rounds: None,
+            bound_sparse: None,
+            bound_regular: None,
+            bound: None,
+            ratio: None,
+            on_channel: None,
+            construction: None,
+            task: None,
+            rounds: None,
+            steps: None,
+            varied: Varied::default(),
+        }
+    }
+
+    pub(crate) fn task(&self) -> &str {
+        self.task.as_deref().unwrap_or("gossip")
+    }
+
+    /// The rounds until the task was done, whichever it is.
+    pub(crate) fn time(&self) -> Option<u64> {
+        self.gossip_rounds.or(self.rounds)
+    }
+
+    pub(crate) fn time_in_steps(&self) -> Option<u64> {
+        self.gossip_steps.or(self.steps)
+    }
+
+    /// Whether its time may rest on a charged flush. Only gossip counts its flushes.
+    pub(crate) fn may_be_idealised(&self) -> bool {
+        self.flush == "charged" && self.flushes.map_or(self.rounds.is_some(), |flushes| flushes > 0)
+    }
+
+    pub(crate) fn with_ratio(self) -> Self {
+        Self { ratio: self.time().zip(self.bound).and_then(|(rounds, bound)| tidy(rounds as f64 / bound)), ..self }
+    }
+
+    /// The cells, in the order of [`COLUMNS`].
+    pub(crate) fn cells(&self) -> [String; COLUMNS.len()] {
+        [
+            as_text(&self.series),
+            as_text(&self.protocol),
+            as_text(&self.family),
+            self.flush.clone(),
+            self.seed.to_string(),
+            as_text(&self.params),
+            self.n.to_string(),
+            number(self.m),
+            number(self.delta),
+            self.status.to_string(),
+            number(self.gossip_rounds),
+            number(self.gossip_steps),
+            number(self.quasi_rounds),
+            number(self.flushes),
+            number(self.deadline_rounds),
+            number(self.bound_sparse),
+            number(self.bound_regular),
+            number(self.bound),
+            number(self.ratio),
+        ]
+    }
+}
+
+/// A bound from its logarithm, unless it is too large for a float.
+pub(crate) fn power_of_two(log2: f64) -> Option<f64> {
+    tidy(libm::exp2(log2))
+}
+
+/// Rounded to 12 significant digits, which drops the noise of going through logarithms.
+fn tidy(value: f64) -> Option<f64> {
+    format!("{value:.11e}").parse().ok().filter(|value: &f64| value.is_finite())
+}

@@ -1,0 +1,247 @@
+//! Does the missing runs in parallel, in the order of the [`Agenda`], within the memory allowed.
+//!
+//! Each thread takes whole runs. One that finds none left, or has to wait, helps with the searches
+//! and tiles of the runs still going.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Barrier, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::agenda::{Agenda, Job};
+use super::forecast::Forecast;
+use super::progress::Progress;
+use crate::base::console;
+use crate::base::error::{Error, Result};
+use crate::engine::Limits;
+use crate::study::Study;
+use crate::study::machine::Machine;
+use crate::study::point::Point;
+use crate::study::row::{Row, Status};
+use crate::study::seeds::{Sample, Seeds};
+use crate::study::store::{Record, Share, Store};
+
+/// How long a waiting thread rests when there is nothing to help with.
+const REST: Duration = Duration::from_millis(1);
+/// The least time between two looks at the progress.
+const TICK: Duration = Duration::from_millis(250);
+
+struct Runner<'a> {
+    study: &'a Study,
+    shares: &'a [Share],
+    machine: &'a Machine,
+    made_by: Arc<str>,
+    /// The shares of each point id; several series may have the same point.
+    sharers: HashMap<&'a str, Vec<usize>>,
+    state: Mutex<State<'a>>,
+    /// Whether a run that finishes can call for more.
+    has_adaptive_seeds: bool,
+}
+
+struct State<'a> {
+    store: &'a mut Store,
+    agenda: Agenda,
+    /// Runs queued or under way.
+    unfinished: HashSet<(&'a str, u64)>,
+    /// For each share with adaptive seeds, how many it is known to use, and their times so far.
+    known_seeds: Vec<(u64, Sample)>,
+    /// For each point that ignores its seed and has a run on the agenda, the runs that wait for that one's row.
+    repeats: HashMap<&'a str, Vec<Job>>,
+    error: Option<Error>,
+}
+
+/// Runs what `store` lacks of `shares`, saving each run as it finishes.
+pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &Machine, made_by: &str) -> Result<()> {
+    let mut sharers: HashMap<&str, Vec<usize>> = HashMap::new();
+    shares.iter().enumerate().for_each(|(share, (_, entry))| sharers.entry(&entry.id).or_default().push(share));
+    let state = State {
+        known_seeds: shares
+            .iter()
+            .map(|(_, entry)| (store.records.seeds_for(entry).len() as u64, Sample::default()))
+            .collect(),
+        agenda: Agenda::new(Forecast::of(study, &store.records), study.points.len()),
+        store,
+        unfinished: HashSet::new(),
+        repeats: HashMap::new(),
+        error: None,
+    };
+    let runner = Runner {
+        study,
+        shares,
+        machine,
+        made_by: made_by.into(),
+        sharers,
+        state: Mutex::new(state),
+        has_adaptive_seeds: shares.iter().any(|(_, entry)| matches!(entry.seeds, Seeds::Adaptive { .. })),
+    };
+    let mut state = runner.lock();
+    for (share, (_, entry)) in shares.iter().enumerate() {
+        let seeds = state.store.records.seeds_for(entry);
+        runner.enqueue(&mut state, share, seeds);
+    }
+    drop(state);
+
+    // A thread that helped with a run before it began its own `work` could begin it in there, and wait for that run.
+    let pool = machine.pool()?;
+    let all_began = Barrier::new(pool.current_num_threads());
+    let work = |_busy: &_| {
+        all_began.wait();
+        runner.work();
+    };
+    let mut progress = Progress::new(machine.threads, runner.has_adaptive_seeds);
+    let show = || {
+        let (state, started) = (runner.lock(), Instant::now());
+        progress.show(&state.agenda);
+        // The forecast for a very large study must not keep the threads from their work.
+        TICK.max(50 * started.elapsed())
+    };
+    console::while_busy(&pool, |scope, busy| scope.spawn_broadcast(move |_, _| work(&busy)), TICK, show);
+    runner.lock().error.take().map_or(Ok(()), Err)
+}
+
+impl<'a> Runner<'a> {
+    fn lock(&self) -> MutexGuard<'_, State<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Queues those of the share's `seeds` that are neither done nor under way.
+    fn enqueue(&self, state: &mut State<'a>, share: usize, seeds: impl IntoIterator<Item = u64>) {
+        let id = self.shares[share].1.id.as_str();
+        for seed in seeds {
+            // Of the series that share a run, the most patient one sets its timeout.
+            let askers = self.sharers[id].iter().map(|&share| &self.shares[share]);
+            let places = askers.filter(|(_, entry)| entry.seeds.contains(seed)).map(|&(place, _)| place);
+            let patience = |&place: &usize| self.study.points[place].timeout.unwrap_or(Duration::MAX);
+            let (rows, place) =
+                (places.clone().count().max(1) as u64, places.max_by_key(patience).unwrap_or(self.shares[share].0));
+            let (point, earlier) = (&self.study.points[place], state.store.records.get(id, seed));
+            if earlier.is_none_or(|run| run.is_worth_retrying(point, self.machine.memory))
+                && state.unfinished.insert((id, seed))
+            {
+                self.schedule(state, Job { place, seed, memory: self.allowance(point, earlier), rows });
+            }
+        }
+    }
+
+    fn schedule(&self, state: &mut State<'a>, job: Job) {
+        let id = self.study.entries[job.place].id.as_str();
+        if let Some(waiting) = state.repeats.get_mut(id) {
+            return waiting.push(job);
+        } else if self.study.points[job.place].ignores_seed() {
+            state.repeats.insert(id, Vec::new());
+        }
+        state.agenda.add(job);
+    }
+
+    /// The record of `job`, if the run of another seed gives it.
+    fn repeated(&self, state: &State<'a>, job: Job) -> Option<Record> {
+        let point = Some(&self.study.points[job.place]).filter(|point| point.ignores_seed())?;
+        let mut earlier = state.store.records.of(&self.study.entries[job.place]);
+        earlier.find(|run| !run.is_worth_retrying(point, self.machine.memory)).map(|run| run.for_seed(job.seed))
+    }
+
+    /// A thread's part of the memory, or more: room for tiles, and twice what an `earlier` try outgrew.
+    fn allowance(&self, point: &Point, earlier: Option<&Record>) -> u64 {
+        let outgrown = earlier.filter(|run| run.row.status == Status::TooLarge).map_or(0, |run| run.memory_limit);
+        let needed = (point.estimate.memory / 2).saturating_mul(3).max(outgrown.saturating_mul(2));
+        needed.max(self.machine.memory / self.machine.threads as u64).min(self.machine.memory)
+    }
+
+    fn work(&self) {
+        let mut state = self.lock();
+        while state.error.is_none() {
+            let memory = self.machine.memory - state.agenda.memory_in_use();
+            match state.agenda.start(memory) {
+                Some(job) => {
+                    let repeated = self.repeated(&state, job);
+                    drop(state);
+                    let record = repeated.unwrap_or_else(|| self.execute(job));
+                    state = self.lock();
+                    if let Err(error) = self.finish(&mut state, job, record) {
+                        state.error.get_or_insert(error);
+                    }
+                }
+                None if state.agenda.queued() == 0 && (state.agenda.is_idle() || !self.has_adaptive_seeds) => return,
+                _ => {
+                    drop(state);
+                    if rayon::yield_now() != Some(rayon::Yield::Executed) {
+                        std::thread::sleep(REST);
+                    }
+                    state = self.lock();
+                }
+            }
+        }
+    }
+
+    fn execute(&self, Job { place, seed, memory, .. }: Job) -> Record {
+        let point: &Point = &self.study.points[place];
+        let (started, limits) = (Instant::now(), Limits::new(point.timeout, memory));
+        let ((row, audit), error) = match point.run(seed, self.machine.kernel, &limits) {
+            Ok(result) => (result, None),
+            Err(error) => ((Row { seed, status: Status::Error, ..point.blank_row() }, None), Some(error.to_string())),
+        };
+        Record {
+            point: self.study.entries[place].id.clone(),
+            row,
+            seconds: started.elapsed().as_micros() as f64 / 1e6,
+            memory_bytes: limits.peak(),
+            timeout_seconds: point.timeout.map(|timeout| timeout.as_secs_f64()),
+            memory_limit: memory,
+            audit_failures: audit.map(|audit| audit.failures()).unwrap_or_default(),
+            error,
+            made_by: Arc::clone(&self.made_by),
+            same_as_seed: None,
+        }
+    }
+
+    fn finish(&self, state: &mut State<'a>, job: Job, record: Record) -> Result<()> {
+        if record.row.status == Status::TooLarge && record.memory_limit < self.machine.memory {
+            // It outgrew its share, so it gets another try, alone.
+            state.agenda.finish(job, None);
+            state.agenda.add(Job { memory: self.machine.memory, ..job });
+            return Ok(());
+        }
+        state.agenda.finish(job, record.same_as_seed.is_none().then_some(record.seconds));
+        self.keep(state, job, record)?;
+
+        let (id, mut more_patient) = (self.study.entries[job.place].id.as_str(), Vec::new());
+        while let Some(job) = state.repeats.get_mut(id).and_then(Vec::pop) {
+            match self.repeated(state, job) {
+                Some(record) => self.keep(state, job, record)?,
+                None => more_patient.push(job),
+            }
+        }
+        state.repeats.remove(id);
+        more_patient.into_iter().for_each(|job| self.schedule(state, job));
+        Ok(())
+    }
+
+    /// Saves a run, shows its rows, and queues the seeds that it calls for.
+    fn keep(&self, state: &mut State<'a>, Job { place, seed, .. }: Job, record: Record) -> Result<()> {
+        let id = self.study.entries[place].id.as_str();
+        state.store.save(record)?;
+        state.unfinished.remove(&(id, seed));
+
+        for &share in &self.sharers[id] {
+            let entry = &self.shares[share].1;
+            let mut to_show = vec![seed];
+            if let Seeds::Adaptive { max, .. } = entry.seeds {
+                let (known, sample) = &mut state.known_seeds[share];
+                let last = entry.seeds.count_wanted(sample, |seed| state.store.records.time(id, seed));
+                let known = std::mem::replace(known, last);
+                // While the point is open, spare threads try the seeds that may come next.
+                let is_open = state.store.records.get(id, last).is_none() && last > known;
+                let ahead =
+                    if is_open { (self.machine.threads - 1).saturating_sub(state.agenda.queued()) as u64 } else { 0 };
+                self.enqueue(state, share, known + 1..=max.min(last + ahead));
+                to_show.retain(|&seed| seed <= known);
+                to_show.extend((known + 1..=last).filter(|&seed| !state.unfinished.contains(&(id, seed))));
+            } else if !entry.seeds.contains(seed) {
+                continue;
+            }
+            let rows: Vec<_> =
+                to_show.iter().filter_map(|&seed| Some(entry.row(state.store.records.get(id, seed)?))).collect();
+            rows.iter().try_for_each(|row| state.store.show(row))?;
+        }
+        Ok(())
+    }
+}

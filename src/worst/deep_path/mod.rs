@@ -1,0 +1,70 @@
+//! A path of hubs, each with feeders that drown out the hub before it at every chance that the plan gives it.
+//!
+//! The graph is one cycle and m − n further arcs. The cycle runs down the hubs, which have the top labels, so that
+//! under RoundRobin each hop waits almost a pass. It comes back through the other nodes, the *pool*, which supply
+//! the feeders and take the arcs that are left. The builder follows the second hub's rumor in time.
+
+mod falling;
+mod hubs;
+
+use super::target::{Aim, Target};
+use crate::base::error::Result;
+use crate::base::random::Rng;
+use crate::engine::{Halt, Limits};
+use crate::model::graph::Node;
+use hubs::Design;
+
+/// The run on a deep path. A plan that needs Δ gets that of the smallest pool.
+pub(super) fn aim(target: &Target, n: u64, m: u64, seed: u64) -> Result<Aim> {
+    let delta = least_pool((m - n) as usize).min(n as usize - 1) as u64;
+    target.aim(n, m, None, seed).or_else(|_| target.aim(n, m, Some(delta), seed))
+}
+
+/// The fewest nodes in a row that have room for `further` arcs that all point back.
+fn least_pool(further: usize) -> usize {
+    let size = (2 * further).isqrt().max(1);
+    (size..).find(|size| size * (size - 1) / 2 >= further).unwrap_or(size)
+}
+
+pub(super) fn arcs(aim: &Aim, m: usize, rng: &mut Rng, limits: &Limits) -> Result<Vec<(Node, Node)>, Halt> {
+    let n = aim.setting.n.saturating_u64() as usize;
+    let design = Design::new(aim, m - n, rng);
+    if !design.has_feeders() {
+        return Ok(falling::arcs(&aim.plan, n as Node, m));
+    }
+    let mut arcs = Vec::with_capacity(m);
+    let lowest_hub = design.feed_hubs(aim, m - n, &mut arcs, rng, limits)?;
+
+    // The pool's labels rise. One pass of RoundRobin then brings all its packets to the first hub, which has the
+    // highest label, and so flushes them before any other hub can.
+    let cycle: Vec<Node> = (lowest_hub..n as Node).rev().chain(0..lowest_hub).collect();
+    arcs.extend((0..n).map(|place| (cycle[place], cycle[(place + 1) % n])));
+    fill_pool(lowest_hub as usize, lowest_hub as usize == n, aim.delta, m, &mut arcs, rng, limits)?;
+    Ok(arcs)
+}
+
+/// Adds random arcs among the nodes `0..size` up to `m`, as many into one node as into another, so that all are of a low layer.
+/// But if the plan was told a `delta`, the first node gets that in-degree.
+fn fill_pool(
+    size: usize,
+    is_closed: bool,
+    delta: Option<u64>,
+    m: usize,
+    arcs: &mut Vec<(Node, Node)>,
+    rng: &mut Rng,
+    limits: &Limits,
+) -> Result<(), Halt> {
+    let mut pace = limits.pace();
+    let into_first = delta.map_or((m - arcs.len()).div_ceil(size), |delta| delta as usize - 1);
+    let into_others = m - arcs.len() - into_first;
+    for place in 0..size {
+        let up_to = |place: usize| into_others * place / (size - 1);
+        let count = if place == 0 { into_first } else { up_to(place) - up_to(place - 1) };
+        pace.step(1 + count)?;
+        // Neither the node itself, nor the one before it on the cycle.
+        let choices = size - 1 - usize::from(place > 0 || is_closed);
+        let steps = rng.distinct(count as u64, choices as u64);
+        arcs.extend(steps.into_iter().map(|step| (((place + 1 + step as usize) % size) as Node, place as Node)));
+    }
+    Ok(())
+}
