@@ -72,22 +72,84 @@ fn shards_of_a_grown_study_reuse_the_runs_of_their_neighbours() {
     assert_eq!(folder.read(CSV), clean_csv(&grown));
 }
 
-#[test]
-fn shards_begun_by_the_first_release_are_finished_by_this_one() {
+/// The first release's shards 0/3 and 2/3 of a study.
+fn stored_shards() -> Folder {
     let folder = Folder::new();
     for file in std::fs::read_dir(project("tests/data/format-1-shard")).unwrap().map(Result::unwrap) {
         folder.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
     }
-    let (stored, merge) = (folder.read("part-0.csv.runs.jsonl"), "merge part-0.csv part-1.csv --out merged.csv");
-    folder.run("sweep study.toml --shard 1/2 --out part-1.csv");
-    let (_, message) = folder.expect(1, merge);
-    assert!(message.contains("2 runs missing") && message.contains("each shard's command again"), "{message}");
+    folder
+}
 
-    folder.run("sweep study.toml --shard 0/2 --out part-0.csv");
-    assert!(folder.read("part-0.csv.runs.jsonl").starts_with(&stored));
-    folder.run(merge);
-    folder.run("sweep study.toml --out whole.csv");
-    assert_eq!(folder.read("merged.csv"), folder.read("whole.csv"));
+#[test]
+fn shards_of_the_first_release_merge_with_those_of_this_one() {
+    for old in [&[0][..], &[2], &[0, 2]] {
+        let folder = stored_shards();
+        let part = |index| format!("{}-{index}.csv", if old.contains(&index) { "part" } else { "new" });
+        for index in (0..3).filter(|index| !old.contains(index)) {
+            folder.run(&format!("sweep study.toml --shard {index}/3 --out {}", part(index)));
+        }
+        folder.run(&format!("merge {} --out merged.csv", [0, 1, 2].map(part).join(" ")));
+        folder.run("sweep study.toml --out whole.csv");
+        assert_eq!(folder.read("merged.csv"), folder.read("whole.csv"));
+    }
+}
+
+#[test]
+fn a_shard_of_the_first_release_resumes_with_its_rows_and_nothing_run() {
+    let folder = stored_shards();
+    for index in [0, 2] {
+        let (csv, journal) = (format!("part-{index}.csv"), format!("part-{index}.csv.runs.jsonl"));
+        let (rows, runs) = (folder.rows(&csv), folder.runs(&journal).len());
+        folder.run(&format!("sweep study.toml --shard {index}/3 --out {csv}"));
+        assert!(folder.runs(&journal)[runs..].iter().all(|run| run.get("same_as_seed").is_some()));
+        let resumed = folder.rows(&csv);
+        for row in rows {
+            assert!(resumed.iter().any(|new| row.iter().all(|(name, cell)| new[name] == *cell)), "{row:?}");
+        }
+        assert!(!folder.has(&format!("{csv}.1.bak")));
+    }
+}
+
+#[test]
+fn the_division_of_later_families_is_fixed_too() {
+    let folder = Folder::with_config(
+        "protocol = ['sparse', 'grx']\nn = [5000, 20000]\nm = '4*n'\ndelta = 3\n\
+         family = ['deep-path', 'hardest', 'gnp', 'tree', 'path', 'jammed-layers', 'deep-necklace']\n",
+    );
+    let plan = folder.run("sweep study.toml --shard 0/3 --dry-run");
+    let point = |line: &str| line.split_whitespace().skip(1).take(4).collect::<Vec<_>>().join(" ");
+    let expected = [
+        "sparse on hardest n=5000",
+        "sparse on hardest n=20000",
+        "sparse on tree n=5000",
+        "sparse on deep-necklace n=20000",
+        "grx on gnp n=20000",
+        "grx on tree n=20000",
+        "grx on path n=5000",
+        "grx on jammed-layers n=4998",
+    ];
+    assert_eq!(plan.lines().skip(1).take_while(|line| !line.is_empty()).map(point).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_run_that_stands_for_all_seeds_is_simulated_in_one_shard() {
+    let folder = Folder::with_config("seeds = 4\nprotocol = ['sparse', 'cgr', 'grx', 'selector']\ngraph = 'g.txt'\n");
+    folder.write("g.txt", "0 1\n1 2\n2 0\n");
+    let mut rows = 0;
+    for index in 0..4 {
+        folder.run(&format!("sweep study.toml --shard {index}/4"));
+        let runs = folder.runs(&(shard(index, 4) + ".runs.jsonl"));
+        assert_eq!(runs.iter().filter(|run| run.get("same_as_seed").is_none()).count(), 1);
+        rows += folder.rows(&shard(index, 4)).len();
+    }
+    assert_eq!(rows, 16);
+}
+
+#[test]
+fn merge_says_that_the_audits_passed() {
+    let summary = gathered(&format!("audit = true\n{SMALL}"), 2).run(&merge(0..2, 2));
+    assert!(summary.contains("The audits passed, in 8 runs."), "{summary}");
 }
 
 #[test]
@@ -95,7 +157,7 @@ fn merge_names_the_missing_runs_and_writes_nothing() {
     let folder = gathered(SMALL, 3);
     let (_, message) = folder.expect(1, &merge([0, 2], 3));
     let lost = folder.rows(&shard(1, 3));
-    assert!(message.contains(&format!("{} runs missing", lost.len())) && !message.contains("builds"), "{message}");
+    assert!(message.contains(&format!("{} runs missing", lost.len())), "{message}");
     for row in lost {
         let name = format!("{} on random n={} m={} seed={}", row["protocol"], row["n"], row["m"], row["seed"]);
         assert!(message.contains(&name), "{name} is not in {message}");

@@ -22,5 +22,5 @@ pub(super) struct MergeArgs {
 }
 
 pub(super) fn main(catalog: &Catalog, args: &MergeArgs) -> Result<()> {
-    super::sweep::conclude(&merge(catalog, &args.shards, &args.out, &Machine::new(None, None, None))?, &args.out, 0)
+    super::sweep::conclude(&merge(catalog, &args.shards, &args.out, &Machine::new(None, None, None))?, &args.out)
 }

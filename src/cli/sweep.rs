@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::study::machine::Machine;
 use crate::study::point::Catalog;
-use crate::study::row::{Row, Status};
+use crate::study::row::Row;
 use crate::study::shard::Shard;
 use crate::study::sweep::{self, Forecast, Tally};
 use crate::study::{Study, config, store, summary};
@@ -54,15 +54,11 @@ pub(super) fn main(catalog: &Catalog, args: &SweepArgs) -> Result<()> {
     if args.dry_run {
         return dry_run(&study, &out, args, &machine);
     }
-    let tally = sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?;
-    let is_audited = |place: usize| study.points[place].gossip().is_some_and(|gossip| gossip.audit);
-    let audited =
-        tally.rows.iter().zip(&tally.places).filter(|(row, place)| row.status == Status::Ok && is_audited(**place));
-    conclude(&tally, &out, audited.count())
+    conclude(&sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?, &out)
 }
 
-/// Prints the table of medians, where the CSV is and how to plot it, and how the `audited` runs fared.
-pub(super) fn conclude(tally: &Tally, out: &Path, audited: usize) -> Result<()> {
+/// Prints the table of medians, where the CSV is and how to plot it, and how any audits went.
+pub(super) fn conclude(tally: &Tally, out: &Path) -> Result<()> {
     let (table, rows, file, harness) = (
         summary::table(tally.points().collect()),
         counted(tally.rows.len(), "row"),
@@ -71,8 +67,8 @@ pub(super) fn conclude(tally: &Tally, out: &Path, audited: usize) -> Result<()> 
     );
     let flushes_are_charged = tally.rows.iter().any(Row::may_be_idealised);
     let caveat = if flushes_are_charged { " A `charged` flush is an idealisation with a stated price." } else { "" };
-    let audits = match (audited, tally.audit_failures.len()) {
-        (1.., 0) => format!("\nThe audits passed, in {}.\n", counted(audited, "run")),
+    let audits = match (tally.audited, tally.audit_failures.len()) {
+        (1.., 0) => format!("\nThe audits passed, in {}.\n", counted(tally.audited, "run")),
         _ => String::new(),
     };
     console::print(format!(
@@ -100,13 +96,16 @@ fn dry_run(study: &Study, out: &Path, args: &SweepArgs, machine: &Machine) -> Re
             study.points[*place].estimate,
             Tally::of_study(study, std::slice::from_ref(share), &records, machine.memory),
         );
+        let runs = tally.rows.len() + tally.missing.len();
+        if runs == 0 {
+            continue;
+        }
         let finished = records.of(entry).filter(|record| !record.hit_a_limit());
         // A run that several series or seeds share is done once.
-        let own = |seed| Some(seed).filter(|_| !study.points[*place].ignores_seed());
+        let own = |seed| Some(seed).filter(|_| !entry.ignores_seed);
         let new_runs = tally.missing.iter().filter(|&&(_, seed)| expected.insert((&entry.id, own(seed)))).count();
         let to_go = new_runs as f64 * forecast.seconds(*place);
         let memory = finished.map(|record| record.memory_bytes).fold(estimate.memory, u64::max);
-        let runs = tally.rows.len() + tally.missing.len();
         let or_more = if (runs as u64) < entry.seeds.most() && !tally.missing.is_empty() { "+" } else { "" };
         let progress = format!("{}/{runs}{or_more}", tally.rows.len());
         table.push(vec![
@@ -125,7 +124,7 @@ fn dry_run(study: &Study, out: &Path, args: &SweepArgs, machine: &Machine) -> Re
     console::print(format!(
         "{}\n{}: {} done, {} to run.\nEstimate: {} on {}, and a peak of {} of memory. Nothing was run.\n",
         console::table(&table, 2),
-        counted(shares.len(), "point"),
+        counted(table.len() - 1, "point"),
         counted(done, "run"),
         sizes.len(),
         duration(seconds / machine.threads as f64),

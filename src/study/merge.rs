@@ -15,8 +15,6 @@ use crate::base::files;
 use crate::base::text::counted;
 
 const COPY_ALL: &str = "copy each shard's CSV together with the two files beside it";
-const RUN_ALL_AGAIN: &str = "\nThese shards come from different builds, which may divide a study differently. \
-    Type each shard's command again with one build: it keeps its finished runs.";
 
 /// Writes `out` only if no run is missing. The result can be resumed and extended like any other.
 pub(crate) fn merge(catalog: &Catalog, inputs: &[PathBuf], out: &Path, machine: &Machine) -> Result<Tally> {
@@ -24,7 +22,8 @@ pub(crate) fn merge(catalog: &Catalog, inputs: &[PathBuf], out: &Path, machine: 
     store::check_own(out)?;
     super::sweep::footprint::check_merge(inputs, machine.memory)?;
     let mut study = common_study(inputs)?;
-    let records = all_records(inputs)?;
+    let mut records = all_records(inputs)?;
+    study.points.iter().filter(|entry| entry.ignores_seed).for_each(|entry| copy_to_all_seeds(entry, &mut records));
     if study.layout().varied.is_empty() {
         add_varied(catalog, study.points.to_mut(), &records);
     }
@@ -37,9 +36,8 @@ pub(crate) fn merge(catalog: &Catalog, inputs: &[PathBuf], out: &Path, machine: 
             tally.missing.iter().map(|&(place, seed)| format!("{} seed={seed}", study.points[place].point)).collect();
         let (count, out) = (counted(names.len(), "run"), out.display());
         return Err(Error::Failed(format!(
-            "{count} missing, so {out} is not written; run or name the other shards:{}{}",
-            first_few(&names),
-            if are_of_one_build(inputs) { "" } else { RUN_ALL_AGAIN }
+            "{count} missing, so {out} is not written; run or name the other shards:{}",
+            first_few(&names)
         )));
     }
 
@@ -63,7 +61,7 @@ fn common_study(inputs: &[PathBuf]) -> Result<Meta<'static>> {
                 other.display(),
                 input.display()
             ),
-            (Some(meta), known) if known.is_none() || !meta.layout().varied.is_empty() => first = Some((input, meta)),
+            (Some(meta), known) if known.is_none() || says_more(&meta) => first = Some((input, meta)),
             _ => {}
         }
     }
@@ -73,14 +71,25 @@ fn common_study(inputs: &[PathBuf]) -> Result<Meta<'static>> {
     })
 }
 
-fn are_of_one_build(inputs: &[PathBuf]) -> bool {
-    let commits = inputs.iter().filter_map(|input| Some(Meta::read(input).ok()??.commit));
-    commits.collect::<HashSet<_>>().len() < 2
+/// The points without what a shard need not say of them.
+fn fixed<'a>(study: &'a Meta) -> impl Iterator<Item = Entry> + 'a {
+    study.points.iter().map(|entry| Entry {
+        varied: Default::default(),
+        is_audited: false,
+        ignores_seed: false,
+        ..entry.clone()
+    })
 }
 
-/// The points without the varied keys, which a shard need not list.
-fn fixed<'a>(study: &'a Meta) -> impl Iterator<Item = Entry> + 'a {
-    study.points.iter().map(|entry| Entry { varied: Default::default(), ..entry.clone() })
+fn says_more(study: &Meta) -> bool {
+    !fixed(study).eq(study.points.iter().cloned())
+}
+
+/// Where one run stands for all seeds, any shard's will do.
+fn copy_to_all_seeds(entry: &Entry, records: &mut Records) {
+    if let Some(run) = records.of(entry).min_by_key(|run| run.hit_a_limit()).cloned() {
+        entry.seeds.certain().into_iter().for_each(|seed| records.insert(run.for_seed(seed)));
+    }
 }
 
 /// Finds the varied keys from the runs, if each point has one.

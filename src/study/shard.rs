@@ -1,4 +1,4 @@
-//! Splitting a study by estimated cost, the same way on every machine.
+//! Splitting a study by weight, the same way on every machine and in every version.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -67,43 +67,63 @@ pub(crate) fn whole(study: &Study) -> Vec<Share> {
     study.entries.iter().cloned().enumerate().collect()
 }
 
-/// Deals out the runs, the dearest first, each to the shard that has least so far.
-///
-/// A point whose seeds adapt stays whole, since each of its seeds depends on those before it.
-/// So does one that ignores its seed, since it is run once.
+/// What is dealt to a shard: a point's place in the study, and one of its seeds or all of them.
+type Lot = (usize, Option<u64>);
+
+/// The runs of each shard.
 pub(crate) fn split(study: &Study, count: usize) -> Vec<Vec<Share>> {
-    let mut units: Vec<(u64, usize, Option<u64>)> = Vec::new();
-    for (place, (point, entry)) in study.points.iter().zip(&study.entries).enumerate() {
-        match entry.seeds {
-            _ if point.ignores_seed() && entry.seeds.most() > 1 => units.push((point.estimate.nanos, place, None)),
-            Seeds::Adaptive { min, max, .. } => {
-                units.push((point.estimate.nanos.saturating_mul((min * max).isqrt()), place, None))
-            }
-            _ => units.extend(entry.seeds.certain().into_iter().map(|seed| (point.estimate.nanos, place, Some(seed)))),
+    let deals = deal(study, count);
+    let mut dealt = vec![Vec::new(); count];
+    deals.iter().for_each(|&(lot, shard)| dealt[shard].push(lot));
+
+    // Where one run stands for all seeds, one of the shards that were dealt any takes them all.
+    let (mut loads, mut homes) = (vec![0u128; count], HashMap::new());
+    for same in deals.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
+        let ((place, seed), first) = same[0];
+        if seed.is_some() && study.entries[place].ignores_seed {
+            let home = *homes.entry(&study.entries[place].id).or_insert_with(|| {
+                let home = same.iter().map(|&(_, shard)| shard).min_by_key(|&shard| loads[shard]).unwrap_or(first);
+                loads[home] += u128::from(study.points[place].estimate.weight);
+                home
+            });
+            dealt[home].push((place, None));
         }
     }
-    units.sort_by_key(|&(cost, ..)| Reverse(cost));
+
+    let share = |lots: &[Lot]| {
+        let (place, mut entry) = (lots[0].0, study.entries[lots[0].0].clone());
+        if let Some(seeds) = lots.iter().map(|&(_, seed)| seed).collect() {
+            (entry.seeds, entry.is_left_to_another) = (Seeds::List(seeds), entry.ignores_seed);
+        }
+        (place, entry)
+    };
+    dealt.iter_mut().for_each(|lots| lots.sort_unstable());
+    dealt.iter().map(|lots| lots.chunk_by(|a, b| a.0 == b.0).map(share).collect()).collect()
+}
+
+/// Gives each lot, the heaviest first, to the shard that has least so far.
+///
+/// A point whose seeds adapt stays whole, since each of its seeds depends on those before it.
+fn deal(study: &Study, count: usize) -> Vec<(Lot, usize)> {
+    let mut lots: Vec<(u64, Lot)> = Vec::new();
+    for (place, (point, entry)) in study.points.iter().zip(&study.entries).enumerate() {
+        let weight = point.estimate.weight;
+        match entry.seeds {
+            Seeds::Adaptive { min, max, .. } => lots.push((weight.saturating_mul((min * max).isqrt()), (place, None))),
+            _ => lots.extend(entry.seeds.certain().into_iter().map(|seed| (weight, (place, Some(seed))))),
+        }
+    }
+    lots.sort_by_key(|&(weight, _)| Reverse(weight));
 
     let mut loads: BinaryHeap<Reverse<(u128, usize)>> = (0..count).map(|shard| Reverse((0, shard))).collect();
     // Two series may share a run, which is then done once.
     let mut homes = HashMap::new();
-    let mut dealt = vec![Vec::new(); count];
-    for (cost, place, seed) in units {
-        let shard = *homes.entry((&study.entries[place].id, seed)).or_insert_with(|| {
+    let mut home = |weight: u64, (place, seed): Lot| {
+        *homes.entry((&study.entries[place].id, seed)).or_insert_with(|| {
             let Some(mut lightest) = loads.peek_mut() else { return 0 };
-            lightest.0.0 += u128::from(cost);
+            lightest.0.0 += u128::from(weight);
             lightest.0.1
-        });
-        dealt[shard].push((place, seed));
-    }
-
-    let share = |units: &[(usize, Option<u64>)]| {
-        let (place, mut entry) = (units[0].0, study.entries[units[0].0].clone());
-        if let Some(seeds) = units.iter().map(|&(_, seed)| seed).collect() {
-            entry.seeds = Seeds::List(seeds);
-        }
-        (place, entry)
+        })
     };
-    dealt.iter_mut().for_each(|units| units.sort_unstable());
-    dealt.iter().map(|units| units.chunk_by(|a, b| a.0 == b.0).map(share).collect()).collect()
+    lots.into_iter().map(|(weight, lot)| (lot, home(weight, lot))).collect()
 }

@@ -1,11 +1,11 @@
 //! What a run will need, from its sizes alone.
 //!
-//! The estimates split shards, admit runs to memory, and are where a [`Forecast`](crate::study::sweep::Forecast)
-//! starts. They are the same on every machine, and never touch a result.
+//! The estimates admit runs to memory, and are where a [`Forecast`](crate::study::sweep::Forecast) starts.
+//! They are the same on every machine, and never touch a result.
 
 use bytesize::ByteSize;
 
-use super::Source;
+use super::{Source, weight};
 use crate::base::error::{Result, refuse};
 use crate::engine::mmac::Instance;
 use crate::engine::{fast, reference};
@@ -16,6 +16,8 @@ use crate::model::protocol::Setting;
 pub(crate) struct Cost {
     /// Nanoseconds on one core of a recent CPU, for a typical graph. A ring can take a hundred times as long.
     pub nanos: u64,
+    /// What it counts for when a study is divided into shards.
+    pub weight: u64,
     /// Bytes for the graph, and for the reference engine's matrix.
     pub fixed_memory: u64,
     /// Bytes without which the run cannot start. Tiles that must be stored come on top.
@@ -26,7 +28,7 @@ impl Cost {
     /// For building and exporting a graph alone.
     pub fn of_graph(source: &Source) -> Self {
         let memory = 100 * source.n + 48 * source.m;
-        Self { nanos: 50 * source.m, fixed_memory: memory, memory }
+        Self { nanos: 50 * source.m, weight: 0, fixed_memory: memory, memory }
     }
 
     pub fn of_gossip(source: &Source, setting: &Setting, plan: &Plan, uses_reference: bool) -> Self {
@@ -48,13 +50,13 @@ impl Cost {
         let is_played = programs.any(|channel| matches!(channel.0, Program::Decay(_) | Program::Adaptive(_)));
         let searches = (25.0 + 2.0 * frames) * if is_played { 10.0 } else { 1.0 };
         let nanos = if uses_reference { 20.0 * nodes * nodes * arcs } else { 1e5 + search * searches };
-        Self { nanos: nanos as u64, fixed_memory, memory }
+        Self { nanos: nanos as u64, weight: weight::of_gossip(source, plan, uses_reference), fixed_memory, memory }
     }
 
     pub fn of_channel(instance: &Instance) -> Self {
         let memory = (1 << 20) + 16 * (instance.r * instance.copies + 8 * instance.k);
-        let nanos = instance.k.pow(2).saturating_mul(if instance.is_jammed { 2000 } else { 10 });
-        Self { nanos: nanos.saturating_add(10_000), fixed_memory: memory, memory }
+        let weight = weight::of_channel(instance);
+        Self { nanos: weight, weight, fixed_memory: memory, memory }
     }
 
     /// Refuses a run that can never fit in `budget` bytes.

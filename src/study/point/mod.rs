@@ -12,6 +12,7 @@ mod source;
 mod status;
 mod tailored;
 mod targets;
+mod weight;
 pub(crate) mod worst;
 
 use std::time::Duration;
@@ -67,11 +68,6 @@ impl Point {
 
     pub fn family(&self) -> &str {
         self.gossip().map_or(keys::MMAC, |gossip| gossip.source.family())
-    }
-
-    /// Whether one run will do for all seeds.
-    pub fn ignores_seed(&self) -> bool {
-        self.gossip().is_some_and(|gossip| gossip.ignores_seed)
     }
 
     pub fn params(&self) -> String {

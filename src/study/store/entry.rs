@@ -34,6 +34,15 @@ pub(crate) struct Entry {
     /// Whether its rows have a `task`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub names_task: bool,
+    /// Whether its runs are audited.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_audited: bool,
+    /// Whether one run will do for all seeds.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ignores_seed: bool,
+    /// In a shard: another one does that run, and this one only keeps the rows that it has.
+    #[serde(skip)]
+    pub is_left_to_another: bool,
     /// A hash of all that the point's numbers depend on, the build included.
     pub id: String,
 }
@@ -67,6 +76,9 @@ impl Entry {
             is_hardest: point.gossip().is_some_and(|gossip| gossip.source.hardest().is_some()),
             varied: Varied::default(),
             names_task: point.gossip().is_some_and(|gossip| gossip.names_task),
+            is_audited: point.gossip().is_some_and(|gossip| gossip.audit),
+            ignores_seed: point.gossip().is_some_and(|gossip| gossip.ignores_seed),
+            is_left_to_another: false,
             id,
         }
     }
@@ -142,7 +154,9 @@ impl Records {
 
     /// The seeds that `entry` is known to use.
     pub fn seeds_for(&self, entry: &Entry) -> Vec<u64> {
-        entry.seeds.wanted(|seed| self.time(&entry.id, seed))
+        let mut seeds = entry.seeds.wanted(|seed| self.time(&entry.id, seed));
+        seeds.retain(|&seed| !entry.is_left_to_another || self.get(&entry.id, seed).is_some());
+        seeds
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) struct Meta<'a> {
     format: String,
     format_version: u32,
     harness_version: String,
-    pub commit: String,
+    commit: String,
     pub results_version: u32,
     cpu: String,
     kernel: String,

@@ -66,7 +66,7 @@ impl Store {
 
     /// Takes over the runs of `others` that it lacks and that `shares` can use.
     pub fn adopt(&mut self, others: &Records, shares: &[Share]) -> Result<()> {
-        for (_, entry) in shares {
+        for (_, entry) in shares.iter().filter(|(_, entry)| !entry.is_left_to_another) {
             for record in others.of(entry).filter(|record| entry.seeds.contains(record.row.seed)) {
                 if self.records.is_improved_by(record) {
                     self.save(record.clone())?;

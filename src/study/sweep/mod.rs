@@ -32,6 +32,8 @@ pub(crate) struct Tally {
     pub missing: Vec<(usize, u64)>,
     /// What went wrong in the finished runs, one line for each.
     pub failures: Vec<String>,
+    /// How many of the `rows` were audited to their end.
+    pub audited: usize,
     /// Those of the `failures` that an audit found.
     pub audit_failures: Vec<String>,
 }
@@ -53,6 +55,7 @@ impl Tally {
                 let line = |cause: &String| format!("{} seed={seed}: {cause}", entry.point);
                 tally.failures.extend(status.iter().chain(&record.audit_failures).map(line));
                 tally.audit_failures.extend(record.audit_failures.iter().map(line));
+                tally.audited += usize::from(entry.is_audited && record.row.status == Status::Ok);
                 tally.rows.push(entry.row(record));
                 tally.places.push(*place);
             }
@@ -74,10 +77,7 @@ impl Tally {
     /// How many of the missing runs another seed's run will give.
     fn repeats(&self, study: &Study) -> usize {
         let mut simulated: HashSet<usize> = self.places.iter().copied().collect();
-        self.missing
-            .iter()
-            .filter(|&&(place, _)| study.points[place].ignores_seed() && !simulated.insert(place))
-            .count()
+        self.missing.iter().filter(|&&(place, _)| study.entries[place].ignores_seed && !simulated.insert(place)).count()
     }
 
     /// An error if any run or audit failed.

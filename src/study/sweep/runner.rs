@@ -126,7 +126,7 @@ impl<'a> Runner<'a> {
         let id = self.study.entries[job.place].id.as_str();
         if let Some(waiting) = state.repeats.get_mut(id) {
             return waiting.push(job);
-        } else if self.study.points[job.place].ignores_seed() {
+        } else if self.study.entries[job.place].ignores_seed {
             state.repeats.insert(id, Vec::new());
         }
         state.agenda.add(job);
@@ -134,8 +134,8 @@ impl<'a> Runner<'a> {
 
     /// The record of `job`, if the run of another seed gives it.
     fn repeated(&self, state: &State<'a>, job: Job) -> Option<Record> {
-        let point = Some(&self.study.points[job.place]).filter(|point| point.ignores_seed())?;
-        let mut earlier = state.store.records.of(&self.study.entries[job.place]);
+        let entry = Some(&self.study.entries[job.place]).filter(|entry| entry.ignores_seed)?;
+        let (point, mut earlier) = (&self.study.points[job.place], state.store.records.of(entry));
         earlier.find(|run| !run.is_worth_retrying(point, self.machine.memory)).map(|run| run.for_seed(job.seed))
     }
 
