@@ -75,10 +75,22 @@ fn a_key_of_some_protocols_goes_to_those_and_a_tailored_graph_is_the_same_for_al
             folder.json(&format!("run {graph} --protocol {protocol} --against sparse --threshold-scale 2"))
         );
     }
+    assert!(folder.run(&format!("compare {graph} --protocol grx")).contains("built against sparse"));
+    assert!(!folder.run(&format!("compare {GRAPH} --protocol grx")).contains("built against"));
     folder.refuses(
         &format!("compare {GRAPH} --protocol round-robin,cgr --triplesel false"),
         &["`triplesel` has no effect"],
     );
+}
+
+#[test]
+fn a_graph_that_is_built_once_gives_each_protocol_its_own_time() {
+    let (folder, graph) = (Folder::new(), "--family hardest --n 64 --m 4*n --against grx");
+    let runs = runs(&folder.run(&format!("compare {graph} --protocol cgr,grx,sparse --format json")));
+    assert_eq!(runs.len(), 3);
+    for (run, protocol) in runs.iter().zip(protocols(&runs)) {
+        assert_eq!(*run, folder.json(&format!("run {graph} --protocol {protocol}")));
+    }
 }
 
 #[test]

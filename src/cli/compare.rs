@@ -58,16 +58,18 @@ struct Race {
     failures: Vec<String>,
     /// Sizes that the graph must have.
     expected: Values,
+    /// The protocol that the graph is built against.
+    against: Option<String>,
 }
 
 type Finish = (Row, Option<Audit>);
 
 pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Result<()> {
     let machine = args.machine.machine();
-    let Race { points, mut failures, expected } = Race::new(catalog, given, &machine)?;
+    let Race { mut points, mut failures, expected, against } = Race::new(catalog, given, &machine)?;
     let pool = machine.pool()?;
     let limits = Limits::new(points[0].timeout, machine.memory);
-    run::check_expected(&points[0], &expected, args.seed, &machine, &pool, &limits)?;
+    run::build_graph(&mut points, &expected, args.seed, &machine, &pool, &limits)?;
 
     let mut finishes = run_all(&points, args.seed, &machine, &pool, &mut failures);
     finishes.sort_by_key(|(row, _)| (row.status, row.time(), row.time_in_steps()));
@@ -76,7 +78,7 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Resul
         failures.extend(verdict.err().map(|error| format!("{}: {error}", row.protocol)));
     }
     console::print(match args.format {
-        OutputFormat::Text => ranking(&finishes.iter().map(|(row, _)| row).collect::<Vec<_>>()),
+        OutputFormat::Text => ranking(&finishes.iter().map(|(row, _)| row).collect::<Vec<_>>(), against.as_deref()),
         OutputFormat::Json => {
             let objects: Vec<_> =
                 finishes.iter().map(|(row, audit)| run::audited_fields(row, audit.as_ref())).collect();
@@ -142,7 +144,8 @@ impl Race {
                 false => console::note(format_args!("warning: {name} is left out: {error}")),
             }
         }
-        Ok(Self { points, failures, expected })
+        let against = given.text(&AGAINST).map(|name| name.trim().to_lowercase());
+        Ok(Self { points, failures, expected, against })
     }
 }
 
@@ -181,7 +184,7 @@ fn run_all(
 }
 
 /// The table of `rows`, which are sorted, and what it says.
-fn ranking(rows: &[&Row]) -> String {
+fn ranking(rows: &[&Row], against: Option<&str>) -> String {
     let Some(first) = rows.first() else { return String::new() };
     let measures: [(&str, TimeOfRow); 2] = [("rounds", Row::time), ("steps", Row::time_in_steps)];
     let least = |measure: TimeOfRow| rows.iter().filter_map(|row| measure(row)).min();
@@ -203,6 +206,11 @@ fn ranking(rows: &[&Row]) -> String {
     for (name, measure) in measures.into_iter().filter(|&(_, measure)| least(measure).is_some()) {
         let best = rows.iter().filter(|row| measure(row) == least(measure)).map(|row| row.protocol.as_str());
         text += &format!("Fewest {name}: {}.\n", best.collect::<Vec<_>>().join(", "));
+    }
+    if let Some(protocol) = against {
+        text += &format!(
+            "The graph is built against {protocol}, so this is no ranking of worst cases; a sweep gives each its own.\n"
+        );
     }
     text += "A round uses all of a protocol's channels at once; steps are the same time on a single channel.\n";
     if rows.iter().any(|row| row.may_be_idealised()) {

@@ -15,7 +15,7 @@ use crate::base::keys::{Key, Values};
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::study::machine::Machine;
-use crate::study::point::{Catalog, Given, Point, Resolver, Unbuilt};
+use crate::study::point::{Catalog, Given, Point, Resolver};
 use crate::study::row::{Layout, Row, Status};
 
 /// Simulate one run. Any CSV row can be run again from its own columns.
@@ -45,14 +45,16 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
 
 pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Result<()> {
     let machine = args.machine.machine();
-    let point = Resolver::new(catalog, Path::new("")).within(machine.memory).single_point(&mut given)?;
+    let mut point = Resolver::new(catalog, Path::new("")).within(machine.memory).single_point(&mut given)?;
     let expected = given.take_expected_sizes()?;
     catalog.check_all_read(&given)?;
     point.estimate.check_fits(machine.memory).map_err(|error| error.at(point.describe()))?;
     let trace = args.trace.as_deref().map(|path| Trace::new(path, &point, machine)).transpose()?;
 
     let (pool, limits) = (machine.pool()?, Limits::new(point.timeout, machine.memory));
-    check_expected(&point, &expected, args.seed, &machine, &pool, &limits)?;
+    if trace.is_some() || !expected.given.is_empty() {
+        build_graph(std::slice::from_mut(&mut point), &expected, args.seed, &machine, &pool, &limits)?;
+    }
     let (row, audit) = watch::with_progress(&pool, &limits, || point.run(args.seed, machine.kernel, &limits))?;
     if args.timings {
         console::note(watch::timings(&limits.stopwatch.read()).trim_end());
@@ -60,9 +62,9 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Resul
     let failures = audit.as_ref().map(Audit::failures).unwrap_or_default();
     audited_fields(&row, audit.as_ref()).print(args.format, &audit.as_ref().map(audit_table).unwrap_or_default())?;
 
-    let traced = trace.map_or(Ok(()), |trace| {
-        let names = point.gossip().and_then(|gossip| ids_by_label(&gossip.source, args.seed));
-        pool.install(|| trace.write(&row, names.as_deref()))
+    let traced = trace.zip(point.gossip()).map_or(Ok(()), |(trace, gossip)| {
+        let names = ids_by_label(&gossip.source, args.seed);
+        pool.install(|| trace.write(gossip, &row, names.as_deref()))
     });
     let verdict = match limits.was_too_long() {
         true => Err(Error::Failed(format!("the run ended as {}: {TOO_LONG}", row.status))),
@@ -74,22 +76,17 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Resul
     verdict.and(traced)
 }
 
-/// Refuses sizes that were given, and that the graph of `point` neither takes nor has.
-pub(super) fn check_expected(
-    point: &Point,
+/// Builds the graph of all `points`, and refuses sizes that were given and that it neither takes nor has.
+pub(super) fn build_graph(
+    points: &mut [Point],
     expected: &Values,
     seed: u64,
     machine: &Machine,
     pool: &ThreadPool,
     limits: &Limits,
 ) -> Result<()> {
-    let Some(gossip) = point.gossip().filter(|_| !expected.given.is_empty()) else { return Ok(()) };
-    match pool.install(|| gossip.source.build_within(seed, machine.kernel, limits)) {
-        Ok(built) => check_sizes(expected, &built.graph, gossip.source.family()),
-        // The run meets the same limit, and says so.
-        Err(Unbuilt::Halted(_)) => Ok(()),
-        Err(Unbuilt::Failed(error)) => Err(error),
-    }
+    let graph = watch::with_progress(pool, limits, || Point::share_graph(points, seed, machine.kernel, limits))?;
+    graph.map_or(Ok(()), |graph| check_sizes(expected, &graph, points[0].family()))
 }
 
 pub(super) fn verdict(status: Status, failures: &[String]) -> Result<()> {

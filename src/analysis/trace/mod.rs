@@ -10,6 +10,7 @@ mod page;
 mod run;
 
 use std::path::Path;
+use std::time::Duration;
 
 use bytesize::ByteSize;
 
@@ -25,8 +26,7 @@ use run::{Run, Stop};
 pub(crate) struct Trace<'a> {
     path: &'a Path,
     kind: TraceKind,
-    point: &'a Point,
-    gossip: &'a Gossip,
+    timeout: Option<Duration>,
     machine: Machine,
 }
 
@@ -37,7 +37,7 @@ enum TraceKind {
 }
 
 impl<'a> Trace<'a> {
-    pub fn new(path: &'a Path, point: &'a Point, machine: Machine) -> Result<Self> {
+    pub fn new(path: &'a Path, point: &Point, machine: Machine) -> Result<Self> {
         let kind = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "jsonl" => TraceKind::Events,
             "html" | "htm" => TraceKind::Page,
@@ -56,24 +56,24 @@ impl<'a> Trace<'a> {
             );
         }
         files::check_output(path)?;
-        Ok(Self { path, kind, point, gossip, machine })
+        Ok(Self { path, kind, timeout: point.timeout, machine })
     }
 
-    /// Writes the trace of the run that gave `row`. `names` are the nodes' ids in a graph file.
-    pub fn write(&self, row: &Row, names: Option<&[String]>) -> Result<()> {
-        let bytes = self.record(row, names).map_err(|stop| Error::writing(self.path, stop))?;
+    /// Writes the trace of the run of `gossip` that gave `row`. `names` are the nodes' ids in a graph file.
+    pub fn write(&self, gossip: &Gossip, row: &Row, names: Option<&[String]>) -> Result<()> {
+        let bytes = self.record(gossip, row, names).map_err(|stop| Error::writing(self.path, stop))?;
         files::save(self.path, &bytes)?;
         console::note(format_args!("wrote {}", self.path.display()));
         Ok(())
     }
 
-    fn record(&self, row: &Row, names: Option<&[String]>) -> Result<Vec<u8>, Stop> {
+    fn record(&self, gossip: &Gossip, row: &Row, names: Option<&[String]>) -> Result<Vec<u8>, Stop> {
         if !matches!(row.status, Status::Ok | Status::Incomplete | Status::FlushFailed) {
             return Err(Stop::Other("the run was cut short".to_owned()));
         }
-        let prepared = self.gossip.prepare(row.seed)?;
+        let prepared = gossip.prepare(row.seed)?;
         let (network, plan) = (&prepared.network, &prepared.plan);
-        let run = Run { network, plan, row, names, machine: self.machine, timeout: self.point.timeout };
+        let run = Run { network, plan, row, names, machine: self.machine, timeout: self.timeout };
         match self.kind {
             TraceKind::Events => events::record(&run),
             TraceKind::Page => page::render(&run),

@@ -15,6 +15,7 @@ mod targets;
 mod weight;
 pub(crate) mod worst;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use catalog::{Catalog, distinct};
@@ -33,6 +34,7 @@ use crate::base::error::{Error, Result};
 use crate::base::fault;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
+use crate::model::graph::Graph;
 use crate::model::protocol::FLUSH;
 use channel::MultiSet;
 use given::params;
@@ -105,6 +107,30 @@ impl Point {
             }
             Experiment::MultiSet(channel) => channel.identity(),
         }
+    }
+
+    /// Builds the graph of `seed` once for all `points`, which must have the same graphs, and returns it.
+    /// There is none on a channel, or if it meets a limit. Their runs then meet that too, and say so.
+    pub fn share_graph(points: &mut [Self], seed: u64, kernel: Kernel, limits: &Limits) -> Result<Option<Arc<Graph>>> {
+        let Some(first) = points.first().and_then(Self::gossip) else { return Ok(None) };
+        let memory = points[0].estimate.fixed_memory as usize;
+        let built = fault::contain(|| {
+            limits.take(memory)?;
+            let built = first.source.build_within(seed, kernel, limits);
+            limits.give_back(memory);
+            built
+        });
+        let built = match built? {
+            Ok(built) => built,
+            Err(Unbuilt::Halted(_)) => return Ok(None),
+            Err(Unbuilt::Failed(error)) => return Err(error),
+        };
+        for point in points {
+            if let Experiment::Gossip(gossip) = &mut point.experiment {
+                gossip.source.ready = Some((seed, built.clone()));
+            }
+        }
+        Ok(Some(built.graph))
     }
 
     /// Its row for `seed`, and the audit if it asks for one.

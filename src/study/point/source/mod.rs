@@ -32,6 +32,8 @@ pub(crate) struct Source {
     default_labels: &'static str,
     /// Whether the task can do without strong connectivity.
     may_be_one_way: bool,
+    /// A seed whose graph need not be built again.
+    pub(super) ready: Option<(u64, Built)>,
     pub n: u64,
     /// The mean, if it [varies](Self::exact_m) with the seed.
     pub m: u64,
@@ -46,6 +48,7 @@ enum Origin {
     File(Arc<GraphFile>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Built {
     pub graph: Arc<Graph>,
     /// For `hardest`: the family and keys that won, and what the protocol that it is built against did there.
@@ -184,7 +187,16 @@ impl Source {
         check_arcs(n, m)?;
         let default_labels = default_labels(&**family);
         let origin = Origin::Family(Arc::clone(family), Box::new(request));
-        Ok(Self { origin, keys, default_labels, may_be_one_way: false, n, m, delta: (delta > 0).then_some(delta) })
+        Ok(Self {
+            origin,
+            keys,
+            default_labels,
+            may_be_one_way: false,
+            ready: None,
+            n,
+            m,
+            delta: (delta > 0).then_some(delta),
+        })
     }
 
     pub(super) fn of_tailored(catalog: &Catalog, family: Tailored, given: &mut Given) -> Result<Self> {
@@ -202,13 +214,22 @@ impl Source {
                 (Origin::Hardest(Arc::new(Hardest::new(catalog, given, &keys, target, [n, m]))), "")
             }
         };
-        Ok(Self { origin, keys, default_labels, may_be_one_way: false, n, m, delta })
+        Ok(Self { origin, keys, default_labels, may_be_one_way: false, ready: None, n, m, delta })
     }
 
     fn of_file(files: &mut Files, given: &mut Given, may_be_one_way: bool) -> Result<Self> {
         let (file, keys) = files.open(given, may_be_one_way)?;
         let [n, m, delta] = [file.graph.n(), file.graph.m(), file.graph.delta()].map(|size| size as u64);
-        Ok(Self { origin: Origin::File(file), keys, default_labels: "given", may_be_one_way, n, m, delta: Some(delta) })
+        Ok(Self {
+            origin: Origin::File(file),
+            keys,
+            default_labels: "given",
+            may_be_one_way,
+            ready: None,
+            n,
+            m,
+            delta: Some(delta),
+        })
     }
 
     /// The `family` column.
@@ -290,6 +311,9 @@ impl Source {
     }
 
     pub fn build_within(&self, seed: u64, kernel: Kernel, limits: &Limits) -> Result<Built, Unbuilt> {
+        if let Some((_, built)) = self.ready.as_ref().filter(|(ready, _)| *ready == seed) {
+            return Ok(built.clone());
+        }
         let graph = match &self.origin {
             Origin::Hardest(hardest) => return hardest.build(seed, kernel, limits),
             Origin::File(file) if self.labels() == "given" => Arc::clone(&file.graph),
