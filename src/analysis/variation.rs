@@ -31,6 +31,8 @@ pub(crate) struct Scan<'a> {
     pub size: String,
     /// Numbers in rising order, then words.
     pub trials: Vec<Trial<'a>>,
+    /// The values, as typed, that this setup has only at other sizes.
+    pub absent: Vec<&'a str>,
 }
 
 /// The runs at one value.
@@ -68,28 +70,52 @@ fn scans<'a>(catalog: &Catalog, groups: &[Group<'a>], key: &str) -> Vec<Scan<'a>
     for ((setup, params), groups) in alike.into_iter().filter(|(_, groups)| groups.len() > 1) {
         // A file that is named needs no size to tell it from others.
         let is_sized = setup.family != "file" || groups[0].setup.pairs().all(|(key, _)| key != "graph");
-        let mut sizes: BTreeMap<_, Vec<(Setup, &Datum)>> = BTreeMap::new();
-        for (setup, point) in groups.iter().flat_map(|group| group.points.iter().map(|point| (group.setup, point))) {
-            sizes.entry(is_sized.then_some((point.n, point.second))).or_default().push((setup, point));
-        }
-        for points in sizes.into_values().filter(|points| points.len() > 1) {
-            let size = if is_sized { points[0].1.label() } else { String::new() };
+        let spellings: BTreeSet<&str> = groups.iter().map(|group| spelling(key, group.setup)).collect();
+        for points in by_size(&groups, is_sized).into_iter().filter(|points| points.len() > 1) {
+            let size = if is_sized { size_label(&points) } else { String::new() };
+            let present: BTreeSet<&str> = points.iter().map(|&(setup, _)| spelling(key, setup)).collect();
+            let absent = spellings.difference(&present).copied().collect();
             let trials = merged(points.into_iter().map(|(setup, point)| trial(catalog, key, setup, point)).collect());
-            scans.extend((trials.len() > 1).then(|| Scan { setup, params: params.clone(), size, trials }));
+            scans.extend((trials.len() > 1).then(|| Scan { setup, params: params.clone(), size, trials, absent }));
         }
     }
     scans.sort_by_key(|scan| std::cmp::Reverse((scan.trials[0].runs.n, scan.trials[0].runs.second)));
     scans
 }
 
-fn trial<'a>(catalog: &Catalog, key: &str, setup: Setup<'a>, point: &Datum<'a>) -> Trial<'a> {
-    let typed = setup.pairs().find(|pair| pair.0 == key).map(|pair| pair.1);
-    let spelling = match key {
+/// The points of `groups` that were asked for with the same sizes, though a family may have rounded n down.
+fn by_size<'a, 'b>(groups: &[&'b Group<'a>], is_sized: bool) -> Vec<Vec<(Setup<'a>, &'b Datum<'a>)>> {
+    let points = || groups.iter().flat_map(|group| group.points.iter().map(|point| (group.setup, point)));
+    let built: BTreeSet<_> = points().map(|(setup, point)| (point.second, point.n, setup.family)).collect();
+    let mut sizes: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (setup, point) in points() {
+        let near = built.range((point.second, point.n, "")..);
+        let near = near.take_while(|other| (other.0, other.1) <= (point.second, point.most_n_asked(setup.family)));
+        let n = near.filter(|other| other.2 != setup.family).last().map_or(point.n, |other| other.1);
+        sizes.entry(is_sized.then_some((n, point.second))).or_default().push((setup, point));
+    }
+    sizes.into_values().collect()
+}
+
+fn size_label(points: &[(Setup, &Datum)]) -> String {
+    let largest = points.iter().map(|&(_, point)| point).max_by_key(|point| point.n).unwrap_or(points[0].1);
+    let is_exact = points.iter().all(|(_, point)| point.n == largest.n);
+    if is_exact { largest.label() } else { largest.label().replacen('=', "≈", 1) }
+}
+
+/// How `setup` sets the key. It is empty for the default.
+fn spelling<'a>(key: &str, setup: Setup<'a>) -> &'a str {
+    match key {
         PROTOCOL => setup.protocol,
         FAMILY => setup.family,
         FLUSH => setup.flush,
-        _ => typed.unwrap_or_default(),
-    };
+        _ => setup.pairs().find(|pair| pair.0 == key).map_or("", |pair| pair.1),
+    }
+}
+
+fn trial<'a>(catalog: &Catalog, key: &str, setup: Setup<'a>, point: &Datum<'a>) -> Trial<'a> {
+    let spelling = spelling(key, setup);
+    let typed = Some(spelling).filter(|typed| !typed.is_empty());
     let (value, is_default) = match key {
         PROTOCOL | FAMILY => (spelling.to_owned(), false),
         FLUSH => (spelling.to_owned(), spelling == "charged"),
@@ -130,6 +156,15 @@ impl Variation<'_> {
 
     pub fn is_numeric(&self) -> bool {
         self.trials().all(|trial| trial.number.is_some())
+    }
+
+    /// The greatest factor by which it changes the time.
+    pub fn effect(&self) -> f64 {
+        let factor = |scan: &Scan| {
+            let ranked = scan.ranked();
+            Some(ranked.last()?.1 / ranked.first()?.1)
+        };
+        self.scans.iter().filter_map(factor).fold(1.0, f64::max)
     }
 
     /// Whether it is a setting of a run, and not the choice of the protocol or of the graph.

@@ -38,6 +38,12 @@ pub(crate) fn thousands(value: f64) -> String {
     format!("{sign}{}", grouped(format!("{:.0}", value.round().abs())))
 }
 
+/// A size as [`thousands`] has it, but a long power of two as in `2^60`.
+pub(crate) fn size_of_graph(size: f64) -> String {
+    let power = libm::log2(size).round();
+    if power >= 30.0 && size == libm::exp2(power) { format!("2^{power}") } else { thousands(size) }
+}
+
 /// A whole number of any size, with commas between its thousands.
 pub(crate) fn grouped(number: impl ToString) -> String {
     let mut digits = number.to_string();

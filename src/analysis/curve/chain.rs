@@ -4,13 +4,14 @@
 //!
 //! ```text
 //! sort the sites into columns that were asked for with the same n
+//! of size = a·n and size = a, call simpler the one that explains more, so that a grid gets no diagonals
 //! while sites are left:
 //!     take the law size = a·n^c that passes through the most columns, the simplest on a tie
 //! what no law explains is one more chain, if it has one site in a column
-//! each column with three sites, or with one on no chain, is a cut at a fixed n
+//! each column with enough sites, or with one on no chain, is a cut at a fixed n
 //! ```
 
-use crate::base::numbers::{decimal, thousands};
+use crate::base::numbers::{decimal, size_of_graph, thousands};
 
 /// The search stops once it has held so many sites against a law, which only a grid of thousands of sizes reaches.
 const MOST_TRIES: usize = 10_000_000;
@@ -35,11 +36,14 @@ pub(super) struct Chain {
 }
 
 /// Puts each site on at least one chain. `symbol` names the second size in labels.
-pub(super) fn chains(sites: &[Site], symbol: &str) -> Vec<Chain> {
+/// A column of at least `shortest_cut` sites is a chain in any case.
+pub(super) fn chains(sites: &[Site], symbol: &str, shortest_cut: usize) -> Vec<Chain> {
     let columns = columns(sites);
+    let explained = |exponent| ChainSearch::new(sites, &columns).explained_by(exponent);
+    let simplest = if explained(0.0) > explained(1.0) { [0.0, 1.0] } else { [1.0, 0.0] };
     let mut search = ChainSearch::new(sites, &columns);
     let mut chains = Vec::new();
-    while let Some(law) = search.next_law() {
+    while let Some(law) = search.next_law(simplest) {
         law.sites.iter().for_each(|&site| search.is_left[site] = false);
         chains.push(Chain { label: law.label(symbol), is_cut: false, sites: law.sites });
     }
@@ -48,7 +52,7 @@ pub(super) fn chains(sites: &[Site], symbol: &str) -> Vec<Chain> {
         chains.push(Chain { label: format!("{symbol} as listed"), is_cut: false, sites: rest });
     }
     for column in &columns {
-        if column.len() >= 3 || column.iter().any(|&site| search.is_left[site]) {
+        if column.len() >= shortest_cut || column.iter().any(|&site| search.is_left[site]) {
             chains.push(Chain { label: cut_label(sites, column), is_cut: true, sites: column.clone() });
         }
     }
@@ -72,7 +76,7 @@ fn columns(sites: &[Site]) -> Vec<Vec<usize>> {
 fn cut_label(sites: &[Site], column: &[usize]) -> String {
     let built = || column.iter().map(|&site| sites[site].n.0);
     let relation = if built().min() == built().max() { '=' } else { '≈' };
-    format!("n {relation} {}", thousands(built().max().unwrap_or(0) as f64))
+    format!("n {relation} {}", size_of_graph(built().max().unwrap_or(0) as f64))
 }
 
 /// size = `coefficient`·n^`exponent`, and the sites on it.
@@ -96,10 +100,10 @@ impl SizeLaw {
 }
 
 /// The laws to try, simplest first: an exponent, and whether the coefficient is free or 1.
-fn shapes() -> impl Iterator<Item = (f64, bool)> {
+fn shapes(simplest: [f64; 2]) -> impl Iterator<Item = (f64, bool)> {
     let fractions = |denominator: u8| (1..=2 * denominator).map(move |top| f64::from(top) / f64::from(denominator));
     let exponents = move || [1, 2, 3, 4, 5, 10, 6, 7, 8, 9, 20, 100].into_iter().flat_map(fractions);
-    [(1.0, true), (0.0, true)].into_iter().chain(exponents().map(|c| (c, false))).chain(exponents().map(|c| (c, true)))
+    simplest.map(|c| (c, true)).into_iter().chain(exponents().map(|c| (c, false))).chain(exponents().map(|c| (c, true)))
 }
 
 struct ChainSearch<'a> {
@@ -116,12 +120,22 @@ impl<'a> ChainSearch<'a> {
         Self { sites, columns, is_left: vec![true; sites.len()], laws_left: MOST_TRIES / sites.len().max(1) }
     }
 
-    fn next_law(&mut self) -> Option<SizeLaw> {
+    /// How many sites lie on laws of this exponent.
+    fn explained_by(mut self, exponent: f64) -> usize {
+        let needed = self.columns.len().clamp(2, 3);
+        for _ in 0..self.laws_left {
+            let Some(law) = self.law(exponent, true).filter(|law| law.sites.len() >= needed) else { break };
+            law.sites.iter().for_each(|&site| self.is_left[site] = false);
+        }
+        self.is_left.iter().filter(|&&is_left| !is_left).count()
+    }
+
+    fn next_law(&mut self, simplest: [f64; 2]) -> Option<SizeLaw> {
         if self.columns.len() < 2 || !self.is_left.contains(&true) {
             return None;
         }
         let mut best: Option<SizeLaw> = None;
-        for (exponent, is_free) in shapes().take(self.laws_left) {
+        for (exponent, is_free) in shapes(simplest).take(self.laws_left) {
             self.laws_left -= 1;
             // A power law with two free numbers passes through any two sites.
             let needed = if is_free && exponent != 0.0 && exponent != 1.0 { 3 } else { self.columns.len().min(3) };

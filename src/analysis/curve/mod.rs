@@ -7,7 +7,7 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fit::{self, JointFit, NoFit, Observation};
-use crate::base::numbers::{Spread, mean, thousands};
+use crate::base::numbers::{Spread, mean, size_of_graph, thousands};
 use crate::study::row::{Row, Status};
 use chain::{Site, chains};
 
@@ -147,9 +147,12 @@ impl Datum<'_> {
     /// As in `n = 1,024, m = 4,096`.
     pub fn label(&self) -> String {
         let second = self.second.map(|(size, value)| format!(", {} = {}", size.symbol(), thousands(value as f64)));
-        let is_long_power = self.n.is_power_of_two() && self.n >= 1 << 30;
-        let n = if is_long_power { format!("2^{}", self.n.ilog2()) } else { thousands(self.n as f64) };
-        format!("n = {n}{}", second.unwrap_or_default())
+        format!("n = {}{}", size_of_graph(self.n as f64), second.unwrap_or_default())
+    }
+
+    /// The greatest n that `family` may have rounded down to this one.
+    pub fn most_n_asked(&self, family: &str) -> u64 {
+        site(family, self).n.1
     }
 }
 
@@ -244,13 +247,19 @@ impl<'a> Group<'a> {
 
     /// The curves through these points. Each point is on at least one, and on several where they cross.
     pub fn curves(&self) -> Vec<Curve<'a>> {
+        self.curves_for(None)
+    }
+
+    /// [`Self::curves`], where two points at one n make a curve if they differ in the size that is `asked` about.
+    pub fn curves_for(&self, asked: Option<Size>) -> Vec<Curve<'a>> {
         let curve = |along, law, points| Curve { setup: self.setup, along, law, points };
         let Some(second) = self.second else { return vec![curve(Size::Nodes, String::new(), self.points.clone())] };
         if self.setup.family == "file" || self.points.len() == 1 {
             return self.points.iter().map(|point| curve(Size::Nodes, point.label(), vec![point.clone()])).collect();
         }
         let sites: Vec<Site> = self.points.iter().map(|point| site(self.setup.family, point)).collect();
-        let curves = chains(&sites, second.symbol()).into_iter().map(|chain| {
+        let shortest_cut = if asked == Some(second) { 2 } else { 3 };
+        let curves = chains(&sites, second.symbol(), shortest_cut).into_iter().map(|chain| {
             let mut points: Vec<Datum> = chain.sites.iter().map(|&site| self.points[site].clone()).collect();
             if chain.is_cut {
                 points.sort_by_key(|point| point.second);

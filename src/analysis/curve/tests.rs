@@ -42,6 +42,16 @@ fn a_grid_gives_its_rows_and_columns_but_no_diagonals() {
 }
 
 #[test]
+fn a_grid_of_constants_has_no_diagonals_either() {
+    for make in [necklace, |n, delta| row("circulant", n, n * delta, delta)] {
+        let rows: Vec<Row> = NS[..3].iter().flat_map(|&n| [4, 8, 16, 32].map(|delta| make(n, delta))).collect();
+        let curves = found(&rows);
+        assert_eq!(curves[..4], ["Δ = 4: 3", "Δ = 8: 3", "Δ = 16: 3", "Δ = 32: 3"]);
+        assert!(curves[4..].iter().all(|curve| curve.starts_with('n')) && curves.len() == 7, "{curves:?}");
+    }
+}
+
+#[test]
 fn a_cut_at_a_fixed_n_includes_the_point_of_the_chain_that_it_crosses() {
     let mut rows = over_n("random", |n| [4 * n]);
     rows.extend([8, 16, 32].map(|degree| row("random", 4096, degree * 4096, 9)));

@@ -18,7 +18,7 @@ const LEVEL: [char; 11] = ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', 'âˆ
 /// A bracket that is not closed within so many characters opens no exponent.
 const LONGEST_EXPONENT: usize = 64;
 
-/// A caret with no exponent after it stays. The characters that XML forbids become spaces.
+/// A caret with no exponent after it stays, as does one right after an exponent. The characters that XML forbids become spaces.
 pub(super) fn letters(text: &str) -> Vec<Letter> {
     let clean = |it: char| if it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}') { ' ' } else { it };
     let symbols: Vec<char> = text.chars().map(clean).collect();
@@ -26,7 +26,8 @@ pub(super) fn letters(text: &str) -> Vec<Letter> {
     let raised = |symbol| Letter { symbol: if symbol == '-' { 'âˆ’' } else { symbol }, is_raised: true };
     while let [symbol, after @ ..] = rest {
         rest = after;
-        if let Some((exponent, after)) = (*symbol == '^').then(|| exponent(after)).flatten() {
+        let raises = *symbol == '^' && !letters.last().is_some_and(|last: &Letter| last.is_raised);
+        if let Some((exponent, after)) = raises.then(|| exponent(after)).flatten() {
             letters.extend(exponent.iter().copied().map(raised));
             rest = after;
         } else {
@@ -101,5 +102,6 @@ mod tests {
     #[test]
     fn a_caret_that_raises_nothing_stays_and_markup_is_text() {
         assert_eq!(html("a^ b^(c ^_^ d^ef <i>^(&)^"), "a^ b^(c ^_^ d^ef &lt;i&gt;<sup>&amp;</sup>^");
+        assert_eq!(html("n^(3/5)^2"), "n<sup>3/5</sup>^2");
     }
 }

@@ -13,6 +13,7 @@ const MAX_POSITION: f64 = 1e100;
 pub(crate) struct Axis {
     pub(super) label: String,
     scale: Scale,
+    is_whole: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -25,28 +26,37 @@ enum Scale {
 }
 
 impl Axis {
+    fn new(label: impl Into<String>, scale: Scale) -> Self {
+        Self { label: label.into(), scale, is_whole: false }
+    }
+
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), scale: Scale::Linear }
+        Self::new(label, Scale::Linear)
     }
 
     /// Logarithmic, for plain values, with ticks at powers of ten.
     pub fn log(label: impl Into<String>) -> Self {
-        Self { label: label.into(), scale: Scale::Decades }
+        Self::new(label, Scale::Decades)
     }
 
     /// Logarithmic, for plain values, with ticks at powers of two.
     pub fn doublings(label: impl Into<String>) -> Self {
-        Self { label: label.into(), scale: Scale::Doublings }
+        Self::new(label, Scale::Doublings)
     }
 
     /// Logarithmic, for values that are already log₂, with ticks at powers of two.
     pub fn from_log2(label: impl Into<String>) -> Self {
-        Self { label: label.into(), scale: Scale::Log2Given }
+        Self::new(label, Scale::Log2Given)
     }
 
     /// The value 0 stands for the first word, 1 for the next, and so on. The first is drawn at the top.
     pub fn words(label: impl Into<String>, words: &[&str]) -> Self {
-        Self { label: label.into(), scale: Scale::Words(words.iter().map(|&word| word.to_owned()).collect()) }
+        Self::new(label, Scale::Words(words.iter().map(|&word| word.to_owned()).collect()))
+    }
+
+    /// With no ticks at fractions.
+    pub fn whole(self) -> Self {
+        Self { is_whole: true, ..self }
     }
 
     pub(super) fn has_words(&self) -> bool {
@@ -80,7 +90,9 @@ impl Axis {
         };
         let reach = 0.55 * (high - low).max(least_span);
         let range = low.midpoint(high) - reach..low.midpoint(high) + reach;
-        Ruler { ticks: ticks(&range), range }
+        let mut ticks = ticks(&range);
+        ticks.retain(|(_, label)| !self.is_whole || !label.contains('.') || label.contains('^'));
+        Ruler { ticks, range }
     }
 }
 

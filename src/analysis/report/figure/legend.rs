@@ -20,7 +20,8 @@ pub(super) fn append(scene: &mut Scene, tracks: &[Track], margin: f64) {
         }
     }
     if tracks.iter().flat_map(|track| &track.points).any(|point| point.is_best) {
-        entries.push((None, "fastest"));
+        let has_curves = tracks.len() > 1 && tracks.iter().any(|track| track.points.len() > 1);
+        entries.push((None, if has_curves { "best on its curve" } else { "fastest" }));
     }
     let entries: Vec<_> =
         entries.into_iter().map(|(track, text)| (track, font::lines(text, room - INDENT, 3))).collect();

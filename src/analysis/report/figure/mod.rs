@@ -57,6 +57,7 @@ pub(crate) struct Series {
     label: String,
     shape: Shape,
     has_markers: bool,
+    is_broad: bool,
     protocol: Option<String>,
     /// By default a plain line is solid, and the series with markers of one protocol take the variants in turn.
     variant: Option<usize>,
@@ -132,6 +133,11 @@ impl Series {
         self.variant(2)
     }
 
+    /// A pale band, which no variant can be taken for.
+    pub fn broad(self) -> Self {
+        Self { is_broad: true, ..self }
+    }
+
     /// Marks the points at `xs` as the fastest.
     pub fn fastest_at(self, xs: impl IntoIterator<Item = f64>) -> Self {
         Self { best: xs.into_iter().collect(), ..self }
@@ -139,6 +145,15 @@ impl Series {
 
     fn new(label: impl Into<String>, shape: Shape) -> Self {
         let label = label.into();
-        Self { label, shape, has_markers: false, protocol: None, variant: None, slope: None, best: Vec::new() }
+        Self {
+            label,
+            shape,
+            has_markers: false,
+            is_broad: false,
+            protocol: None,
+            variant: None,
+            slope: None,
+            best: Vec::new(),
+        }
     }
 }

@@ -7,6 +7,7 @@ use super::scene::{Colour, Mark, Pen, Spot};
 
 pub(super) const INK: Colour = 0x222222;
 pub(super) const FAINT_INK: Colour = 0x777777;
+pub(super) const BAND: Colour = 0xc4c4c4;
 pub(super) const GRID: Colour = 0xe6e6e6;
 /// From a curve to its slope. It is pale, so that it does not pass for more of the curve.
 pub(super) const LEADER: Colour = 0xcccccc;

@@ -1,7 +1,7 @@
 //! A series as it is drawn: with its look, and its points as positions on the axes.
 
 use super::scene::{Pen, Scene, Spot};
-use super::style::{self, FAINT_INK, INK, Look};
+use super::style::{self, BAND, FAINT_INK, INK, Look};
 use super::{Figure, Series, Shape};
 
 /// A longer series is drawn through only some of its points…
@@ -73,7 +73,11 @@ fn thinned(points: &[Coordinates], most: usize) -> impl Iterator<Item = Coordina
 
 impl Track<'_> {
     pub fn pen(&self) -> Pen {
-        self.look.pen(if self.series.has_markers { 1.0 } else { 0.8 })
+        match self.series {
+            Series { is_broad: true, .. } => Look::neutral(BAND).pen(2.4),
+            Series { has_markers: true, .. } => self.look.pen(1.0),
+            _ => self.look.pen(0.8),
+        }
     }
 
     /// `place` takes positions onto the scene, and an infinite one to the chart's edge.

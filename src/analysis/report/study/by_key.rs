@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Answer;
 use super::cells::{failures, sizes, task};
-use super::panel::{Facets, Panel, failure_note, panels, with_figures};
+use super::panel::{Facets, Panel, panels, with_figures};
 use super::words::{in_a_row, listed, longer, place, rounds};
 use crate::analysis::report::{Axis, Cell, Figure, Section, Series, Table, Tone};
 use crate::analysis::variation::{PROTOCOL, Scan, Trial, Variation};
 use crate::analysis::{ROUNDS, Setup};
-use crate::base::numbers::{Spread, decimal, thousands};
+use crate::base::numbers::{Spread, thousands};
 
 /// An axis of words has room for so many.
 const MAX_WORDS: usize = 30;
@@ -23,7 +23,10 @@ pub(super) fn answer(variation: &Variation, leads: bool) -> Answer {
         let shared = if key == PROTOCOL { listed([&*shared, &scan.params]) } else { shared };
         Facets { setup: scan.setup, shared, own: [scan.setup.family, &scan.size, &scan.params].map(String::from) }
     });
-    let draw = |panel: &Panel<Scan>| Some(figure(key, variation.is_numeric(), panel));
+    let has_times = |panel: &Panel<Scan>| {
+        panel.members.iter().flat_map(|member| &member.curve.trials).any(|trial| !trial.runs.rounds().is_empty())
+    };
+    let draw = |panel: &Panel<Scan>| has_times(panel).then(|| figure(key, variation.is_numeric(), panel));
     let title = format!("Time by {key}");
     let section = if leads { Section::open(title) } else { Section::new(title) };
     let (first, others) = panels.split_at(usize::from(leads));
@@ -51,6 +54,7 @@ fn figure(key: &str, is_numeric: bool, panel: &Panel<Scan>) -> Figure {
         Some(range) if range.low > 0.0 && !is_evenly_spaced(trials().filter_map(x).collect()) => Axis::doublings(key),
         _ => Axis::linear(key),
     };
+    let axis = if trials().filter_map(x).all(|x| x.fract() == 0.0) { axis.whole() } else { axis };
     let series = |label: &str, scan: &Scan, trials: &[Trial]| {
         Series::samples(label, trials.iter().filter_map(|trial| Some((x(trial)?, trial.runs.rounds()))))
             .fastest_at(scan.best().into_iter().filter_map(x))
@@ -62,13 +66,13 @@ fn figure(key: &str, is_numeric: bool, panel: &Panel<Scan>) -> Figure {
         }
         _ => panel.series(|label, scan| series(label, scan, &scan.trials)),
     };
-    let failures = failure_note(trials().map(|trial| trial.runs.failures()).sum());
-    let unranked = if failures.is_empty() { "" } else { "A value with one never counts as the fastest." };
+    let failures = trials().map(|trial| trial.runs.failures()).sum();
+    let unranked = if failures == 0 { "" } else { "A value with a failed run is never the best." };
     let hidden = if trials().all(|trial| x(trial).is_some()) { "" } else { "The table has further values." };
     panel
-        .figure(&format!("time by {key}"), axis, panel.rounds())
+        .figure(&format!("time by {key}"), axis, panel.rounds(), failures)
         .with(series)
-        .caption([&failures, unranked, hidden].join(" "))
+        .caption([unranked, hidden].join(" "))
 }
 
 fn is_evenly_spaced(mut numbers: Vec<f64>) -> bool {
@@ -77,26 +81,31 @@ fn is_evenly_spaced(mut numbers: Vec<f64>) -> bool {
     Spread::of(numbers.windows(2).map(|pair| pair[1] - pair[0])).is_none_or(|steps| steps.high < 1.9 * steps.low)
 }
 
-/// One for each setup, at its largest size.
+/// One for each setup, at the largest size that has the most values.
 fn findings(variation: &Variation) -> Vec<String> {
     let mut setups: BTreeMap<(Setup, &str), (usize, Vec<&Scan>)> = BTreeMap::new();
     for (order, scan) in variation.scans.iter().enumerate() {
         setups.entry((scan.setup, &scan.params)).or_insert((order, Vec::new())).1.push(scan);
     }
     let mut setups: Vec<_> = setups.into_values().collect();
-    // What the key changes comes first.
+    setups.iter_mut().for_each(|(_, scans)| scans.sort_by_key(|scan| scan.absent.len()));
+    // What the key changes comes first, but no protocol has a second turn before all have had one.
     setups.sort_by_cached_key(|(order, scans)| (scans[0].best().is_empty(), *order));
+    let mut turns: BTreeMap<&str, usize> = BTreeMap::new();
+    setups
+        .sort_by_cached_key(|(_, scans)| *turns.entry(scans[0].setup.protocol).and_modify(|it| *it += 1).or_default());
     setups.iter().take(super::MAX_FINDINGS).map(|(_, scans)| finding(&variation.key, scans[0], &scans[1..])).collect()
 }
 
-fn finding(key: &str, scan: &Scan, smaller: &[&Scan]) -> String {
+fn finding(key: &str, scan: &Scan, other_sizes: &[&Scan]) -> String {
     let (ranked, best, subject) = (scan.ranked(), scan.best(), scan.setup.protocol);
     let opening = place(scan.setup, [&scan.size, &scan.params]);
-    let (Some(&(fastest, time)), Some(&(slowest, most))) = (ranked.first(), ranked.last()) else {
+    let (Some(&(fastest, time)), Some(&(_, most))) = (ranked.first(), ranked.last()) else {
         return format!("{opening}, runs failed with every {key}, so none is the best.");
     };
     let (rounds, values) = (rounds(time), |trials: &[&Trial]| in_a_row(trials.iter().map(|trial| shown(trial))));
     let mut sentences = vec![match (key, &best[..]) {
+        _ if ranked.len() == 1 => format!("{opening}, only {key} = {} always finishes: {rounds}.", shown(fastest)),
         (PROTOCOL, []) => format!("{opening}, every protocol takes {rounds}."),
         (PROTOCOL, [_]) => format!("{opening}, {} is the fastest, with {rounds}.", values(&best)),
         (PROTOCOL, _) => format!("{opening}, {} are the fastest, with {rounds}.", values(&best)),
@@ -104,14 +113,19 @@ fn finding(key: &str, scan: &Scan, smaller: &[&Scan]) -> String {
         _ => {
             let default =
                 if best.iter().any(|trial| trial.is_default) && best.len() == 1 { ", its default" } else { "" };
-            format!("{opening}, {subject} is fastest with {key} = {}{default}: {rounds}.", values(&best))
+            format!("{opening}, {subject} does best with {key} = {}{default}: {rounds}.", values(&best))
         }
     }];
     let default = ranked.iter().find(|(trial, own)| trial.is_default && time < *own && *own < most);
     sentences.extend(default.map(|(it, own)| format!("The default, {}, takes {}.", shown(it), longer(*own, time))));
     if most > time {
-        let role = if slowest.is_default { "The default" } else { "The slowest" };
-        sentences.push(format!("{role}, {}, takes {}.", shown(slowest), longer(most, time)));
+        let slowest: Vec<&Trial> = ranked.iter().filter(|(_, own)| *own == most).map(|(trial, _)| *trial).collect();
+        let (role, verb) = match slowest[..] {
+            [only] if only.is_default => ("The default", "takes"),
+            [_] => ("The slowest", "takes"),
+            _ => ("The slowest", "take"),
+        };
+        sentences.push(format!("{role}, {}, {verb} {}.", values(&slowest), longer(most, time)));
     }
     let spread = |trial: &Trial| Spread::of(trial.runs.samples(ROUNDS));
     let overlaps = |(trial, own): &&(&Trial, f64)| {
@@ -120,13 +134,15 @@ fn finding(key: &str, scan: &Scan, smaller: &[&Scan]) -> String {
     let close: Vec<&Trial> = ranked.iter().filter(overlaps).map(|(trial, _)| *trial).collect();
     sentences.extend((!close.is_empty()).then(|| format!("Some seeds are as fast with {}.", values(&close))));
     let is_at_an_end = [0, scan.trials.len() - 1].iter().any(|&end| std::ptr::eq(&scan.trials[end], fastest));
-    if is_at_an_end && best.len() == 1 && fastest.number.is_some() && scan.trials.len() > 2 {
+    if is_at_an_end && best.len() == 1 && ranked.len() > 1 && fastest.number.is_some() && scan.trials.len() > 2 {
         sentences.push("The best is at an end of the range tried.".to_owned());
     }
     let failed: Vec<&Trial> = scan.trials.iter().filter(|trial| trial.runs.failures() > 0).collect();
     sentences.extend((!failed.is_empty()).then(|| format!("Runs failed with {}.", values(&failed))));
+    let absent = scan.absent.iter().map(|&typed| if typed.is_empty() { "the default" } else { typed });
+    sentences.extend((!scan.absent.is_empty()).then(|| format!("Run only at other sizes: {}.", in_a_row(absent))));
     let has_it = |other: &&&Scan| other.trials.iter().any(|trial| trial.is_like(fastest));
-    let others: Vec<&&Scan> = smaller.iter().filter(has_it).collect();
+    let others: Vec<&&Scan> = other_sizes.iter().filter(has_it).collect();
     if best.len() == 1 && !others.is_empty() {
         let agreeing = others.iter().filter(|other| other.best().iter().any(|trial| trial.is_like(fastest))).count();
         sentences.push(format!("The winner is the same at {} of the {} sizes.", agreeing + 1, others.len() + 1));
@@ -137,7 +153,6 @@ fn finding(key: &str, scan: &Scan, smaller: &[&Scan]) -> String {
 fn shown(trial: &Trial) -> String {
     match trial.number {
         Some(number) if number.abs() >= 1e3 && number.fract() == 0.0 => thousands(number),
-        Some(number) if number.abs() >= 1e-3 => decimal(number, 6),
         _ => trial.value.clone(),
     }
 }

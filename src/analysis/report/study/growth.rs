@@ -9,7 +9,7 @@ use super::{Answer, MAX_FINDINGS};
 use crate::analysis::fit::{self, Estimate};
 use crate::analysis::report::{Figure, Section, Table};
 use crate::analysis::{Curve, Datum, ROUNDS, STEPS, Size};
-use crate::base::numbers::{Spread, decimal, thousands};
+use crate::base::numbers::{Spread, decimal, size_of_graph};
 use crate::study::row::Row;
 
 /// If it `leads` the report, its first figure stands apart and its section is open. `None` if no size varies.
@@ -62,7 +62,7 @@ fn hardness(heat: &[&Curve]) -> u64 {
 fn finding(heat: &[&Curve]) -> String {
     let Curve { setup, along, law, .. } = heat[0];
     let (opening, x) = (place(*setup, [law, &setup.keys(|_| true)]), along.symbol());
-    let at = |point: &Datum| format!("{x} = {}", thousands(point.size(*along).unwrap_or(0.0)));
+    let at = |point: &Datum| format!("{x} = {}", size_of_graph(point.size(*along).unwrap_or(0.0)));
     let mut exponents: Vec<(&str, Estimate)> =
         heat.iter().filter_map(|curve| Some((curve.setup.protocol, fit::exponent(&curve.rounds())?))).collect();
     exponents.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
@@ -72,7 +72,8 @@ fn finding(heat: &[&Curve]) -> String {
         let rounds = Spread::of(last.rounds()).map_or(0.0, |spread| spread.median);
         let growth = match (exponents.first(), fit::slope(&curve.bounds())) {
             (Some((_, own)), Some(bound)) => {
-                format!("Its time grows as {x}^({own}), and its bound as {x}^({}).", decimal(bound, 2))
+                let power = format!("{x}^{}", decimal(bound, 2));
+                format!("Its time grows as {x}^({own}), and its bound as {}.", power.trim_end_matches("^1"))
             }
             (Some((_, own)), None) => format!("Its time grows as {x}^({own})."),
             (None, _) => "These sizes do not settle how its time grows.".to_owned(),
@@ -80,11 +81,16 @@ fn finding(heat: &[&Curve]) -> String {
         return format!("{opening}, {} takes {} at {}. {growth}", setup.protocol, words::rounds(rounds), at(last));
     }
     let power = |(protocol, exponent): &(&str, Estimate)| format!("{x}^({exponent}) for {protocol}");
-    let growth = match &exponents[..] {
+    let mut growth = match &exponents[..] {
         [] => "These sizes do not settle how the times grow.".to_owned(),
         [least, _, _, .., most] => format!("Growth ranges from {} to {}.", power(least), power(most)),
         all => format!("Time grows as {}.", in_a_row(all.iter().map(power))),
     };
+    let is_settled = |protocol: &&str| exponents.iter().any(|(settled, _)| settled == protocol);
+    let unsettled: Vec<&str> = heat.iter().map(|curve| curve.setup.protocol).filter(|it| !is_settled(it)).collect();
+    if !exponents.is_empty() && !unsettled.is_empty() {
+        growth += &format!(" That leaves out {}, whose growth these sizes do not settle.", in_a_row(unsettled));
+    }
     match race(heat) {
         Some((point, outcome)) => format!("{opening} at {}, {outcome} {growth}", at(point)),
         None => format!("{opening}, there is no size at which all protocols finished. {growth}"),

@@ -50,26 +50,32 @@ pub(crate) fn study(catalog: &Catalog, rows: &[Row], x: Option<&str>) -> Result<
     }
     let rows = distinct(rows);
     let groups = groups(rows.iter().copied());
-    let mut curves: Vec<Curve> = groups.iter().flat_map(Group::curves).collect();
+    let wanted = x.map(|name| column(name, &groups));
+    let asked = Size::ALL.into_iter().find(|size| Some(size.column()) == wanted.as_deref());
+    let mut curves: Vec<Curve> = groups.iter().flat_map(|group| group.curves_for(asked)).collect();
     let variations = variations(catalog, &groups);
-    let lead = match x {
-        Some(name) => chosen(name, &curves, &variations)?,
+    let lead = match x.zip(wanted) {
+        Some((name, wanted)) => chosen(name, &wanted, &curves, &variations)?,
         None => by_default(&curves, &variations, rows.len()),
     };
     let size = if let Lead::Size(size) = lead { size } else { Size::Nodes };
-    curves.iter_mut().for_each(|curve| curve.turn_to(size));
+    // Curves along n stand in only where none holds n.
+    if !curves.iter().any(|curve| curve.along == size && curve.can_go_along(size)) {
+        curves.iter_mut().for_each(|curve| curve.turn_to(size));
+    }
 
     let fits = Fits::new(&groups, &curves);
     let is_leading = |variation: &Variation| lead == Lead::Key(&variation.key);
-    let shown = variations.iter().filter(|variation| variation.is_setting() || is_leading(variation));
-    let by_keys = shown.map(|variation| by_key::answer(variation, is_leading(variation)));
+    let mut shown: Vec<_> = variations.iter().filter(|it| it.is_setting() || is_leading(it)).collect();
+    shown.sort_by(|a, b| b.effect().total_cmp(&a.effect()));
+    let by_keys = shown.into_iter().map(|variation| by_key::answer(variation, is_leading(variation)));
     let growth = growth::answer(&curves, fits.exponents(), size, lead == Lead::Size(size));
     let has_growth = growth.is_some();
     let mut answers: Vec<Answer> = by_keys.chain(growth).collect();
     let keys = answers.len() - usize::from(has_growth);
     answers.sort_by_key(|answer| answer.figure.is_none());
 
-    // The lead has most of the first screen, and leaves a line for one other key.
+    // The lead has most of the first screen, and leaves a line for the key that matters most besides.
     let mut findings = answers.first().map_or_else(|| overview::lone_points(&groups), |lead| lead.findings.clone());
     if let Some(other) = answers[..keys + usize::from(has_growth && lead == Lead::Size(size))].get(1) {
         findings.truncate(MAX_FINDINGS - 1);
@@ -127,16 +133,19 @@ fn by_default<'a>(curves: &[Curve], variations: &'a [Variation], runs: usize) ->
     subject.map_or(Lead::Size(size.unwrap_or(Size::Nodes)), |variation| Lead::Key(&variation.key))
 }
 
-fn chosen<'a>(name: &str, curves: &[Curve], variations: &'a [Variation]) -> Result<Lead<'a>> {
+/// The column that `--x` means by `name`.
+fn column(name: &str, groups: &[Group]) -> String {
+    match name.trim() {
+        "Δ" => "delta".to_owned(),
+        "k" if groups.iter().any(|group| group.setup.family == "mmac") => "delta".to_owned(),
+        name => name.to_lowercase().replace('-', "_"),
+    }
+}
+
+fn chosen<'a>(name: &str, wanted: &str, curves: &[Curve], variations: &'a [Variation]) -> Result<Lead<'a>> {
     let sizes = Size::ALL.into_iter().filter(|&size| curves.iter().any(|curve| curve.can_go_along(size)));
     let keys = variations.iter().map(|variation| (variation.key.as_str(), Lead::Key(&variation.key)));
     let choices: Vec<(&str, Lead)> = sizes.map(|size| (size.column(), Lead::Size(size))).chain(keys).collect();
-    let is_on_a_channel = curves.iter().any(|curve| curve.setup.family == "mmac");
-    let wanted = match name.trim() {
-        "Δ" => "delta".to_owned(),
-        "k" if is_on_a_channel => "delta".to_owned(),
-        name => name.to_lowercase().replace('-', "_"),
-    };
     if let Some((_, lead)) = choices.iter().find(|(known, _)| known.to_lowercase() == wanted) {
         return Ok(*lead);
     }

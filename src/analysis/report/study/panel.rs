@@ -6,6 +6,7 @@ use super::words::{flush_label, listed};
 use crate::analysis::Setup;
 use crate::analysis::report::figure::MAX_VARIANTS;
 use crate::analysis::report::{Axis, Figure, Section, Series};
+use crate::base::text::counted;
 
 const MAX_CURVES: usize = 10;
 /// A section draws no more figures than this.
@@ -124,9 +125,11 @@ impl<'a, C> Panel<'a, C> {
         }
     }
 
-    /// An empty figure. `kind` begins the name of its files.
-    pub fn figure(&self, kind: &str, x: Axis, y: Axis) -> Figure {
-        Figure::new(format!("{kind} {}", self.name), &self.title, x, y)
+    /// An empty figure. `kind` begins the name of its files. Its title, which goes where it goes, counts the `failures`.
+    pub fn figure(&self, kind: &str, x: Axis, y: Axis, failures: usize) -> Figure {
+        let note =
+            if failures == 0 { String::new() } else { format!(" ({} not drawn)", counted(failures, "failed run")) };
+        Figure::new(format!("{kind} {}", self.name), format!("{}{note}", self.title), x, y)
     }
 
     /// The axis of its times.
@@ -155,9 +158,4 @@ pub(super) fn with_figures<'a, C>(
         0 => section,
         more => section.paragraph(format!("Figures left out: {more}. A report on fewer rows would draw them.")),
     }
-}
-
-/// A sentence on the runs that a figure cannot show; empty if there are none.
-pub(super) fn failure_note(failures: usize) -> String {
-    if failures == 0 { String::new() } else { format!("Failed runs, not drawn: {failures}.") }
 }

@@ -1,6 +1,6 @@
 //! Figures along a size: each protocol beside its deadline and its bound, and beside published bounds.
 
-use super::panel::{Facets, Panel, failure_note, panels, with_figures};
+use super::panel::{Facets, Panel, panels, with_figures};
 use super::words::listed;
 use crate::analysis::fit::{self, Observation};
 use crate::analysis::report::{Axis, Figure, Section, Series};
@@ -38,7 +38,7 @@ pub(super) fn empty_figure(panel: &SizePanel, kind: &str, y: Axis) -> Figure {
         Size::Degree => "degree Δ",
     });
     let failures = panel.members.iter().flat_map(|member| &member.curve.points).map(Datum::failures).sum();
-    panel.figure(kind, x, y).caption(failure_note(failures))
+    panel.figure(kind, x.whole(), y, failures)
 }
 
 /// The measured times, with their slopes.
@@ -54,8 +54,7 @@ pub(super) fn sections(curves: &[&Curve]) -> Vec<Section> {
     let rivals = by_size(rivals, |setup| setup.family);
     let times = "A deadline is the round by which a protocol guarantees to be done on any graph of that size. A bound \
                  is its asymptotic formula, without a constant and logarithms, so compare its slope and not its \
-                 height. Both are for the worst case: graphs that finish far below them say little about them. \
-                 Deadlines that differ within a figure take the dashes of their curves.";
+                 height. Both are for the worst case: graphs that finish far below them say little about them.";
     let ratios = "The simulated time divided by the protocol's own bound. A level curve grows as the bound does. A \
                   rising one may be a logarithm, which the bound allows, or a larger exponent.";
     let slopes = "The log-log slope from each size to the next. It is steady on a true power law, drifts down slowly \
@@ -93,9 +92,10 @@ fn time(panel: &SizePanel) -> Option<Figure> {
     let deadlines = calculated(panel, |curve| curve.trace(Datum::deadline)).into_iter();
     let bounds = calculated(panel, |curve| curve.trace(Datum::bound)).into_iter();
     let figure = empty_figure(panel, "deadline", panel.rounds()).with(times(panel));
-    let figure =
-        figure.with(deadlines.map(|(line, at)| Series::fitted_line("deadline (calculated)", line).variant(at)));
-    Some(figure.with(bounds.map(|(line, _)| Series::fitted_line(bound_name(panel), line).dotted())))
+    let label =
+        if deadlines.len() > 1 { "deadlines (calculated), dashed as their curves" } else { "deadline (calculated)" };
+    let figure = figure.with(deadlines.map(|(line, at)| Series::fitted_line(label, line).variant(at)));
+    Some(figure.with(bounds.map(|(line, _)| Series::fitted_line(bound_name(panel), line).broad())))
 }
 
 fn ratio(panel: &SizePanel) -> Option<Figure> {
@@ -111,7 +111,7 @@ fn local_slopes(panel: &SizePanel) -> Option<Figure> {
     };
     panel.members.iter().find(|member| member.curve.timed().nth(1).is_some())?;
     let bounds = calculated(panel, |curve| slopes(&curve.bounds())).into_iter();
-    let bounds = bounds.map(|(line, _)| Series::line(format!("slope of the {}", bound_name(panel)), line).dotted());
+    let bounds = bounds.map(|(line, _)| Series::line(format!("slope of the {}", bound_name(panel)), line).broad());
     let y = Axis::linear(format!("local exponent of {}", panel.members[0].curve.along.symbol()));
     let measured = panel.series(|label, curve| Series::points(label, slopes(&curve.rounds())));
     Some(empty_figure(panel, "slope", y).with(measured).with(bounds))

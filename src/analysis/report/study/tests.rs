@@ -140,12 +140,12 @@ fn a_fit_that_says_nothing_is_no_number() {
 fn a_study_over_a_key_leads_with_it_and_marks_the_best_value() {
     let document = report(&thresholds([30, 20, 10, 40]));
     assert_eq!(document.title, "Time to gossip by threshold_scale");
-    let finding = "On deep-path (n = 1,024, m = 4,096), sparse is fastest with threshold_scale = 2: 10,240 rounds. \
+    let finding = "On deep-path (n = 1,024, m = 4,096), sparse does best with threshold_scale = 2: 10,240 rounds. \
                    The default, 1, takes twice as long. The slowest, 4, takes 4 times as long. \
                    The winner is the same at 3 of the 3 sizes.";
     assert_eq!(document.findings[0], finding);
     let (name, figure) = &document.figures()[0];
-    assert!(name.starts_with("time-by-threshold-scale") && figure.scene().svg().contains(">fastest<"));
+    assert!(name.starts_with("time-by-threshold-scale") && figure.scene().svg().contains(">best on its curve<"));
     assert!(document.tables()[0].1.latex().contains("\\textbf{2} & \\textbf{10,240}"));
 }
 
@@ -247,4 +247,87 @@ fn a_formula_is_evaluated_and_the_default_of_an_unknown_key_comes_from_its_colum
     assert!(finding(&[run("", 9), run("flush_cost=2*n", 5)]).contains("flush_cost = 128: 5 rounds. The default, 64,"));
     let unset = Row { varied: std::sync::Arc::new([("p".into(), "0.25".into())].into()), ..run("", 5) };
     assert!(finding(&[unset, run("p=0.5", 9)]).contains("p = 0.25, its default"));
+}
+
+#[test]
+fn a_range_of_growth_names_the_protocols_that_it_leaves_out() {
+    let rival =
+        |protocol: &str| curve("random").into_iter().map(|row| Row { protocol: protocol.into(), ..row }).collect();
+    let mut rows = ["a", "b", "c", "d", "wild"].map::<_, Vec<Row>>(rival).concat();
+    rows[17].gossip_rounds = Some(1);
+    let finding = &report(&rows).findings[0];
+    assert!(finding.contains("Growth ranges from") && finding.contains("That leaves out wild,"), "{finding}");
+}
+
+#[test]
+fn families_are_compared_although_one_rounds_n_down() {
+    let run = |family, n, rounds| Row { gossip_rounds: Some(rounds), ..row(family, n, 8 * n, 8) };
+    let rows = [run("necklace", 504, 900), run("circulant", 512, 300), run("random-regular", 512, 100)];
+    let finding = &study(&Catalog::default(), &rows, Some("family")).unwrap().findings[0];
+    assert!(finding.contains("(n ≈ 512, Δ = 8)") && finding.contains("The slowest, necklace, takes 9"), "{finding}");
+}
+
+#[test]
+fn x_holds_n_where_two_sizes_share_it() {
+    let rows: Vec<Row> = [128, 256, 512].iter().flat_map(|&n| [4, 16].map(|d| row("circulant", n, n * d, d))).collect();
+    let finding = &study(&Catalog::default(), &rows, Some("delta")).unwrap().findings[0];
+    assert!(finding.starts_with("On circulant (n = 512), sparse takes") && finding.contains("at Δ = 16"), "{finding}");
+    let rows: Vec<Row> = [128, 256, 512].iter().flat_map(|&n| [2, 4, 8].map(|d| row("random", n, n * d, 9))).collect();
+    let findings = study(&Catalog::default(), &rows, Some("m")).unwrap().findings;
+    assert!(findings[..3].iter().all(|finding| finding.starts_with("On random (n = ")), "{findings:?}");
+}
+
+#[test]
+fn the_best_value_is_taken_where_most_were_run_and_the_others_are_named() {
+    let mut rows = thresholds([30, 20, 10, 40]);
+    let large = |scale| Row { params: format!("threshold_scale={scale}"), ..row("deep-path", 2048, 8192, 9) };
+    rows.extend([large(8), large(16)]);
+    let finding = &report(&rows).findings[0];
+    assert!(finding.contains("n = 1,024") && finding.contains("Run only at other sizes: 16 and 8."), "{finding}");
+}
+
+#[test]
+fn each_protocol_has_a_finding_and_the_spare_one_goes_to_the_key_that_matters_most() {
+    let variants = [("", 1.0), ("duplex=half;", 1.1), ("labels=random;", 5.0)];
+    let vary = |row: Row| {
+        [("grx", 1000.0), ("sparse", 1.0)].into_iter().flat_map(move |(protocol, pace)| {
+            variants.map(|(keys, factor)| Row {
+                protocol: protocol.into(),
+                params: format!("{keys}{}", row.params).trim_end_matches(';').to_owned(),
+                gossip_rounds: row.gossip_rounds.map(|rounds| (rounds as f64 * pace * factor) as u64),
+                ..row.clone()
+            })
+        })
+    };
+    let findings = report(&thresholds([30, 20, 10, 40]).into_iter().flat_map(vary).collect::<Vec<_>>()).findings;
+    for (finding, words) in findings.iter().zip(["grx does best with thr", "sparse does best with thr", "with labels"])
+    {
+        assert!(finding.contains(words), "{findings:?}");
+    }
+}
+
+#[test]
+fn a_tie_for_the_slowest_names_all_and_close_values_stay_apart() {
+    assert!(report(&thresholds([40, 20, 10, 40])).findings[0].contains("The slowest, 0.5 and 4, take 4 times"));
+    let run = |scale| Row { params: format!("threshold_scale={scale}"), ..row("random", 64, 256, 9) };
+    let table = csv(&report(&["0.0010001", "0.0010002"].map(run)), "time-by-threshold-scale");
+    assert!(table.contains("\n0.0010001,") && table.contains("\n0.0010002,"), "{table}");
+}
+
+#[test]
+fn a_figure_counts_its_failed_runs_itself_and_none_is_drawn_of_failures_alone() {
+    let fail = |row: Row| Row { m: row.m, ..too_large(row) };
+    let rows = thresholds([30, 20, 10, 40]).into_iter().map(|row| if row.params.is_empty() { row } else { fail(row) });
+    let document = report(&rows.collect::<Vec<_>>());
+    let finding = &document.findings[0];
+    assert!(finding.contains("only threshold_scale = 1 always finishes") && !finding.contains("range"), "{finding}");
+    assert!(document.figures()[0].1.title.ends_with("(9 failed runs not drawn)"));
+    assert!(report(&thresholds([1; 4]).into_iter().map(fail).collect::<Vec<_>>()).figures().is_empty());
+}
+
+#[test]
+fn a_whole_key_has_no_ticks_between_its_values() {
+    let run = |copies| Row { params: format!("copies={copies}"), ..row("random", 64, 256, 9) };
+    let svg = report(&[run(1), run(2)]).figures()[0].1.scene().svg();
+    assert!(svg.contains(">2<") && !svg.contains(">1.2<"));
 }

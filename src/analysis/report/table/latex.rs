@@ -17,6 +17,7 @@ const FIT: &str = r"\providecommand\harnessfit[1]{{\sbox0{#1}\noindent
 const LINES_ON_A_PAGE: usize = 40;
 /// A longer text wraps.
 const WIDEST_TEXT: usize = 36;
+const LONGEST_WORD: usize = 30;
 /// A longer text is cut short, since TeX has no box wider than six metres.
 const LONGEST_TEXT: usize = 300;
 
@@ -75,12 +76,19 @@ fn cell(cell: &Cell) -> String {
 fn text(text: &str) -> String {
     let letters = letters(&text.nfc().collect::<String>());
     let stretch = |(text, is_raised): (String, bool)| {
+        let words: Vec<String> = text.split(' ').map(word).collect();
         // Two hyphens would join into a dash.
-        let text = text.chars().map(symbol).collect::<String>().replace("--", "-{}-{}");
+        let text = words.join(" ").replace("--", "-{}-{}");
         if is_raised { format!("\\textsuperscript{{{text}}}") } else { text }
     };
     let shown: String = stretches(&letters[..letters.len().min(LONGEST_TEXT)]).map(stretch).collect();
     if letters.len() > LONGEST_TEXT { shown + "\\dots{}" } else { shown }
+}
+
+/// One that is too long for a line may break.
+fn word(word: &str) -> String {
+    let symbols: Vec<String> = word.chars().map(symbol).collect();
+    symbols.join(if symbols.len() > LONGEST_WORD { "\\allowbreak{}" } else { "" })
 }
 
 /// What LaTeX's own fonts cannot show is spelled as its code point, so that names stay distinct.

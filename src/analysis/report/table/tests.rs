@@ -33,3 +33,8 @@ fn latex_spells_out_all_that_is_special() {
 fn a_long_table_is_cut_into_parts_that_fit_a_page() {
     assert_eq!(table(&[["a", "1", "2"]; 81]).latex().matches("\\begin{tabular}").count(), 3);
 }
+
+#[test]
+fn a_word_that_is_longer_than_a_line_may_break() {
+    assert_eq!(table(&[[&"x".repeat(120), "1", "2"]]).latex().matches("allowbreak").count(), 119);
+}
