@@ -73,8 +73,8 @@ fn json(name: &str, arguments: &str) -> serde_json::Value {
 #[test]
 fn layered_gives_the_numbers_of_sparse_at_the_default_and_others_at_another_layer() {
     let folder = Folder::with_config(
-        "protocol = ['sparse', 'layered']\nn = [40, 300]\nm = ['2*n', '9*n']\nagainst = 'sparse'\n\
-         family = ['random', 'deep-path']\n[[series]]\nflush = ['charged', 'radio', 'none']\n\
+        "protocol = ['sparse', 'layered']\nn = [40, 300]\nm = ['2*n', '9*n']\n\
+         family = ['random', 'deep-path', 'hardest']\n[[series]]\nflush = ['charged', 'radio', 'none']\n\
          [[series]]\nduplex = 'half'\n[[series]]\nlabel_range = '3*n'\n\
          [[series]]\nfamily = 'deep-path'\nn = 20000\nm = '8*n'\n",
     );
@@ -85,10 +85,10 @@ fn layered_gives_the_numbers_of_sparse_at_the_default_and_others_at_another_laye
         let rows = folder.rows("out.csv").into_iter().filter(|row| row["protocol"] == protocol);
         rows.map(|row| columns.map(|name| row[name].clone())).collect()
     };
-    assert_eq!(numbers("layered").len(), 41);
+    assert_eq!(numbers("layered").len(), 61);
     assert_eq!(numbers("layered"), numbers("sparse"));
     let sparse = json("layered", "bounds --protocol sparse --n 20000 --m 8*n");
-    let longest: u64 = numbers("layered")[40][2].parse().unwrap();
+    let longest: u64 = numbers("layered")[60][2].parse().unwrap();
     assert!(longest > sparse["opening_rounds"].as_u64().unwrap(), "no run gets to Condense");
 
     let run = "run --protocol layered --family deep-path --against sparse --n 300 --m 4*n";

@@ -52,7 +52,7 @@ impl LeadIn {
         let Rule::Eligible { layers, thresholds } = rule else { return None };
         let [.., threshold, _] = thresholds[..] else { return None };
         Some(Self {
-            feeders: (1 << (layers.top - 1)) - 1,
+            feeders: (1 << layers.top.saturating_sub(1).min(aim.setting.n.lg())) - 1,
             rounds: (frame.rounds.max(aim.setting.label_range) * 3).saturating_u64(),
             most_hubs: threshold.saturating_u64().min(u32::MAX.into()) as usize * 3 / 4,
         })
