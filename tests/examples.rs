@@ -154,6 +154,25 @@ fn a_protocol_at_fault_spoils_only_its_own_rows() {
 }
 
 #[test]
+fn nodes_that_all_panic_when_they_are_dropped_abort_nothing() {
+    for engine in ["fast", "reference"] {
+        let run = format!("run --protocol turns --family grid --n 16 --fault drop --engine {engine}");
+        let output = example("turns", &Folder::new(), &run);
+        assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("no dropping"));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_that_never_ends_is_too_large_before_it_outgrows_its_memory() {
+    let folder = Folder::with_config("protocol = 'turns'\nfamily = 'complete'\nn = 4\nfault = 'endless'\n");
+    example("turns", &folder, "sweep study.toml --out out.csv --memory 16M --threads 1");
+    assert_eq!(folder.rows("out.csv")[0]["status"], "too_large");
+    let meta: serde_json::Value = serde_json::from_str(&folder.read("out.csv.meta.json")).unwrap();
+    assert!(meta["peak_resident_bytes"].as_u64().unwrap() < 32_000_000, "{}", meta["peak_resident_bytes"]);
+}
+
+#[test]
 fn a_fault_after_the_task_is_done_is_never_seen() {
     let run = "run --protocol turns --family cycle --n 10 --labels reversed --fault act --fault-round";
     for engine in ["fast", "reference"] {

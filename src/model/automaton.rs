@@ -144,6 +144,19 @@ impl<A: Automaton> Automata<A> {
     }
 }
 
+/// A second panic while the first unwinds would abort the process, so each part is dropped by itself.
+impl<A: Automaton> Drop for Automata<A> {
+    fn drop(&mut self) {
+        let nodes = self.nodes.drain(..).map(|node| fault::contain(|| drop(node)));
+        let messages = self.messages.drain(..).map(|message| fault::contain(|| drop(message)));
+        if let Err(error) = nodes.chain(messages).fold(Ok(()), Result::and)
+            && !std::thread::panicking()
+        {
+            fault::raise(error);
+        }
+    }
+}
+
 impl<A: Automaton> Population for Automata<A> {
     fn act(&mut self, node: usize, round: u64) -> Result<(u64, Sleep)> {
         let messages = &mut self.messages[node * self.channels..][..self.channels];

@@ -1,8 +1,11 @@
 //! RoundRobin as an adaptive protocol, which goes wrong on request. Tests run it as a binary, and a benchmark times it.
 
-use harness::{Automaton, Channel, Harness, Key, Phase, Plan, Protocol, Radio, Result, Setting, Sleep};
+use harness::{
+    Automaton, Channel, Discharge, Harness, Key, Layers, Phase, Plan, Protocol, Radio, Result, Setting, Sleep,
+};
 
-const FAULT: Key = Key::choice("fault", &["none", "plan", "start", "act", "hear", "channel"], "What goes wrong");
+const FAULT: Key =
+    Key::choice("fault", &["none", "plan", "start", "act", "hear", "channel", "drop", "endless"], "What goes wrong");
 const FAULT_ROUND: Key = Key::formula("fault_round", "From which round on (default 1)");
 
 pub(crate) struct Turns;
@@ -25,11 +28,17 @@ impl Protocol for Turns {
         assert!(fault != "plan", "no plan today");
         let from = setting.keys.whole(&FAULT_ROUND)?.map_or(1, |round| round.saturating_u64());
         let period = setting.label_range.saturating_u64();
+        let is_endless = fault == "endless";
         let nodes = Channel::adaptive(1, move |station| {
             assert!(fault != "start", "no start today");
             let [act, hear, channel] = ["act", "hear", "channel"].map(|it| if fault == it { from } else { u64::MAX });
-            Waiter { turn: station.label, period, act, hear, channel }
+            let turn = if is_endless && station.label > 0 { u64::MAX } else { station.label };
+            Waiter { turn, period, act, hear, channel, can_be_dropped: fault != "drop" }
         });
+        if is_endless {
+            let discharge = Discharge::eligible(setting, Layers::new(0, 0), [setting.n])?;
+            return Ok(Plan::new([Phase::new("monologue", (1 << 60).into(), [nodes]).with_discharge(discharge)]));
+        }
         let rounds = setting.label_range * (setting.n.saturating_u64() - 1);
         Ok(Plan::new([Phase::new("turns", rounds, [nodes])]).with_deadline(rounds))
     }
@@ -46,6 +55,13 @@ struct Waiter {
     act: u64,
     hear: u64,
     channel: u64,
+    can_be_dropped: bool,
+}
+
+impl Drop for Waiter {
+    fn drop(&mut self) {
+        assert!(self.can_be_dropped, "no dropping today");
+    }
 }
 
 impl Automaton for Waiter {

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::hash::short_hash;
+use crate::base::hash::{short_hash, short_hash_of_file};
 use crate::study::point::{Catalog, Point};
 use crate::study::row::{Row, Status, Varied};
 use crate::study::seeds::Seeds;
@@ -53,9 +53,9 @@ pub(crate) type Share = (usize, Entry);
 /// Nobody raises a version when they edit their own protocol, so the binary itself stands for it.
 fn binary_hash() -> &'static str {
     static HASH: OnceLock<String> = OnceLock::new();
-    HASH.get_or_init(|| match std::env::current_exe().and_then(std::fs::read) {
-        Ok(binary) => short_hash(binary),
-        Err(_) => format!("{:?}", std::time::SystemTime::now()),
+    HASH.get_or_init(|| {
+        let hash = std::env::current_exe().and_then(|binary| short_hash_of_file(&binary));
+        hash.unwrap_or_else(|_| format!("{:?}", std::time::SystemTime::now()))
     })
 }
 

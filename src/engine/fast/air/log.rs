@@ -7,6 +7,9 @@ use crate::engine::fast::units::{ByNode, Link, Round};
 use crate::engine::{Halt, Limits, Network};
 use crate::model::graph::Node;
 
+/// An empty log, with what the allocator adds to each of its parts.
+const LOG_BYTES: usize = size_of::<Log>() + 128;
+
 /// Such a channel, as far as it has been played.
 pub(in crate::engine::fast) trait Player: Send {
     /// Plays on from the end of its last log, for one round at least. Nothing from `end` on is needed yet.
@@ -45,7 +48,7 @@ impl Transmission {
 
 impl Log {
     pub(super) fn bytes(&self) -> usize {
-        4 * (self.starts.len() - 1) + 8 * (self.transmissions.len() + self.audiences.len())
+        LOG_BYTES + 4 * (self.starts.len() - 1) + 8 * (self.transmissions.len() + self.audiences.len())
     }
 
     /// How far from `round` the arc is next (or was last) clear in the log, or else at least `limit`.
@@ -117,7 +120,7 @@ impl<'a> OpenLog<'a> {
         if self.audiences.len() >> 26 > 0 || self.transmissions.len() >> 31 > 0 || (round.0 - self.start.0) >> 32 > 0 {
             return Err(Halt::TooLarge);
         }
-        let log = 4 * self.latest_audience.len() + 8 * (self.transmissions.len() + self.audiences.len());
+        let log = LOG_BYTES + 4 * self.latest_audience.len() + 8 * (self.transmissions.len() + self.audiences.len());
         let more = (log + 12 * self.transmissions.capacity()).saturating_sub(self.taken);
         if more > 0 {
             self.limits.take(more)?;

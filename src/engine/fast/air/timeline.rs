@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Air, Sheet};
+use super::{Air, Sheet, Stream};
 use crate::engine::Network;
 use crate::engine::fast::units::{ByNode, Moment};
 use crate::model::graph::Node;
@@ -26,6 +26,13 @@ pub(super) struct Segment {
     pub air: Arc<Air>,
     /// What a sheet of it takes to make, if it can have any.
     pub sheet_cost: Option<u64>,
+}
+
+impl Segment {
+    /// With its air but not the logs, and with room for the timeline to grow and to be replayed.
+    fn bytes(&self) -> usize {
+        4 * size_of::<Self>() + size_of::<Air>() + size_of::<Stream>() * self.air.streams.capacity() + 96
+    }
 }
 
 #[derive(Clone)]
@@ -87,22 +94,32 @@ impl Timeline {
         &self.segments[self.segments.partition_point(|segment| segment.end <= moment)]
     }
 
-    /// Goes on until `end` with `air`, in a phase that began at `origin`.
-    pub(in crate::engine::fast) fn extend(&mut self, network: &Network, end: Moment, origin: Moment, air: &Arc<Air>) {
-        match self.segments.last_mut() {
-            Some(last) if last.air.id == air.id && last.origin == origin => last.end = end,
-            _ => {
-                let sheet_cost = Sheet::cost(network, air);
-                self.segments.push(Segment { start: self.end(), end, origin, air: Arc::clone(air), sheet_cost });
-            }
+    /// Goes on until `end` with `air`, in a phase that began at `origin`. Returns the bytes by which it grows.
+    pub(in crate::engine::fast) fn extend(
+        &mut self,
+        network: &Network,
+        end: Moment,
+        origin: Moment,
+        air: &Arc<Air>,
+    ) -> usize {
+        if let Some(last) = self.segments.last_mut().filter(|last| last.air.id == air.id && last.origin == origin) {
+            last.end = end;
+            return 0;
         }
+        let sheet_cost = Sheet::cost(network, air);
+        let segment = Segment { start: self.end(), end, origin, air: Arc::clone(air), sheet_cost };
+        let bytes = segment.bytes();
+        self.segments.push(segment);
+        bytes
     }
 
-    /// Drops all segments but the last. Returns the bytes of the logs that this frees.
+    /// Drops all segments but the last. Returns the bytes that this frees.
     pub(in crate::engine::fast) fn shed_the_past(&mut self) -> usize {
-        let past = self.segments.drain(..self.segments.len().saturating_sub(1));
-        let logs = past.filter_map(|segment| Arc::into_inner(segment.air)).flat_map(|air| air.logs);
-        logs.filter_map(Arc::into_inner).map(|log| log.bytes()).sum()
+        let freed = |segment: Segment| {
+            let (own, logs) = (segment.bytes(), Arc::into_inner(segment.air).into_iter().flat_map(|air| air.logs));
+            own + logs.filter_map(Arc::into_inner).map(|log| log.bytes()).sum::<usize>()
+        };
+        self.segments.drain(..self.segments.len().saturating_sub(1)).map(freed).sum()
     }
 
     /// If nothing happens before `end` but that each node transmits once a period, in the round

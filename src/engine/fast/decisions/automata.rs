@@ -15,6 +15,8 @@ use crate::model::graph::Node;
 
 /// What the player keeps for each node, with its place in the lists.
 const NODE_BYTES: usize = 96;
+/// With fewer arcs than this, logs grow as if there were so many, since each has a fixed cost.
+const SMALL_GRAPH: usize = 4096;
 
 pub(super) struct AutomataPlayer<'a> {
     context: Context<'a>,
@@ -181,7 +183,7 @@ impl Player for AutomataPlayer<'_> {
     /// It stops once the work has grown by an eighth, or by a few times the graph's size if that is less.
     fn play(&mut self, end: Round) -> Result<Log, Halt> {
         let (graph, start) = (&self.context.network.graph, self.now);
-        let enough = self.work + (self.work / 8).min(8 * graph.m()).max(8 * graph.n());
+        let enough = self.work + (self.work / 8).min(8 * graph.m().max(SMALL_GRAPH)).max(8 * graph.n());
         let (mut log, mut pace) = (OpenLog::new(self.context, start), self.context.limits.pace());
         while self.fault.is_none() && self.work < enough {
             let Some(round) = self.due_round.take().or_else(|| self.sleepers.pop(end, &mut self.actors)) else {

@@ -120,12 +120,14 @@ impl<'a> Channels<'a> {
         self.second_channels.iter().any(|channel| !channel.makers.is_disjoint(makers))
     }
 
-    /// What is on the air from the timeline's end, and until when at most. Nothing after `end` is needed.
+    /// What is on the air from the timeline's end, and until when at most. The next decision is at `end`.
+    ///
+    /// No decision changes what a player does, so its logs run on across frames, up to the `phase_end`.
     pub fn air(
         &mut self,
         timeline: &Timeline,
         pending: &mut Holdings,
-        end: Moment,
+        (end, phase_end): (Moment, Moment),
     ) -> Result<(&Arc<Air>, Moment), Halt> {
         let (now, mut until) = (timeline.end(), end);
         let round = now.round_since(self.start);
@@ -146,7 +148,7 @@ impl<'a> Channels<'a> {
         }
         for (player, log) in &mut self.players {
             if log.as_ref().is_none_or(|log| log.end <= round) {
-                (*log, self.air) = (Some(Arc::new(player.play(end.round_since(self.start))?)), None);
+                (*log, self.air) = (Some(Arc::new(player.play(phase_end.round_since(self.start))?)), None);
             }
             until = log.iter().fold(until, |until, log| until.min(self.start + log.end.0));
         }

@@ -148,9 +148,9 @@ impl<'a> Recorder<'a> {
                 Decided::Fails(moment) => self.fails_at = moment,
             }
         }
-        let end = running.end.min(running.next_frame).min(self.fails_at).min(Moment::LAST);
-        let (air, until) = running.channels.air(&self.timeline, &mut self.pending, end)?;
-        self.timeline.extend(self.engine.network, until, running.start, air);
-        Ok(())
+        let phase_end = running.end.min(Moment::LAST);
+        let end = phase_end.min(running.next_frame).min(self.fails_at);
+        let (air, until) = running.channels.air(&self.timeline, &mut self.pending, (end, phase_end))?;
+        self.engine.take(self.timeline.extend(self.engine.network, until, running.start, air))
     }
 }
