@@ -134,3 +134,52 @@ fn bounds_takes_a_task_and_a_timed_task_owns_up_to_charged_flushes() {
     assert!(folder.run("compare --family cycle --n 64 --task gather").contains("idealised"));
     assert!(!folder.run("compare --family cycle --n 64 --task gather --flush none").contains("idealised"));
 }
+
+/// A built-in broadcast with a replay, which does not say that it is for broadcasts alone.
+struct Borrowed;
+
+impl Protocol for Borrowed {
+    fn name(&self) -> &str {
+        "borrowed"
+    }
+
+    fn summary(&self) -> &str {
+        ""
+    }
+
+    fn plan(&self, setting: &Setting) -> Result<Plan> {
+        Ok(Decay.plan(setting)?.then_replay())
+    }
+
+    fn log2_bound(&self, setting: &Setting) -> Result<f64> {
+        Decay.log2_bound(setting)
+    }
+}
+
+const RING: [(u32, u32); 4] = [(0, 1), (1, 2), (2, 3), (3, 0)];
+
+#[test]
+fn the_plan_of_a_broadcast_serves_no_other_task_and_is_not_audited_for_gossip() {
+    for task in [Task::Gossip, Task::Gather { sink: 0 }] {
+        let refusal = Simulation::new(Borrowed).task(task).run(&RING);
+        assert!(matches!(refusal, Err(Error::Input(cause)) if cause.contains("plan of a broadcast")));
+    }
+    let task = Task::Broadcast { source: 1 };
+    let audited = Simulation::new(Borrowed).task(task).key("audit", true).run(&RING).unwrap();
+    assert_eq!(audited.rounds, Simulation::new(Decay).task(task).run(&RING).unwrap().rounds);
+}
+
+#[test]
+fn a_seed_is_no_key_of_a_simulation() {
+    for name in ["seed", "seeds"] {
+        assert!(Simulation::new(Sparse).key(name, 3).run(&RING).unwrap_err().to_string().contains("given apart"));
+    }
+}
+
+#[test]
+fn a_label_that_is_another_number_in_the_file_is_pointed_out() {
+    let (folder, run) = (with_path(), "run --protocol round-robin --task broadcast --graph");
+    folder.write("from-one.txt", "1 2\n2 3\n3 1\n");
+    assert!(folder.expect(0, &format!("{run} from-one.txt --source 1")).1.contains("the node `2` of the file"));
+    assert!(!folder.expect(0, &format!("{run} path.txt --source 3")).1.contains("is a label"));
+}

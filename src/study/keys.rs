@@ -1,6 +1,6 @@
 //! The keys that every run takes, whatever its protocol and family.
 
-use crate::base::error::{Result, unknown_or_like};
+use crate::base::error::{Error, Result, unknown_or_like};
 use crate::base::keys::{Key, Kind};
 use crate::model::graph::families::{Density, Family};
 use crate::model::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
@@ -73,8 +73,9 @@ pub(crate) const OF_RUNS: [Key; 4] = [NAME, ENGINE, AUDIT, TIMEOUT];
 pub(crate) fn find_key<'a>(keys: &'a [Key], name: &str) -> Result<&'a Key> {
     let plain = name.trim().to_lowercase().replace('-', "_");
     let found = keys.iter().find(|key| key.name == plain);
-    found.ok_or_else(|| {
-        unknown_or_like("key", name, keys.iter().map(|key| key.name).chain(["seeds", "series"]), &KEY_SYNONYMS)
+    found.ok_or_else(|| match plain.as_str() {
+        "seed" | "seeds" => Error::input(format!("`{name}` is no key of one run, whose seed is given apart")),
+        _ => unknown_or_like("key", name, keys.iter().map(|key| key.name).chain(["seeds", "series"]), &KEY_SYNONYMS),
     })
 }
 

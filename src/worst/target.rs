@@ -6,7 +6,7 @@ use crate::base::error::{Result, refuse};
 use crate::base::keys::{Sizes, Values};
 use crate::engine::Network;
 use crate::model::graph::Graph;
-use crate::model::plan::Plan;
+use crate::model::plan::{Plan, Program};
 use crate::model::protocol::{BROADCAST_ROUNDS, FLUSH_COST, LABEL_RANGE, Protocol, Setting};
 use crate::model::task::{TASK, Task};
 
@@ -46,6 +46,19 @@ impl Target {
         Setting::new(known, 1, false).map(drop)
     }
 
+    /// Refuses a plan that is borrowed from a built-in broadcast for another task.
+    pub fn check_plan(&self, plan: &Plan, task: Task) -> Result<()> {
+        let mut channels = plan.phases.iter().flat_map(|phase| &phase.channels);
+        if channels.any(|it| matches!(it.0, Program::OnceInformed { .. })) && !matches!(task, Task::Broadcast { .. }) {
+            refuse!(
+                "protocol = {} has the plan of a broadcast, which cannot do the task `{}`; set task = \"broadcast\"",
+                self.protocol.name(),
+                task.name()
+            );
+        }
+        Ok(())
+    }
+
     /// A protocol with a `task` key of its own gossips.
     pub fn task(&self, sizes: Sizes) -> Result<Task> {
         let is_own = self.protocol.keys().iter().any(|key| key.name == TASK.name);
@@ -64,6 +77,7 @@ impl Target {
         let [n, m, delta] = [graph.n(), graph.m(), graph.delta()].map(|size| size as u64);
         let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, Some(delta))), seed, graph.is_regular())?;
         let (mut plan, task) = (setting.plan(&*self.protocol)?, self.task(setting.keys.sizes)?);
+        self.check_plan(&plan, task)?;
         task.check(&graph)?;
         if !graph.is_strongly_connected() && plan.flushes() {
             refuse!(

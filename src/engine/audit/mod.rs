@@ -84,9 +84,12 @@ struct Auditor<'a> {
 /// Runs the recorder's `plan` on to its end and checks it. `times` is what was measured.
 pub(crate) fn audit(recorder: &mut Recorder, plan: &Plan, times: Option<Times>) -> Result<Audit, Halt> {
     let _stage = recorder.engine.limits.stopwatch.enter(Stage::Audit);
-    let is_connected = recorder.engine.network.graph.is_strongly_connected();
-    let has_lemmas = plan.replay || plan.phases.iter().any(|phase| phase.lemmas.is_some());
-    let end = times.filter(|_| !has_lemmas).map_or(Moment::NEVER, |times| Moment(times.rounds));
+    let network = recorder.engine.network;
+    let has_lemmas = plan.phases.iter().any(|phase| phase.lemmas.is_some());
+    // Under another task, a user's protocol need not be one that gossips.
+    let quasi_gossips =
+        plan.replay && network.graph.is_strongly_connected() && (has_lemmas || network.task == Task::Gossip);
+    let end = times.filter(|_| !has_lemmas && !quasi_gossips).map_or(Moment::NEVER, |times| Moment(times.rounds));
     while recorder.timeline().end() < end && recorder.extend()? {}
     let (engine, timeline) = (recorder.engine, recorder.timeline());
     let mut auditor = Auditor { engine, timeline, audit: Audit::default() };
@@ -113,7 +116,7 @@ pub(crate) fn audit(recorder: &mut Recorder, plan: &Plan, times: Option<Times>) 
                 auditor.check(lemma, end, members(&stray));
             }
         }
-        if plan.replay && is_connected && start.index + 1 == plan.phases.len() {
+        if quasi_gossips && start.index + 1 == plan.phases.len() {
             rumors.advance(timeline, end)?;
             let stray = auditor.strays(&rumors, &FixedBitSet::new(), (Moment::START, end))?;
             auditor.check(Lemma::QuasiGossip, end, members(&stray));

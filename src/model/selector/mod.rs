@@ -21,6 +21,7 @@ use crate::base::bits::Block;
 /// An oblivious schedule: whether a node transmits depends on its label and the round alone.
 ///
 /// The engines ask about rounds in any order and more than once, so the answer must never change.
+/// They also ask past the end of the phase, where any answer will do.
 /// For randomness, use [`coin`](crate::coin).
 pub trait Schedule: Send + Sync {
     /// Whether `label` transmits in `round`, counted from the start of the phase.

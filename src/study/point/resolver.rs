@@ -18,7 +18,7 @@ use crate::base::keys::{Sizes, Values};
 use crate::model::graph::Graph;
 use crate::model::plan::Plan;
 use crate::model::protocol::{Protocol, RANDOMIZED, Setting};
-use crate::model::task::{TASK, Task};
+use crate::model::task::{SINK, SOURCE, TASK, Task};
 use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, M, N, NAME, PROTOCOL, TIMEOUT};
 use crate::worst::{self, Target};
 
@@ -107,15 +107,17 @@ impl<'a> Resolver<'a> {
             m: source.exact_m().map(Into::into),
             ..Sizes::of_graph(source.n, source.m, source.delta)
         })?;
+        // For the estimate, Δ may be a guess.
+        let sizes = Sizes::of_graph(source.n, source.m, source.delta.or(Some(source.m.div_ceil(source.n))));
+        let (setting, task) = (Setting::new(target.keys.at(sizes), 1, false)?, target.task(sizes)?);
+        warn_of_other_id(&source, task);
         if source.file().is_some_and(|file| !file.graph.is_strongly_connected()) {
             target.on(source.build(1)?, 1)?;
         }
-        let Target { protocol, keys } = target;
-        // For the estimate, Δ may be a guess.
-        let delta = source.delta.unwrap_or(source.m.div_ceil(source.n));
-        let setting = Setting::new(keys.at(Sizes::of_graph(source.n, source.m, Some(delta))), 1, false)?;
         // A plan that panics does so again in its runs, and spoils only those.
-        let plan = fault::contain(|| setting.plan(&*protocol)).unwrap_or_else(|_| Ok(Plan::new([])))?;
+        let plan = fault::contain(|| setting.plan(&*target.protocol)).unwrap_or_else(|_| Ok(Plan::new([])))?;
+        target.check_plan(&plan, task)?;
+        let Target { protocol, keys } = target;
         let estimate = Cost::of_gossip(&source, &setting, &plan, uses_reference);
         if let Some(mismatch) = worst::mismatch(source.family(), &source.keys, protocol.name(), &setting) {
             warn_once(source.family(), &mismatch);
@@ -129,6 +131,19 @@ impl<'a> Resolver<'a> {
             Gossip { protocol, source, keys, uses_reference, audit: how.switch(&AUDIT), names_task, ignores_seed },
             estimate,
         ))
+    }
+}
+
+/// A label is easily taken for an id, where a file numbers its nodes otherwise.
+fn warn_of_other_id(source: &Source, task: Task) {
+    let (key, label) = match task {
+        Task::Gossip => return,
+        Task::Broadcast { source } => (SOURCE.name, source),
+        Task::Gather { sink } => (SINK.name, sink),
+    };
+    let id = source.file().filter(|_| source.labels() == "given").map(|file| file.ids.of(label));
+    if let Some(id) = id.filter(|id| id.parse::<u64>().is_ok_and(|id| id != u64::from(label))) {
+        warn_once(key, &format!("{key} = {label} is a label, which is the node `{id}` of the file"));
     }
 }
 

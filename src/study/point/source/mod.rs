@@ -280,7 +280,7 @@ impl Source {
         file.map_or_else(|| self.family().to_owned(), |name| name.to_string_lossy().into_owned())
     }
 
-    fn labels(&self) -> &str {
+    pub(super) fn labels(&self) -> &str {
         Some(self.keys.choice(&LABELS)).filter(|labels| !labels.is_empty()).unwrap_or(self.default_labels)
     }
 
