@@ -20,12 +20,13 @@ fn checked_out_commit() -> Option<String> {
     if let Some(log) = git(&["rev-parse", "--git-path", "logs/HEAD"]).filter(|log| Path::new(log).exists()) {
         println!("cargo::rerun-if-changed={log}");
     }
-    let is_edited = !git(&["status", "--porcelain", "--", "src", "Cargo.toml"])?.is_empty();
+    let is_edited = !git(&["status", "--porcelain", "--", "src", "templates", "Cargo.toml"])?.is_empty();
     Some(if is_edited { format!("{commit}-edited") } else { commit })
 }
 
 fn main() {
     println!("cargo::rerun-if-changed=src");
+    println!("cargo::rerun-if-changed=templates");
     let commit = packaged_commit().or_else(checked_out_commit).unwrap_or_else(|| "unknown".to_owned());
     println!("cargo::rustc-env=HARNESS_COMMIT={commit}");
 }

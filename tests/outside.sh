@@ -7,7 +7,9 @@ trap 'rm -rf "$scratch"' EXIT
 # The block of that language and number.
 block() { awk -v fence='```'"$1" -v wanted="$2" '$0 == "```" { inside = 0 } inside; $0 == fence { inside = ++seen == wanted }' "$checkout/docs/extending.md"; }
 
-cd "$scratch"
+# The link lies deeper than the checkout, so a path that climbs out through it would go astray.
+mkdir -p "$scratch$checkout"
+cd "$scratch$checkout"
 ln -s "$checkout" harness
 eval "$(block sh 1)"
 block rust,no_run 1 > src/main.rs

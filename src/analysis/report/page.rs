@@ -20,7 +20,7 @@ pub(super) struct Drawing<'a> {
 }
 
 #[derive(Template)]
-#[template(path = "page.html", config = "src/analysis/report/askama.toml")]
+#[template(path = "report.html")]
 struct Page<'a> {
     document: &'a Document,
     drawings: &'a [Drawing<'a>],

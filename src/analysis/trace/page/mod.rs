@@ -22,7 +22,7 @@ const SCRIPTS: [&str; 6] = [
 ];
 
 #[derive(Template)]
-#[template(path = "page.html", config = "src/analysis/trace/page/askama.toml")]
+#[template(path = "trace.html")]
 struct TracePage<'a> {
     run: &'a Run<'a>,
     row: &'a Row,
