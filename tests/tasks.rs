@@ -135,6 +135,16 @@ fn bounds_takes_a_task_and_a_timed_task_owns_up_to_charged_flushes() {
     assert!(!folder.run("compare --family cycle --n 64 --task gather --flush none").contains("idealised"));
 }
 
+#[test]
+fn a_time_that_no_flush_is_part_of_is_not_called_idealised() {
+    let folder =
+        Folder::with_config("protocol = ['decay', 'round-robin']\ntask = 'broadcast'\nfamily = 'cycle'\nn = 64\n");
+    assert!(!folder.run("sweep study.toml").contains("idealis"));
+    assert!(
+        !folder.run("compare --family cycle --n 64 --task broadcast --protocol decay,selector").contains("idealis")
+    );
+}
+
 /// A built-in broadcast with a replay, which does not say that it is for broadcasts alone.
 struct Borrowed;
 

@@ -20,6 +20,7 @@ use crate::study::machine::Machine;
 use crate::study::point::{Catalog, Entrant, Given, Point, Resolver};
 use crate::study::row::{Row, Status};
 use crate::study::sweep::first_few;
+use crate::study::varied::may_be_idealised;
 
 /// For each protocol, unless `--timeout` is given.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
@@ -78,7 +79,9 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Resul
         failures.extend(verdict.err().map(|error| format!("{}: {error}", row.protocol)));
     }
     console::print(match args.format {
-        OutputFormat::Text => ranking(&finishes.iter().map(|(row, _)| row).collect::<Vec<_>>(), against.as_deref()),
+        OutputFormat::Text => {
+            ranking(catalog, &finishes.iter().map(|(row, _)| row).collect::<Vec<_>>(), against.as_deref())
+        }
         OutputFormat::Json => {
             let objects: Vec<_> =
                 finishes.iter().map(|(row, audit)| run::audited_fields(row, audit.as_ref())).collect();
@@ -184,7 +187,7 @@ fn run_all(
 }
 
 /// The table of `rows`, which are sorted, and what it says.
-fn ranking(rows: &[&Row], against: Option<&str>) -> String {
+fn ranking(catalog: &Catalog, rows: &[&Row], against: Option<&str>) -> String {
     let Some(first) = rows.first() else { return String::new() };
     let measures: [(&str, TimeOfRow); 2] = [("rounds", Row::time), ("steps", Row::time_in_steps)];
     let least = |measure: TimeOfRow| rows.iter().filter_map(|row| measure(row)).min();
@@ -213,7 +216,7 @@ fn ranking(rows: &[&Row], against: Option<&str>) -> String {
         );
     }
     text += "A round uses all of a protocol's channels at once; steps are the same time on a single channel.\n";
-    if rows.iter().any(|row| row.may_be_idealised()) {
+    if rows.iter().any(|row| may_be_idealised(catalog, std::slice::from_ref(row))) {
         text += "Flushes are idealised, at a stated price; --flush radio simulates them.\n";
     }
     text

@@ -22,5 +22,9 @@ pub(super) struct MergeArgs {
 }
 
 pub(super) fn main(catalog: &Catalog, args: &MergeArgs) -> Result<()> {
-    super::sweep::conclude(&merge(catalog, &args.shards, &args.out, &Machine::new(None, None, None))?, &args.out)
+    super::sweep::conclude(
+        catalog,
+        &merge(catalog, &args.shards, &args.out, &Machine::new(None, None, None))?,
+        &args.out,
+    )
 }

@@ -11,10 +11,9 @@ use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::study::machine::Machine;
 use crate::study::point::Catalog;
-use crate::study::row::Row;
 use crate::study::shard::Shard;
 use crate::study::sweep::{self, Forecast, Tally};
-use crate::study::{Study, config, store, summary};
+use crate::study::{Study, config, store, summary, varied};
 
 /// Run a study, and write a CSV of measured times beside the bounds.
 ///
@@ -54,18 +53,18 @@ pub(super) fn main(catalog: &Catalog, args: &SweepArgs) -> Result<()> {
     if args.dry_run {
         return dry_run(&study, &out, args, &machine);
     }
-    conclude(&sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?, &out)
+    conclude(catalog, &sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?, &out)
 }
 
 /// Prints the table of medians, where the CSV is and how to plot it, and how any audits went.
-pub(super) fn conclude(tally: &Tally, out: &Path) -> Result<()> {
+pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<()> {
     let (table, rows, file, harness) = (
         summary::table(tally.points().collect()),
         counted(tally.rows.len(), "row"),
         shell_word(out),
         super::program_name(),
     );
-    let flushes_are_charged = tally.rows.iter().any(Row::may_be_idealised);
+    let flushes_are_charged = tally.points().any(|rows| varied::may_be_idealised(catalog, rows));
     let caveat = if flushes_are_charged { " A `charged` flush is an idealisation with a stated price." } else { "" };
     let audits = match (tally.audited, tally.audit_failures.len()) {
         (1.., 0) => format!("\nThe audits passed, in {}.\n", counted(tally.audited, "run")),

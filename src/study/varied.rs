@@ -107,6 +107,15 @@ pub(crate) fn as_used(catalog: &Catalog, row: &Row, key: &str) -> Option<String>
     RunKeys::of(catalog, row).as_used(key)
 }
 
+/// Whether a time among the `rows` of one point may rest on a charged flush. Only gossip counts its flushes.
+pub(crate) fn may_be_idealised(catalog: &Catalog, rows: &[Row]) -> bool {
+    let mut timed = rows.iter().filter(|row| row.flush == "charged" && row.time().is_some()).peekable();
+    match timed.peek() {
+        Some(row) if row.flushes.is_none() => row.family != MMAC && RunKeys::of(catalog, row).may_flush(),
+        _ => timed.any(|row| row.flushes > Some(0)),
+    }
+}
+
 /// The keys that the `runs` set in different ways.
 fn varied_keys(runs: &[RunKeys<'_>]) -> Vec<&'static str> {
     let set: BTreeSet<&'static str> = runs.iter().flat_map(|run| run.values.given.keys().copied()).collect();

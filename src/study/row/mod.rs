@@ -267,11 +267,6 @@ impl Row {
         self.gossip_steps.or(self.steps)
     }
 
-    /// Whether its time may rest on a charged flush. Only gossip counts its flushes.
-    pub(crate) fn may_be_idealised(&self) -> bool {
-        self.flush == "charged" && self.flushes.map_or(self.rounds.is_some(), |flushes| flushes > 0)
-    }
-
     pub(crate) fn with_ratio(self) -> Self {
         Self { ratio: self.time().zip(self.bound).and_then(|(rounds, bound)| tidy(rounds as f64 / bound)), ..self }
     }
