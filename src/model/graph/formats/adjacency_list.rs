@@ -238,6 +238,15 @@ mod tests {
     }
 
     #[test]
+    fn nodes_may_be_named_like_the_columns_of_a_table() {
+        reads("node1 node2 node3\nnode2 node1\nnode3 node1\n", "node1>node2 node1>node3 node2>node1 node3>node1");
+        reads("h i j\ni h\nj k h\nk h\n", "h>i h>j i>h j>h j>k k>h");
+        reads("a x y\nx a y\ny a\n", "a>x a>y x>a x>y y>a");
+        let networkx = "#mesh.py\n# GMT Mon Jan  5 10:00:00 2026\n# \nsource target\ntarget source\n";
+        reads(networkx, "source>target target>source");
+    }
+
+    #[test]
     fn a_multi_line_list_is_held_to_its_counts() {
         assert_refused(load_with("1 9\n2 {}\n", &as_format(Format::AdjacencyList)), &["line 1 promises 9"]);
     }

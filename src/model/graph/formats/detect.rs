@@ -27,17 +27,21 @@ pub(super) fn format(text: &str, extension: &str, options: &ReadOptions) -> Resu
     if let Some((format, _)) = ANNOUNCED.iter().find(|(_, recognises)| recognises(text)) {
         return Ok(*format);
     }
-    let has_links = link_table::recognises(text);
-    if coordinates::recognises(text) && (options.radius.is_some() || !has_links) {
-        Ok(Format::Coordinates)
-    } else if has_links {
-        Ok(Format::Csv)
-    } else if options.radius.is_some() {
-        Ok(Format::Coordinates)
+    let (has_links, has_axes) = (link_table::recognises(text), coordinates::recognises(text));
+    if options.radius.is_some() {
+        Ok(if has_links && !has_axes { Format::Csv } else { Format::Coordinates })
+    } else if (has_links || has_axes) && !are_nodes_named_like_columns(text)? {
+        Ok(if has_links { Format::Csv } else { Format::Coordinates })
     } else {
         foreign::rule_out(text)?;
         without_header(text, extension)
     }
+}
+
+/// Whether what seems a header is a row of nodes, in a format that explains the whole file.
+fn are_nodes_named_like_columns(text: &str) -> Result<bool> {
+    Ok(comments::is_from_networkx(text)
+        || adjacency_matrix::outranks_header(comments::table(text), || link_table::has_loop_or_repeat(text))?)
 }
 
 fn without_header(text: &str, extension: &str) -> Result<Format> {

@@ -1,5 +1,7 @@
 //! CSV and TSV with a header and a link in each row: Gephi's edge tables and connectivity traces.
 
+use std::collections::HashSet;
+
 use super::comments::{self, Preamble};
 use super::draft::Draft;
 use super::ids::{self, Names};
@@ -64,6 +66,14 @@ struct Stated {
 pub(super) fn recognises(text: &str) -> bool {
     // SNAP's `# FromNodeId ToNodeId` adds nothing to a plain edge list.
     find_header(text).is_some_and(|(header, ends)| !(header.commented && header.keys.len() == 2 && ends == [0, 1]))
+}
+
+/// Whether some row joins a node to itself, or repeats the ends of another.
+pub(super) fn has_loop_or_repeat(text: &str) -> bool {
+    let Some((header, ends)) = find_header(text) else { return false };
+    let mut links = header.rows().map_while(Result::ok).map(|row| ends.map(|column| row.cell(column).to_owned()));
+    let mut seen = HashSet::new();
+    links.any(|link| link[0] == link[1] || !seen.insert(link))
 }
 
 pub(super) fn read(text: &str, extension: &str, options: &ReadOptions) -> Result<Draft> {
