@@ -109,13 +109,27 @@ pub(crate) struct Pace<'a> {
 }
 
 impl Pace<'_> {
+    /// Once one step has failed, so does every later one.
     #[inline(always)]
     pub fn step(&mut self, steps: usize) -> Result<(), Halt> {
         self.steps += steps;
         if self.steps < 1024 {
             return Ok(());
         }
+        self.limits.check_time()?;
         self.steps = 0;
-        self.limits.check_time()
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_that_is_late_cannot_be_passed_over() {
+        let limits = Limits::new(Some(Duration::ZERO), 0);
+        let mut pace = limits.pace();
+        assert_eq!([1, 5000, 0].map(|steps| pace.step(steps)), [Ok(()), Err(Halt::Timeout), Err(Halt::Timeout)]);
     }
 }

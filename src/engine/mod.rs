@@ -13,7 +13,7 @@ mod stopwatch;
 
 #[cfg(doc)]
 use crate::model::plan::Plan;
-pub(crate) use limits::{Halt, Limits};
+pub(crate) use limits::{Halt, Limits, Pace};
 pub(crate) use network::{Network, Rank};
 pub(crate) use stopwatch::{Reading, Stage, Work};
 

@@ -37,7 +37,7 @@ impl Player for DecayPlayer<'_> {
             for first in rounds.step_by(self.decay.phase_length() as usize) {
                 self.play_phase(Round(first), &mut informed, &mut log);
                 log.account(Round(first + 64))?;
-                pace.step(informed.len())?;
+                pace.step(informed.len() * graph.m().div_ceil(graph.n()))?;
             }
             informed.iter().for_each(|&node| self.is_informed[node] = false);
             (self.now.0, self.work) = (self.now.0 + length, self.work + 1);

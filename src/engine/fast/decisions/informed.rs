@@ -52,6 +52,7 @@ pub(super) fn spread(
             #[inline(always)]
             |_| {
                 for node in listeners.drain(..) {
+                    pace.step(graph.senders(node).len())?;
                     let mut collisions = Collisions::default();
                     speakers.clear();
                     for &sender in graph.senders(node).iter().filter(|&&sender| informed[sender] != Moment::NEVER) {
@@ -69,8 +70,9 @@ pub(super) fn spread(
                     (due[node], tellers[node]) = (now + (heard as u64 + 1 - bit), teller.map_or(node, |it| it.0));
                     calendar.push(Event { at: due[node], node, what: What::Hears });
                 }
+                Ok(())
             },
-        );
+        )?;
     }
     Ok(Informed { since: informed, tellers })
 }

@@ -3,6 +3,7 @@
 use super::calendar::{Calendar, Event, What};
 use super::tile::Tile;
 use crate::base::bits::{Block, Kernel};
+use crate::engine::Pace;
 use crate::engine::fast::air::{Flush, Oracle};
 use crate::engine::fast::units::{ByNode, Link, Moment};
 use crate::model::graph::{Adjacency, Graph, Node};
@@ -59,6 +60,7 @@ pub(super) struct Moves<'a, 'b> {
     pub used: Option<&'a mut Vec<u32>>,
     pub oracle: Oracle<'b, true>,
     pub calendar: &'a mut Calendar,
+    pub pace: Pace<'a>,
     /// Where the oracle stands, and where the sweep ends.
     pub now: Moment,
     pub end: Moment,
@@ -151,6 +153,10 @@ impl Board {
     fn look<const SENDS: bool>(&mut self, moves: &mut Moves, sender: Node) -> Moment {
         let (receivers, now, row, mut next) = (moves.receivers, moves.now, self.rows[sender], Moment::NEVER);
         let (mut first_exit, mut rest) = (receivers.span(sender).start, receivers.of(sender));
+        if moves.pace.step(rest.len()).is_err() {
+            // The sweep's own next step fails too, and ends it.
+            return next;
+        }
         while let Some(some) = rest.split_off(..rest.len().min(64)).filter(|some| !some.is_empty()) {
             // Which arcs have news is hard to predict, so it is found without a branch.
             let mut with_news = 0u64;

@@ -25,6 +25,11 @@ struct Front<const FORWARD: bool> {
     tellers: ByNode<Node>,
 }
 
+#[inline(always)]
+fn degree<const FORWARD: bool>(graph: &Graph, event: &Event) -> usize {
+    if FORWARD { graph.exits(event.node) } else { graph.ids_in(event.node) }.len()
+}
+
 /// The arcs that a search follows from `node`, each with the node at its other end.
 #[inline(always)]
 fn links<const FORWARD: bool>(graph: &Graph, node: Node) -> impl Iterator<Item = (Node, Link)> {
@@ -81,7 +86,7 @@ impl<const FORWARD: bool> Front<FORWARD> {
     }
 
     /// [`Self::follow`] for a whole `batch`, on a sheet. It goes in steps that do not branch on what
-    /// they read, so that the cache misses of many arcs overlap.
+    /// they read, so that the cache misses of many arcs overlap. Returns the number of arcs.
     #[inline(always)]
     fn follow_on_sheet(
         &mut self,
@@ -90,9 +95,9 @@ impl<const FORWARD: bool> Front<FORWARD> {
         calendar: &mut Calendar,
         (batch, now): (&[Event], Moment),
         hops: &mut Vec<Crossing>,
-    ) {
-        let degree = |event: &Event| if FORWARD { graph.exits(event.node) } else { graph.ids_in(event.node) }.len();
-        hops.resize(hops.len().max(batch.iter().map(degree).sum()), Crossing::default());
+    ) -> usize {
+        let arcs = batch.iter().map(|event| degree::<FORWARD>(graph, event)).sum();
+        hops.resize(hops.len().max(arcs), Crossing::default());
         let (hops, arrivals, mut count) = (&mut hops[..], &*self.arrivals, 0);
         for &Event { node, .. } in batch {
             for (to, link) in links::<FORWARD>(graph, node) {
@@ -123,6 +128,7 @@ impl<const FORWARD: bool> Front<FORWARD> {
             }
         }
         look.into_iter().for_each(|look| calendar.push(look));
+        arcs
     }
 }
 
@@ -183,11 +189,14 @@ impl<'a, const FORWARD: bool> Wave<'a, FORWARD> {
                     for place in 0..batch.len() {
                         if let Some(view) = oracle.view() {
                             for batch in batch[place..].chunks(256) {
-                                front.follow_on_sheet(graph, (&oracle, view), calendar, (batch, now), &mut hops);
+                                let arcs =
+                                    front.follow_on_sheet(graph, (&oracle, view), calendar, (batch, now), &mut hops);
+                                pace.step(arcs)?;
                             }
                             break;
                         }
                         front.follow(graph, &mut oracle, calendar, batch[place].node, now);
+                        pace.step(degree::<FORWARD>(graph, &batch[place]))?;
                     }
                 }
                 Ok(())

@@ -59,7 +59,7 @@ impl Sweep<'_> {
         used: Option<&mut Vec<u32>>,
     ) -> Result<Block, Halt> {
         let Self { engine, timeline, .. } = self;
-        let (graph, mut pace, mut lease) = (&*engine.network.graph, engine.limits.pace(), engine.lease());
+        let (graph, pace, mut lease) = (&*engine.network.graph, engine.limits.pace(), engine.lease());
         let Scratch { calendar, batch, windows, board: spare_board } = &mut *lease;
         let Some(oracle) = Oracle::new(**engine, timeline, &engine.sheets, windows) else { return Ok(Block::ZERO) };
         let (receivers, ids) = self.thinning.map_or(graph.outgoing(), |thinning| (&thinning.receivers, &thinning.ids));
@@ -70,7 +70,7 @@ impl Sweep<'_> {
             #[inline(always)]
             |kernel| {
                 let mut moves =
-                    Moves { kernel, receivers, ids, used, oracle, calendar, now: Moment::NEVER, end: span.end };
+                    Moves { kernel, receivers, ids, used, oracle, calendar, pace, now: Moment::NEVER, end: span.end };
                 for (row, holders) in tile.runs() {
                     for &holder in holders {
                         board.tell(kernel, holder, row);
@@ -84,10 +84,9 @@ impl Sweep<'_> {
                 for flush in flushes.map(Some).chain([None]) {
                     loop {
                         board.plan(&mut moves, learnt_at);
-                        let Some(now) = moves.calendar.pop(flush.map_or(span.end, |flush| flush.start), batch) else {
-                            break;
-                        };
-                        pace.step(batch.len())?;
+                        let now = moves.calendar.pop(flush.map_or(span.end, |flush| flush.start), batch);
+                        moves.pace.step(batch.len())?;
+                        let Some(now) = now else { break };
                         learnt_at = now + 1;
                         let news = board.play(&mut moves, now, batch, tile.flushed);
                         if !news.is_empty() {
