@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crate::analysis::report;
 use crate::base::error::{Error, Result};
+use crate::base::files::Contents;
 use crate::base::text;
 use crate::model::graph::formats::{self, Format, Loaded, ReadOptions};
 use crate::study::row;
@@ -37,10 +38,9 @@ pub fn graph_file(input: &[u8]) {
     let ids = ids.to_vec();
     assert_eq!(ids.len(), graph.n());
     let extension = ["txt", "csv", "graphml", "dot", "d6"][usize::from(flags >> 4) % 5];
-    let Some(written) = unless_refused(formats::write(&graph, Some(&ids), &Path::new("g").with_extension(extension)))
-    else {
-        return;
-    };
+    let (path, mut written) = (Path::new("g").with_extension(extension), Vec::new());
+    let Some(export) = unless_refused(formats::GraphExport::new(&graph, Some(&ids), &path)) else { return };
+    export.write_to(&mut written).unwrap();
     let again = formats::parse(String::from_utf8(written).unwrap(), extension, &ReadOptions::default());
     assert_eq!(again.unwrap().graph, graph, "as {extension}");
 }

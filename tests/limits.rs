@@ -58,6 +58,26 @@ fn a_timeout_stops_the_filling_of_a_channel() {
     assert!(Folder::new().expect(1, command).1.contains("timeout"));
 }
 
+#[test]
+fn a_channel_counts_both_lists_of_its_copies() {
+    // It takes 189 MiB.
+    let command = "run --protocol triplesel --family mmac --n 2^24 --k 2^16 --r 2^15 --copies 2^8 --memory 180MiB";
+    Folder::new().refuses(command, &["201.0 MiB of memory"]);
+}
+
+#[test]
+fn a_refusal_names_the_memory_that_is_enough() {
+    let folder = Folder::new();
+    for (n, given) in [("2^14", 1), ("2^16", 12), ("2^19", 70)] {
+        let command = format!("graph --family star --n {n} --memory");
+        let message = folder.expect(2, &format!("{command} {given}MiB")).1;
+        let more = message.split_once("raise --memory by ").unwrap().1.split_once("MiB").unwrap().0;
+        let enough = given + more.parse::<u64>().unwrap();
+        folder.expect(2, &format!("{command} {}MiB", enough - 2));
+        folder.run(&format!("{command} {enough}MiB"));
+    }
+}
+
 const MANY_RUNS: &str = "seeds = 6000\nprotocol = 'round-robin'\nfamily = 'cycle'\nn = 4\n";
 
 #[test]
@@ -105,17 +125,23 @@ mod linux {
         folder.write("g.g6", format!("~?}}_{}\n", "~".repeat(4000 * 3999 / 12)));
         let large = "run --protocol sparse --family random --n 2^22 --m 4*n";
         for limit in ["-d 60000", "-v 200000"] {
-            for arguments in [
-                large,
-                &format!("{large} --memory 64G"),
-                "graph --graph g.g6",
-                "graph --family cycle --n 30000 --out g.d6",
-            ] {
+            for arguments in [large, &format!("{large} --memory 64G"), "graph --graph g.g6"] {
                 let (code, message) = under(&folder, limit, arguments);
                 assert!(code == Some(2) && message.contains("of memory"), "{limit}, {arguments}: {message}");
             }
             assert_eq!(under(&folder, limit, "run --protocol sparse --family cycle --n 100").0, Some(0));
         }
+    }
+
+    #[test]
+    fn neither_an_export_nor_the_file_that_it_replaces_is_held_in_memory() {
+        let folder = Folder::new();
+        for n in [20_000u64, 20_001] {
+            let (code, message) = under(&folder, "-d 60000", &format!("graph --family cycle --n {n} --out g.d6"));
+            assert_eq!(code, Some(0), "{message}");
+        }
+        let size = |name| folder.path(name).metadata().unwrap().len();
+        assert_eq!((size("g.d6.1.bak"), size("g.d6")), (66_666_673, 66_673_340));
     }
 
     #[test]

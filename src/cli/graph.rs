@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::flags::MachineArgs;
 use super::output::{Fields, OutputFormat};
 use crate::base::error::{Error, Result, refuse};
+use crate::base::files::Contents;
 use crate::base::keys::{Key, Sizes, Values};
 use crate::base::{console, files};
 use crate::engine::Limits;
@@ -63,13 +64,13 @@ pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: Given) -> Res
     task.check(&graph)?;
 
     let ids = (args.out.is_some() || args.ids.is_some()).then(|| ids_by_label(&source, args.seed)).flatten();
-    let save = |path: &Path, bytes: &[u8]| {
-        files::save(path, bytes)
+    let save = |path: &Path, contents: &dyn Contents| {
+        files::save(path, contents)
             .map_err(Error::before_any_run)
             .map(|()| console::note(format_args!("wrote {}", path.display())))
     };
     if let Some(path) = &args.out {
-        save(path, &formats::write(&graph, ids.as_deref(), path)?)?;
+        save(path, &formats::GraphExport::new(&graph, ids.as_deref(), path)?)?;
     }
     if let Some((path, ids)) = args.ids.as_ref().zip(ids) {
         save(path, &formats::id_table(&ids))?;

@@ -1,9 +1,10 @@
 //! What one run is busy with, while it goes on and afterwards.
 
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
-use rayon::ThreadPool;
+use rayon::{Scope, ThreadPool};
 
 use crate::base::console::{self, duration};
 use crate::engine::{Limits, Reading, Stage};
@@ -26,8 +27,19 @@ pub(super) fn with_progress<T: Send>(pool: &ThreadPool, limits: &Limits, work: i
         PAUSES.0
     };
     let run = |_busy| result = Some(work());
-    console::while_busy(pool, |scope, busy| scope.spawn(move |_| run(busy)), QUIET, show);
+    console::while_busy(pool, |scope, busy| on_first_thread(scope, move || run(busy)), QUIET, show);
     result.expect("a scope passes on the panic of work that did not finish")
+}
+
+/// Each thread has a heap of its own, so only there can a run reuse the memory that the one before has freed.
+fn on_first_thread<'a>(scope: &Scope<'a>, work: impl FnOnce() + Send + 'a) {
+    let work = Mutex::new(Some(work));
+    scope.spawn_broadcast(move |_, thread| {
+        let own = work.lock().ok().and_then(|mut work| work.take_if(|_| thread.index() == 0));
+        if let Some(work) = own {
+            work();
+        }
+    });
 }
 
 fn progress(elapsed: Duration, reading: &Reading) -> String {

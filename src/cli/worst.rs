@@ -157,7 +157,7 @@ impl Best {
         state.bar = None;
         let is_first = !std::mem::replace(&mut state.is_reported, true);
         let Some(found) = found.or(state.slowest.as_ref()).filter(|_| is_first) else { return Err(Error::Interrupted) };
-        files::save(&self.out, &formats::write(&found.graph, None, &self.out)?)?;
+        files::save(&self.out, &formats::GraphExport::new(&found.graph, None, &self.out)?)?;
         console::note(format_args!("wrote {}", self.out.display()));
 
         let row = self.question.row(found, &self.out, self.seed)?;

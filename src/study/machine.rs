@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use bytesize::ByteSize;
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, System};
 
 use crate::base::bits::Kernel;
@@ -33,7 +34,7 @@ impl Machine {
         });
         let most = room(threads).map_or(u64::MAX, |room| room / 5 * 4);
         if memory.is_some_and(|memory| memory > most) {
-            let most = bytesize::ByteSize(most);
+            let most = ByteSize(most);
             crate::base::console::note(format_args!("warning: `ulimit -v` or `ulimit -d` lowers --memory to {most}"));
         }
         let memory = memory.unwrap_or_else(|| allowed_memory() / 5 * 4).min(most);
@@ -49,6 +50,13 @@ impl Machine {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         pool.map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", self.threads)))
     }
+}
+
+/// For a refusal: the bytes that are `needed` and `left`, and how much more `--memory` would do, of which the program keeps a part.
+pub(crate) fn shortfall(needed: u64, left: u64) -> String {
+    let with_overhead = |bytes: u64| bytes.saturating_add(OVERHEAD.min(bytes / 7));
+    let more = with_overhead(needed).saturating_sub(with_overhead(left)) / (1 << 20) + 1;
+    format!("{} of memory, and {} is left for it; raise --memory by {more}MiB", ByteSize(needed), ByteSize(left))
 }
 
 pub(crate) fn cpu_name() -> &'static str {

@@ -12,12 +12,10 @@ mod run;
 use std::path::Path;
 use std::time::Duration;
 
-use bytesize::ByteSize;
-
 use crate::base::error::{Error, Result, refuse};
 use crate::base::{console, files};
 use crate::engine::reference;
-use crate::study::machine::Machine;
+use crate::study::machine::{Machine, shortfall};
 use crate::study::point::{Gossip, Point};
 use crate::study::row::{Row, Status};
 use run::{Run, Stop};
@@ -49,10 +47,9 @@ impl<'a> Trace<'a> {
         let needed = reference::base_memory(gossip.source.n);
         if kind == TraceKind::Events && needed > machine.memory {
             refuse!(
-                "a .jsonl trace at n = {} needs {} of memory, and {} is allowed; {ANY_SIZE}",
+                "a .jsonl trace at n = {} needs {}; {ANY_SIZE}",
                 gossip.source.n,
-                ByteSize(needed),
-                ByteSize(machine.memory)
+                shortfall(needed, machine.memory)
             );
         }
         files::check_output(path)?;

@@ -1,12 +1,14 @@
 //! Writing files so that a kill at any moment loses nothing, and a power cut only the last seconds.
 
+mod contents;
 mod log;
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
+pub(crate) use contents::Contents;
 pub(crate) use log::AppendLog;
 
 use super::console;
@@ -120,20 +122,21 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// [`replace`], unless the file holds `bytes` already.
 pub(crate) fn update(path: &Path, bytes: &[u8]) -> Result<()> {
-    if path.exists() && read_if_present(path)? == bytes { Ok(()) } else { replace(path, bytes) }
+    if bytes.is_in(path) { Ok(()) } else { replace(path, bytes) }
 }
 
 pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
-    update(to, &fs::read(from).map_err(|cause| Error::reading(from, cause))?)
+    File::open(from).map_err(|cause| Error::reading(from, cause))?;
+    if from.is_in(to) { Ok(()) } else { replace_together(&[(to, from)]) }
 }
 
 /// [`replace`] for files that belong together: none is replaced until all are written.
-pub(crate) fn replace_together(files: &[(&Path, &[u8])]) -> Result<()> {
+pub(crate) fn replace_together<C: Contents + ?Sized>(files: &[(&Path, &C)]) -> Result<()> {
     let paths: Vec<PathBuf> = files.iter().map(|(path, _)| real_path(path)).collect();
     paths.iter().try_for_each(|path| check_writable(path).and_then(|()| create_folder_of(path)))?;
-    let for_each = |step: &dyn Fn(&Path, &[u8]) -> io::Result<()>| {
+    let for_each = |step: &dyn Fn(&Path, &C) -> io::Result<()>| {
         let mut all = paths.iter().zip(files);
-        all.try_for_each(|(path, (_, bytes))| step(path, bytes).map_err(|cause| Error::writing(path, cause)))
+        all.try_for_each(|(path, (_, contents))| step(path, contents).map_err(|cause| Error::writing(path, cause)))
     };
     let _writing = uninterrupted();
     for_each(&write_draft)
@@ -143,13 +146,14 @@ pub(crate) fn replace_together(files: &[(&Path, &[u8])]) -> Result<()> {
     by_folder.try_for_each(|path| sync_folder_of(path).map_err(|cause| Error::writing(path, cause)))
 }
 
-fn write_draft(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = File::create(beside(path, DRAFT))?;
+fn write_draft(path: &Path, contents: &(impl Contents + ?Sized)) -> io::Result<()> {
+    let file = File::create(beside(path, DRAFT))?;
     if let Ok(old) = fs::metadata(path) {
         // Some file systems have no permissions to set.
         let _ = file.set_permissions(old.permissions());
     }
-    file.write_all(bytes).and_then(|()| sync(&file))
+    let mut out = BufWriter::new(&file);
+    contents.write_to(&mut out).and_then(|()| out.flush()).and_then(|()| sync(&file))
 }
 
 #[cfg_attr(not(unix), allow(unused_variables))]
@@ -161,12 +165,12 @@ pub(crate) fn make_executable(path: &Path) -> Result<()> {
 }
 
 /// Saves `bytes` as the first free `PATH.N.bak`, and returns its name.
-pub(crate) fn back_up(path: &Path, bytes: &[u8]) -> Result<PathBuf> {
+pub(crate) fn back_up(path: &Path, bytes: &(impl Contents + ?Sized)) -> Result<PathBuf> {
     Ok(beside(path, &back_up_together(&[(path, bytes)])?))
 }
 
 /// Saves each file's bytes under the first suffix `.N.bak` that is free for all, and returns that suffix.
-pub(crate) fn back_up_together(files: &[(&Path, &[u8])]) -> Result<String> {
+pub(crate) fn back_up_together<C: Contents + ?Sized>(files: &[(&Path, &C)]) -> Result<String> {
     let is_free = |suffix: &String| files.iter().all(|(path, _)| beside(path, suffix).symlink_metadata().is_err());
     let suffix = (1..u64::MAX).map(|number| format!(".{number}.bak")).find(is_free).unwrap_or_default();
     let names: Vec<PathBuf> = files.iter().map(|(path, _)| beside(path, &suffix)).collect();
@@ -175,11 +179,10 @@ pub(crate) fn back_up_together(files: &[(&Path, &[u8])]) -> Result<String> {
 }
 
 /// Writes the file, after backing up whatever else it held.
-pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    let old = read_if_present(path)?;
+pub(crate) fn save(path: &Path, contents: &(impl Contents + ?Sized)) -> Result<()> {
     check_writable(path)?;
-    if !old.is_empty() && old != bytes {
-        console::note(format_args!("the earlier {} is kept as {}", path.display(), back_up(path, &old)?.display()));
+    if fs::metadata(path).is_ok_and(|old| old.len() > 0) && !contents.is_in(path) {
+        console::note(format_args!("the earlier {} is kept as {}", path.display(), back_up(path, path)?.display()));
     }
-    replace(path, bytes)
+    replace_together(&[(path, contents)])
 }

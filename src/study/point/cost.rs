@@ -3,14 +3,13 @@
 //! The estimates admit runs to memory, and are where a [`Forecast`](crate::study::sweep::Forecast) starts.
 //! They are the same on every machine, and never touch a result.
 
-use bytesize::ByteSize;
-
 use super::{Source, weight};
 use crate::base::error::{Result, refuse};
 use crate::engine::mmac::Instance;
 use crate::engine::{fast, reference};
 use crate::model::plan::{Plan, Program};
 use crate::model::protocol::Setting;
+use crate::study::machine::shortfall;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Cost {
@@ -54,7 +53,8 @@ impl Cost {
     }
 
     pub fn of_channel(instance: &Instance) -> Self {
-        let memory = (1 << 20) + 16 * (instance.r * instance.copies + 8 * instance.k);
+        // Each copy is in its holder's list, which may be half empty, and in the schedule's.
+        let memory = (1 << 20) + 24 * instance.r * instance.copies + 128 * instance.k;
         let weight = weight::of_channel(instance);
         Self { nanos: weight, weight, fixed_memory: memory, memory }
     }
@@ -62,8 +62,7 @@ impl Cost {
     /// Refuses a run that can never fit in `budget` bytes.
     pub fn check_fits(&self, budget: u64) -> Result<()> {
         if self.memory > budget {
-            let (needed, allowed) = (ByteSize(self.memory), ByteSize(budget));
-            refuse!("it needs {needed} of memory, and {allowed} is allowed; lower n, or raise --memory");
+            refuse!("it needs {}, or lower n", shortfall(self.memory, budget));
         }
         Ok(())
     }

@@ -53,6 +53,7 @@ impl Store {
     }
 
     fn start_again(&mut self) -> Result<()> {
+        self.records = Records::default();
         let (journal, meta) = (journal::path(&self.csv), meta::path(&self.csv));
         let (runs, about) = (self.journal.contents()?, files::read_if_present(&meta)?);
         if !self.found.is_empty() || lines(&runs).count() > 1 {
@@ -60,7 +61,7 @@ impl Store {
             let backup = files::beside(&self.csv, &suffix);
             console::note(format_args!("starting again; the old results are kept as {}", backup.display()));
         }
-        (self.records, self.found) = Default::default();
+        self.found = Vec::new();
         self.journal.clear()
     }
 

@@ -9,6 +9,7 @@ use bytesize::ByteSize;
 
 use crate::base::error::{Result, refuse};
 use crate::study::Study;
+use crate::study::machine::shortfall;
 use crate::study::store::{Entry, Share, journal};
 
 const POINT_BYTES: u64 = 4000;
@@ -42,10 +43,8 @@ pub(crate) fn left_for_runs(study: &Study, shares: &[Share], outputs: &[PathBuf]
         + rows(shares.iter().map(|(_, entry)| entry)).max(journals(outputs));
     if needed >= memory {
         refuse!(
-            "the points, graph files and rows of up to {own_runs} runs need {} of memory, and {} is allowed; \
-             raise --memory, or split the study with --shard",
-            ByteSize(needed),
-            ByteSize(memory)
+            "a study of up to {own_runs} runs, with its points and graph files, needs {}, or split it with --shard",
+            shortfall(needed, memory)
         );
     }
     Ok(memory - needed)

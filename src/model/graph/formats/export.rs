@@ -1,6 +1,6 @@
 //! Writing graphs. Nodes are written as their labels, so a file reads back as the same graph.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use flate2::Compression;
@@ -8,10 +8,11 @@ use flate2::write::GzEncoder;
 
 use super::{extension, graph6};
 use crate::base::error::{Error, Result, refuse};
+use crate::base::files::Contents;
 use crate::base::text::cells::{as_text, csv_line};
 use crate::model::graph::Graph;
 
-type Writer = fn(&mut Vec<u8>, &Graph, Option<&[String]>) -> io::Result<()>;
+type Writer = fn(&mut dyn Write, &Graph, Option<&[String]>) -> io::Result<()>;
 
 const WRITERS: [(&str, Writer); 7] = [
     ("txt", edge_list),
@@ -34,10 +35,6 @@ fn writer(path: &Path, n: u64) -> Result<Writer> {
         let most = graph6::MAX_WRITTEN_NODES;
         refuse!("digraph6 takes n²/6 bytes, so it is written for at most {most} nodes; end the name in .txt");
     }
-    if wanted == "d6" {
-        // The file, and an earlier one that is to be backed up.
-        crate::base::ulimit::check(n * n / 3).map_err(|error| error.at(path.display()))?;
-    }
     let Some((_, writer)) = WRITERS.iter().find(|(known, _)| *known == wanted) else {
         let known = WRITERS.map(|(known, _)| format!(".{known}")).join(", ");
         refuse!(
@@ -48,17 +45,34 @@ fn writer(path: &Path, n: u64) -> Result<Writer> {
     Ok(*writer)
 }
 
-/// The bytes to save at `path`, in the format of its extension. `ids` name the nodes, in label order.
-pub(crate) fn write(graph: &Graph, ids: Option<&[String]>, path: &Path) -> Result<Vec<u8>> {
-    let writer = writer(path, graph.n() as u64)?;
-    if let Some(ids) = ids.filter(|ids| ids.len() != graph.n()) {
-        return Err(Error::writing(path, format!("there are {} ids for {} nodes", ids.len(), graph.n())));
+/// A graph as a file.
+pub(crate) struct GraphExport<'a> {
+    graph: &'a Graph,
+    ids: Option<&'a [String]>,
+    writer: Writer,
+    is_packed: bool,
+}
+
+impl<'a> GraphExport<'a> {
+    /// In the format of the extension of `path`. `ids` name the nodes, in label order.
+    pub fn new(graph: &'a Graph, ids: Option<&'a [String]>, path: &Path) -> Result<Self> {
+        let writer = writer(path, graph.n() as u64)?;
+        if let Some(ids) = ids.filter(|ids| ids.len() != graph.n()) {
+            return Err(Error::writing(path, format!("there are {} ids for {} nodes", ids.len(), graph.n())));
+        }
+        Ok(Self { graph, ids, writer, is_packed: path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz")) })
     }
-    let mut bytes = Vec::new();
-    let packed = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
-    writer(&mut bytes, graph, ids)
-        .and_then(|()| if packed { gzip(&bytes) } else { Ok(bytes) })
-        .map_err(|cause| Error::writing(path, cause))
+}
+
+impl Contents for GraphExport<'_> {
+    fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
+        if !self.is_packed {
+            return (self.writer)(out, self.graph, self.ids);
+        }
+        let mut packed = BufWriter::new(GzEncoder::new(out, Compression::default()));
+        (self.writer)(&mut packed, self.graph, self.ids)?;
+        packed.into_inner()?.try_finish()
+    }
 }
 
 /// The CSV `label,id`.
@@ -67,17 +81,11 @@ pub(crate) fn id_table(ids: &[String]) -> Vec<u8> {
     csv_line(["label", "id"]).into_iter().chain(rows).collect()
 }
 
-fn gzip(bytes: &[u8]) -> io::Result<Vec<u8>> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
-    encoder.write_all(bytes)?;
-    encoder.finish()
-}
-
-fn edge_list(out: &mut Vec<u8>, graph: &Graph, _ids: Option<&[String]>) -> io::Result<()> {
+fn edge_list(out: &mut dyn Write, graph: &Graph, _ids: Option<&[String]>) -> io::Result<()> {
     graph.arcs().try_for_each(|(from, to)| writeln!(out, "{from} {to}"))
 }
 
-fn csv(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
+fn csv(out: &mut dyn Write, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(["source", "target"].iter().chain(ids.iter().flat_map(|_| &["source_name", "target_name"])))?;
     for (from, to) in graph.arcs() {
@@ -87,7 +95,7 @@ fn csv(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<(
     table.flush()
 }
 
-fn graphml(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
+fn graphml(out: &mut dyn Write, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
     if ids.is_some() {
@@ -104,7 +112,7 @@ fn graphml(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Resu
     writeln!(out, "  </graph>\n</graphml>")
 }
 
-fn dot(out: &mut Vec<u8>, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
+fn dot(out: &mut dyn Write, graph: &Graph, ids: Option<&[String]>) -> io::Result<()> {
     writeln!(out, "digraph {{")?;
     for (node, id) in ids.unwrap_or_default().iter().enumerate() {
         // In a label, Graphviz expands both `\N` and `&lt;`.
@@ -129,7 +137,9 @@ mod tests {
 
     fn written(name: &str, ids: [&str; 2]) -> String {
         let graph = Graph::new(2, &[(0, 1), (1, 0)]).unwrap();
-        String::from_utf8(write(&graph, Some(&ids.map(String::from)), Path::new(name)).unwrap()).unwrap()
+        let (ids, mut bytes) = (ids.map(String::from), Vec::new());
+        GraphExport::new(&graph, Some(&ids), Path::new(name)).unwrap().write_to(&mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap()
     }
 
     #[test]
@@ -143,7 +153,8 @@ mod tests {
             let ids: Vec<String> = (0..n).map(|node| format!("=\"{node}\",\n<&\\")).collect();
             for name in ["g.txt", "g.edges.gz", "g.csv", "g.graphml", "g.DOT", "g.gv.gz", "g.d6"] {
                 let path = folder.path().join(name);
-                std::fs::write(&path, write(&graph, (n % 2 == 0).then_some(&ids), &path).unwrap()).unwrap();
+                let export = GraphExport::new(&graph, (n % 2 == 0).then_some(&ids), &path).unwrap();
+                export.write_to(&mut std::fs::File::create(&path).unwrap()).unwrap();
                 let loaded = read(&path, &ReadOptions::default(), u64::MAX).unwrap();
                 assert_eq!((&loaded.graph, loaded.notes.len()), (&graph, 0), "{name} with n = {n}");
             }
@@ -165,8 +176,7 @@ mod tests {
 
     #[test]
     fn an_unknown_extension_is_refused_with_the_list() {
-        let graph = Graph::new(2, &[(0, 1), (1, 0)]).unwrap();
-        assert_refused(write(&graph, None, Path::new("g.png")), &["g.png", ".txt, .edges, .csv, .graphml, .dot, .gv"]);
+        assert_refused(check_export(Path::new("g.png"), 2), &["g.png", ".txt, .edges, .csv, .graphml, .dot, .gv"]);
         assert_refused(check_export(Path::new("g.d6"), 1 << 16), &["at most 32768 nodes"]);
     }
 }

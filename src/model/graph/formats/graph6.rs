@@ -123,16 +123,20 @@ impl<'a> Encoded<'a> {
 }
 
 /// Writes digraph6.
-pub(super) fn write(out: &mut Vec<u8>, graph: &Graph) -> io::Result<()> {
+pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
     let n = graph.n();
     let size = [12, 6, 0].map(|shift| BIAS + (n >> shift & 63) as u8);
-    out.push(b'&');
-    out.extend(if n < 63 { vec![size[2]] } else { [&[LONG], &size[..]].concat() });
-    let start = out.len();
-    out.reserve_exact((n * n).div_ceil(6) + 1);
-    out.resize(start + (n * n).div_ceil(6), BIAS);
-    for cell in graph.arcs().map(|(from, to)| from as usize * n + to as usize) {
-        out[start + cell / 6] += 32 >> (cell % 6);
+    out.write_all(&if n < 63 { vec![b'&', size[2]] } else { [&[b'&', LONG], &size[..]].concat() })?;
+    // Six rows of the matrix fill n characters.
+    for first in (0..n).step_by(6) {
+        let rows = 6.min(n - first);
+        let mut characters = vec![BIAS; (rows * n).div_ceil(6)];
+        for row in 0..rows {
+            for cell in graph.receivers((first + row) as Node).iter().map(|&to| row * n + to as usize) {
+                characters[cell / 6] += 32 >> (cell % 6);
+            }
+        }
+        out.write_all(&characters)?;
     }
     writeln!(out)
 }

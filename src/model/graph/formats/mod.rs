@@ -35,7 +35,7 @@ mod xml;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use export::{check_export, id_table, write};
+pub(crate) use export::{GraphExport, check_export, id_table};
 pub(crate) use ids::Ids;
 
 use super::Graph;

@@ -62,7 +62,9 @@ impl<'a> Reel<'a> {
             #[inline(always)]
             |_| clear.iter().map(|rounds| rounds.count_ones() as usize).sum(),
         );
-        engine.limits.take(count * size_of::<Delivery>())?;
+        // The sheet and half of the lists of `by_round` fit in the engine's buffers, which a burst leaves unused.
+        let lists = size_of::<Delivery>() * graph.m().min(rayon::current_num_threads() * CHUNK * graph.delta());
+        engine.limits.take(count * size_of::<Delivery>() + lists)?;
         self.deliveries += count;
         let parts = graph.nodes().into_par_iter().step_by(CHUNK).map(|low| {
             let receivers = low..graph.nodes().end.min(low + CHUNK as Node);
@@ -73,6 +75,7 @@ impl<'a> Reel<'a> {
             )
         });
         let mut parts: Vec<_> = parts.collect();
+        engine.limits.give_back(lists);
         self.rounds.extend(
             (0..length as usize).map(|round| parts.iter_mut().map(|part| std::mem::take(&mut part[round])).collect()),
         );
