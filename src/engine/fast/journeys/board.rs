@@ -153,11 +153,11 @@ impl Board {
     fn look<const SENDS: bool>(&mut self, moves: &mut Moves, sender: Node) -> Moment {
         let (receivers, now, row, mut next) = (moves.receivers, moves.now, self.rows[sender], Moment::NEVER);
         let (mut first_exit, mut rest) = (receivers.span(sender).start, receivers.of(sender));
-        if moves.pace.step(rest.len()).is_err() {
-            // The sweep's own next step fails too, and ends it.
-            return next;
-        }
         while let Some(some) = rest.split_off(..rest.len().min(64)).filter(|some| !some.is_empty()) {
+            if moves.pace.step(some.len()).is_err() {
+                // The sweep's own next step fails too, and ends it.
+                break;
+            }
             // Which arcs have news is hard to predict, so it is found without a branch.
             let mut with_news = 0u64;
             for &receiver in some.iter().rev() {

@@ -6,7 +6,7 @@ use super::calendar::{Calendar, Event, What};
 use super::engine::{Engine, Lease, Scratch};
 use crate::engine::fast::air::{Flush, Oracle, Timeline, View};
 use crate::engine::fast::units::{ByNode, Link, Moment};
-use crate::engine::{Halt, Work};
+use crate::engine::{Halt, Pace, Work};
 use crate::model::graph::{Graph, Node};
 
 /// A search's own time only goes forward. One that goes back sees the timeline in a mirror: its
@@ -23,11 +23,6 @@ struct Front<const FORWARD: bool> {
     arrivals: ByNode<Moment>,
     /// Forward only: who told each node first.
     tellers: ByNode<Node>,
-}
-
-#[inline(always)]
-fn degree<const FORWARD: bool>(graph: &Graph, event: &Event) -> usize {
-    if FORWARD { graph.exits(event.node) } else { graph.ids_in(event.node) }.len()
 }
 
 /// The arcs that a search follows from `node`, each with the node at its other end.
@@ -64,15 +59,16 @@ impl<const FORWARD: bool> Front<FORWARD> {
         graph: &Graph,
         oracle: &mut Oracle<FORWARD>,
         calendar: &mut Calendar,
-        node: Node,
-        now: Moment,
-    ) {
+        (node, now): (Node, Moment),
+        pace: &mut Pace,
+    ) -> Result<(), Halt> {
         let mut again = Moment::NEVER;
         for (other, link) in links::<FORWARD>(graph, node) {
             let useful = self.arrivals[other].0.saturating_sub(now.0 + 1);
             if useful == 0 {
                 continue;
             }
+            pace.step(1)?;
             let wait = oracle.wait(link, useful);
             if wait.is_clear {
                 self.tell(calendar, node, other, now + wait.rounds + 1);
@@ -83,6 +79,7 @@ impl<const FORWARD: bool> Front<FORWARD> {
         if again != Moment::NEVER {
             calendar.push(Event { at: again, node, what: What::Looks });
         }
+        Ok(())
     }
 
     /// [`Self::follow`] for a whole `batch`, on a sheet. It goes in steps that do not branch on what
@@ -96,7 +93,8 @@ impl<const FORWARD: bool> Front<FORWARD> {
         (batch, now): (&[Event], Moment),
         hops: &mut Vec<Crossing>,
     ) -> usize {
-        let arcs = batch.iter().map(|event| degree::<FORWARD>(graph, event)).sum();
+        let degree = |event: &Event| if FORWARD { graph.exits(event.node) } else { graph.ids_in(event.node) }.len();
+        let arcs = batch.iter().map(degree).sum();
         hops.resize(hops.len().max(arcs), Crossing::default());
         let (hops, arrivals, mut count) = (&mut hops[..], &*self.arrivals, 0);
         for &Event { node, .. } in batch {
@@ -195,8 +193,7 @@ impl<'a, const FORWARD: bool> Wave<'a, FORWARD> {
                             }
                             break;
                         }
-                        front.follow(graph, &mut oracle, calendar, batch[place].node, now);
-                        pace.step(degree::<FORWARD>(graph, &batch[place]))?;
+                        front.follow(graph, &mut oracle, calendar, (batch[place].node, now), &mut pace)?;
                     }
                 }
                 Ok(())
