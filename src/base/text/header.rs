@@ -89,18 +89,19 @@ impl<'a> Header<'a> {
     }
 
     /// Whether it only seems a header, as `u v` does in `text` where other rows have a node `u` in those `columns`,
-    /// or where both start a row, as in an adjacency list.
+    /// or where each names a row, in the first column or in one without a name.
     pub fn is_data(&self, text: &str, columns: &[usize]) -> bool {
         let is_name = |cell: &str| columns.iter().any(|&column| self.row.cell(column) == cell);
         // Most headers are settled without splitting the file into cells.
         let occurs_again = |&column: &usize| text.matches(self.row.cell(column)).nth(1).is_some();
         let rows = || CellTable::new(text, self.body.delimiter).rows().map_while(Result::ok);
         let mut others = rows().filter(|row| row.width() == self.row.width() && !row.cells().eq(self.row.cells()));
-        let starts_a_row = |&column: &usize| rows().any(|row| row.cell(0) == self.row.cell(column));
+        let margin = (0..self.row.padded_width()).find(|&column| self.row.cell(column).is_empty()).unwrap_or(0);
+        let names_a_row = |&column: &usize| rows().any(|row| row.cell(margin) == self.row.cell(column));
         !self.commented
             && columns.iter().any(occurs_again)
             && (others.any(|row| columns.iter().any(|&column| is_name(row.cell(column))))
-                || columns.iter().all(starts_a_row))
+                || columns.iter().all(names_a_row))
     }
 
     /// A warning if something other than comments stands above the header in `text`.

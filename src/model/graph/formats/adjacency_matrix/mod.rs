@@ -127,6 +127,7 @@ mod tests {
         }
         reads(",x,y,z\nx,0,1,0\ny,0,0,1\nz,1,0,0\n", "x>y y>z z>x");
         reads("u,v,w\n0,1,5\n2,0,5\n1,2,0\n", "0>1 1>2 2>0");
+        refuses("h,i,j,\n0,1,0,h\n0,0,1,i\n1,0,0,j\n", &["line 2", "looks like a matrix"]);
         let with_loops = "f,g,h,i,j\n5,2,0,0,0\n0,5,2,0,0\n0,0,5,2,0\n0,0,0,5,2\n2,0,0,0,5\n";
         refuses(with_loops, &["--graph-format matrix", "--graph-format csv"]);
         let trace = "src,dst,a,b,c\n1,2,9,9,9\n2,3,9,9,9\n3,4,9,9,9\n4,5,9,9,9\n5,1,9,9,9\n";

@@ -143,7 +143,8 @@ fn other_shape(rows: &[TableRow], extension: &str, lists: Likeness) -> Option<Do
     })
 }
 
-/// Many rows of 0 and ±1, with or without names, or a wide table of numbers that is nearly square.
+/// Many rows of 0 and ±1, with or without names, a square with names behind it, or a wide table of numbers that is
+/// nearly square.
 fn is_matrix(rows: &[TableRow]) -> bool {
     let width = rows[0].width();
     let all = |margin, test: fn(&str) -> bool| {
@@ -151,7 +152,10 @@ fn is_matrix(rows: &[TableRow]) -> bool {
     };
     let is_binary = |cell: &str| is_zero(cell) || matches!(cell, "1" | "-1" | "1.0" | "-1.0" | "True" | "False");
     let has_ids = rows.iter().all(|row| row.cells().take(2).all(is_natural)) && !all(2, is_natural);
+    let ends_in_name = |row: &TableRow| row.cells().position(|cell| !is_number(cell)) == Some(rows.len());
+    let has_loop = || rows.iter().any(|row| row.cell(0) == row.cell(1));
     width >= 3 && rows.len() > 2 && all(0, is_binary)
+        || rows.len() > 2 && rows.iter().all(ends_in_name) && has_loop()
         || width >= 5 && rows.len() > 2 && all(1, is_binary)
         || width >= 5 && rows.len().abs_diff(width) <= 1 && all(0, is_number) && !has_ids
         || width >= 5 && all(1, is_number) && !rows.iter().any(|row| is_number(row.cell(0)))
