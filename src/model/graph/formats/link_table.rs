@@ -112,8 +112,12 @@ pub(super) fn read(text: &str, extension: &str, options: &ReadOptions) -> Result
         add(&row).map_err(on_line(row.line))?;
     }
     let silent = (silent > 0).then(|| format!("left out {} in which no packet arrived", counted(silent, "row")));
+    let namesake = ends.iter().map(|&column| header.row.cell(column)).find(|name| names.has(name) && !header.commented);
     let notes = [
         header.title_note(text),
+        namesake.map(|name| {
+            format!("line {} is taken for a header, though {} is a node too", header.row.line, quote(name))
+        }),
         preamble.doubt(options),
         comments::doubt(text, header.body, &names),
         silent,
@@ -223,6 +227,7 @@ mod tests {
         reads("u v\nv w\nw u\n", "u>v v>w w>u");
         reads("w,x\nx,y\ny,w\n", "w>x x>y y>w");
         reads("id,source,target\n0,source,a\n1,a,source\n", "source>a a>source");
+        warns("source target\nsource a\na source\n", "line 1 is taken for a header, though `source` is a node too");
     }
 
     #[test]
