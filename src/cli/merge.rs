@@ -22,9 +22,6 @@ pub(super) struct MergeArgs {
 }
 
 pub(super) fn main(catalog: &Catalog, args: &MergeArgs) -> Result<()> {
-    super::sweep::conclude(
-        catalog,
-        &merge(catalog, &args.shards, &args.out, &Machine::new(None, None, None))?,
-        &args.out,
-    )
+    let tally = merge(catalog, &args.shards, &args.out, &Machine::new(None, None, None))?;
+    super::sweep::conclude(catalog, &tally, &args.out)
 }

@@ -111,7 +111,7 @@ pub(crate) fn as_used(catalog: &Catalog, row: &Row, key: &str) -> Option<String>
 pub(crate) fn may_be_idealised(catalog: &Catalog, rows: &[Row]) -> bool {
     let mut timed = rows.iter().filter(|row| row.flush == "charged" && row.time().is_some()).peekable();
     match timed.peek() {
-        Some(row) if row.flushes.is_none() => row.family != MMAC && RunKeys::of(catalog, row).may_flush(),
+        Some(row) if row.flushes.is_none() => RunKeys::of(catalog, row).may_flush(),
         _ => timed.any(|row| row.flushes > Some(0)),
     }
 }

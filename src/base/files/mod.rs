@@ -116,18 +116,19 @@ fn sync_folder_of(path: &Path) -> io::Result<()> {
 
 /// Replaces the file in one step: a reader finds the old bytes or the new, never a mixture.
 /// It keeps its permissions, and a link to it stays a link.
-pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace_together(&[(path, bytes)])
+pub(crate) fn replace(path: &Path, contents: &(impl Contents + ?Sized)) -> Result<()> {
+    replace_together(&[(path, contents)])
 }
 
-/// [`replace`], unless the file holds `bytes` already.
-pub(crate) fn update(path: &Path, bytes: &[u8]) -> Result<()> {
-    if bytes.is_in(path) { Ok(()) } else { replace(path, bytes) }
+/// [`replace`], unless the file holds `contents` already.
+pub(crate) fn update(path: &Path, contents: &(impl Contents + ?Sized)) -> Result<()> {
+    if contents.is_in(path) { Ok(()) } else { replace(path, contents) }
 }
 
 pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+    // Otherwise the error would blame `to`.
     File::open(from).map_err(|cause| Error::reading(from, cause))?;
-    if from.is_in(to) { Ok(()) } else { replace_together(&[(to, from)]) }
+    update(to, from)
 }
 
 /// [`replace`] for files that belong together: none is replaced until all are written.
@@ -184,5 +185,5 @@ pub(crate) fn save(path: &Path, contents: &(impl Contents + ?Sized)) -> Result<(
     if fs::metadata(path).is_ok_and(|old| old.len() > 0) && !contents.is_in(path) {
         console::note(format_args!("the earlier {} is kept as {}", path.display(), back_up(path, path)?.display()));
     }
-    replace_together(&[(path, contents)])
+    replace(path, contents)
 }
