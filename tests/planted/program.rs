@@ -1,0 +1,20 @@
+//! The `harness` command with every planted protocol.
+
+// The known graphs are for the tests alone.
+#![allow(dead_code)]
+
+pub mod samples;
+pub mod weaknesses;
+
+use harness::Harness;
+use samples::{Ladder, Polite, Twin};
+
+pub fn harness() -> Harness {
+    let twins = [false, true].map(|is_adaptive| Twin { is_adaptive });
+    let samples = twins.into_iter().fold(Harness::new().protocol(Ladder).protocol(Polite), Harness::protocol);
+    weaknesses::ALL.into_iter().fold(samples, Harness::protocol)
+}
+
+fn main() -> std::process::ExitCode {
+    harness().main()
+}
