@@ -2,15 +2,7 @@
 
 mod common;
 
-use std::process::{Command, Output};
-
-use common::{Folder, project};
-
-fn example(name: &str, folder: &Folder, arguments: &str) -> Output {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["run", "--quiet", "--offline", "--example", name, "--manifest-path"]).arg(project("Cargo.toml"));
-    cargo.arg("--").args(arguments.split(' ')).current_dir(folder.path("")).output().unwrap()
-}
+use common::{Folder, example};
 
 fn succeeds(name: &str, folder: &Folder, arguments: &str) -> String {
     let output = example(name, folder, arguments);
@@ -179,4 +171,22 @@ fn a_fault_after_the_task_is_done_is_never_seen() {
         assert_eq!(json("turns", &format!("{run} 82 --engine {engine}"))["gossip_rounds"], 82);
         assert_eq!(example("turns", &Folder::new(), &format!("{run} 81 --engine {engine}")).status.code(), Some(1));
     }
+}
+
+#[test]
+fn aloha_is_faster_on_a_graph_that_has_not_seen_its_coins() {
+    let run = |seeds: &str| {
+        let output = example(
+            "aloha",
+            &Folder::new(),
+            &format!("run --protocol aloha --family long-path --n 200 --m 4*n --format json {seeds}"),
+        );
+        let row: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        (
+            row["gossip_rounds"].as_u64().unwrap(),
+            String::from_utf8_lossy(&output.stderr).contains("has seen the coins of aloha"),
+        )
+    };
+    let (seen, hidden) = (run("--seed 2"), run("--graph-seed 2 --seed 1"));
+    assert!(seen.1 && !hidden.1 && 2 * seen.0 > 3 * hidden.0, "{seen:?} {hidden:?}");
 }

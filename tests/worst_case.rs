@@ -83,7 +83,7 @@ fn a_jammed_family_says_once_that_it_was_built_for_another_run() {
 
 #[test]
 fn the_search_gains_on_hardest_and_saves_the_same_graph_on_any_thread_count() {
-    for (protocol, size) in [("simple-sparse", "--m 120"), ("grx", "--delta 3"), ("regular", "")] {
+    for (protocol, size) in [("simple-sparse", "--m 80"), ("grx", "--delta 3"), ("regular", "")] {
         let (folder, keys) = (Folder::new(), format!("--protocol {protocol} --seed 5"));
         let worst = |more: &str| folder.json(&format!("worst {keys} --n 40 {size} {more}"));
         let start = worst("--tries 0 --out start.txt");
@@ -96,7 +96,11 @@ fn the_search_gains_on_hardest_and_saves_the_same_graph_on_any_thread_count() {
         assert_eq!(tried.as_u64().unwrap(), start["graphs_tried"].as_u64().unwrap() + 1500);
         assert_eq!(folder.json(&format!("run {keys} --graph one.txt")), found);
         let graph = folder.json("graph --graph one.txt");
-        assert!(size.is_empty() || graph["m"] == 120 && (size.contains("--m") || graph["regular"] == true), "{graph}");
+        assert!(
+            size.is_empty()
+                || if size.contains("--m") { graph["m"] == 80 } else { graph["m"] == 120 && graph["regular"] == true },
+            "{graph}"
+        );
         if !size.is_empty() {
             let hardest = folder.json(&format!("run {keys} --family hardest --n 40 {size}"));
             assert_eq!(hardest["gossip_rounds"], start["gossip_rounds"]);

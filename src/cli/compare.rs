@@ -15,7 +15,10 @@ use crate::base::numbers::grouped;
 use crate::base::text::counted;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
-use crate::study::keys::{AGAINST, ALL, FAMILY, MMAC, PROTOCOL, TIMEOUT};
+use crate::model::graph::Topology;
+use crate::model::task::{TASK, Task};
+use crate::study::caveats;
+use crate::study::keys::{AGAINST, ALL, FAMILY, MMAC, PROTOCOL, TIMEOUT, TOPOLOGY};
 use crate::study::machine::Machine;
 use crate::study::point::{Catalog, Entrant, Given, Point, Resolver};
 use crate::study::row::{Row, Status};
@@ -33,7 +36,7 @@ const TRIAL: Duration = Duration::from_secs(1);
     harness compare --graph mesh.graphml --largest-component\n  \
     harness compare --family geometric --n 2000 --m '8*n' --protocol sparse,grx --flush radio")]
 pub(super) struct CompareArgs {
-    /// The seed of the graph, its labels and the protocols' coins
+    /// The seed of the coins, and of the graph unless it has its own
     #[arg(long, default_value_t = 1)]
     seed: u64,
     /// A table, or a list of the objects of `run`
@@ -68,6 +71,7 @@ type Finish = (Row, Option<Audit>);
 pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Result<()> {
     let machine = args.machine.machine();
     let Race { mut points, mut failures, expected, against } = Race::new(catalog, given, &machine)?;
+    points.iter().for_each(|point| point.warn_of_seen_coins(|seed| seed == args.seed));
     let pool = machine.pool()?;
     let limits = Limits::new(points[0].timeout, machine.memory);
     run::build_graph(&mut points, &expected, args.seed, &machine, &pool, &limits)?;
@@ -78,16 +82,17 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Resul
         let verdict = run::verdict(row.status, &audit.as_ref().map(Audit::failures).unwrap_or_default());
         failures.extend(verdict.err().map(|error| format!("{}: {error}", row.protocol)));
     }
+    let rows = || finishes.iter().map(|(row, _)| row);
+    args.format.headline(caveats::missed_deadlines(rows()))?;
     console::print(match args.format {
-        OutputFormat::Text => {
-            ranking(catalog, &finishes.iter().map(|(row, _)| row).collect::<Vec<_>>(), against.as_deref())
-        }
+        OutputFormat::Text => ranking(catalog, &rows().collect::<Vec<_>>(), against.as_deref()),
         OutputFormat::Json => {
             let objects: Vec<_> =
                 finishes.iter().map(|(row, audit)| run::audited_fields(row, audit.as_ref())).collect();
             Fields::json_list(&objects) + "\n"
         }
     })?;
+    args.format.remark(caveats::unjammed(rows()))?;
     if failures.is_empty() {
         let audited = finishes.iter().filter(|(_, audit)| audit.is_some()).count();
         if audited > 0 {
@@ -114,6 +119,14 @@ impl Race {
         // Otherwise each protocol would get a graph of its own.
         if !given.has(&AGAINST) && given.text(&FAMILY).is_some_and(|family| catalog.is_tailored(family)) {
             given.set(&AGAINST, "sparse");
+        }
+        // And it must do for them all, also for those that flush.
+        let is_one_way = given.text(&TASK).is_some_and(|task| !task.trim().eq_ignore_ascii_case(Task::Gossip.name()));
+        let against = given.text(&AGAINST).and_then(|name| catalog.protocol(name).ok());
+        let may_be_acyclic = is_one_way && against.is_some_and(|it| it.topology() == Topology::Any);
+        let takes_topology = given.text(&FAMILY).is_some_and(|family| catalog.takes_topology(family));
+        if may_be_acyclic && takes_topology && !given.has(&TOPOLOGY) {
+            given.set(&TOPOLOGY, Topology::Strong.name());
         }
 
         let mut resolver = Resolver::new(catalog, Path::new("")).within(machine.memory);

@@ -18,6 +18,9 @@ const MAX_THREADS: u64 = 4096;
 /// The id of a graph file that is given without a flag. No key can have this name.
 const FILE: &str = "FILE";
 
+/// A user's program may have had a key of their name first, and then these flags are spelled out. No key has such an id.
+const YIELDING_FLAGS: [(&str, &str); 2] = [("EXPLAIN", "explain-run"), ("SMALLEST", "smallest-graph")];
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Machine (never changes a result)")]
 pub(super) struct MachineArgs {
@@ -75,7 +78,13 @@ impl TypedValueParser for Offering {
 
 /// Adds a flag for each of `keys`, spelled with `-` or `_`, and `--params` for several at once.
 /// A user's key that is named like one of the command's own flags can be given only there.
-pub(super) fn with_keys(command: Command, catalog: &Catalog, mut keys: Vec<Key>) -> Command {
+pub(super) fn with_keys(mut command: Command, catalog: &Catalog, mut keys: Vec<Key>) -> Command {
+    for (id, longer) in YIELDING_FLAGS {
+        let is_taken = keys.iter().any(|key| key.name.eq_ignore_ascii_case(id));
+        if is_taken && command.get_arguments().any(|own| own.get_id() == id) {
+            command = command.mut_arg(id, |flag| flag.long(longer));
+        }
+    }
     keys.retain(|key| command.get_arguments().all(|own| own.get_id() != key.name));
     let flag = |key: &Key| {
         let words: Vec<&str> = match key.kind {

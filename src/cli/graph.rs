@@ -7,13 +7,13 @@ use super::flags::MachineArgs;
 use super::output::{Fields, OutputFormat};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::files::Contents;
-use crate::base::keys::{Key, Sizes, Values};
+use crate::base::keys::{Key, Values};
 use crate::base::{console, files};
 use crate::engine::Limits;
-use crate::model::graph::{Graph, formats};
+use crate::model::graph::{Graph, Topology, formats};
 use crate::model::plan::Layers;
-use crate::study::keys::{DELTA, M, N, OF_FAMILIES, OF_FILES, OF_TASKS, OF_THE_MODEL};
-use crate::study::point::{Catalog, Cost, Given, Resolver, Source, distinct};
+use crate::study::keys::{OF_FAMILIES, OF_FILES, OF_TASKS, OF_THE_MODEL};
+use crate::study::point::{Catalog, Cost, Given, Resolver, Source, check_sizes, distinct};
 
 /// Describe a graph, and export it.
 #[derive(clap::Args)]
@@ -59,7 +59,8 @@ pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: Given) -> Res
     let built = machine
         .pool()?
         .install(|| source.build_within(args.seed, machine.kernel, &Limits::new(None, machine.memory)))?;
-    let (construction, graph) = (built.construction(&Values::default()), built.graph);
+    let construction = built.construction(&Values::default());
+    let (graph, winner) = (built.graph, built.winner);
     check_sizes(&expected, &graph, source.family())?;
     task.check(&graph)?;
 
@@ -82,13 +83,15 @@ pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: Given) -> Res
         fields.text("graph_format", file.format.name());
     }
     construction.iter().for_each(|construction| fields.text("construction", construction));
+    winner.iter().for_each(|winner| fields.text("unjammed", &winner.unjammed));
     fields.plain("seed", Some(args.seed));
     let sizes = [("n", graph.n()), ("m", graph.m()), ("delta", graph.delta())];
     sizes.into_iter().for_each(|(name, size)| fields.plain(name, Some(size)));
     fields.plain("min_in_degree", graph.nodes().map(|node| graph.senders(node).len()).min());
     fields.plain("max_out_degree", graph.nodes().map(|node| graph.receivers(node).len()).max());
     fields.plain("regular", Some(graph.is_regular()));
-    fields.plain("undirected", Some(graph.nodes().all(|node| graph.senders(node) == graph.receivers(node))));
+    fields.plain("undirected", Some(graph.is_undirected()));
+    fields.plain("acyclic", Some(Topology::Acyclic.contains(&graph)));
     fields.plain("strongly_connected", Some(graph.is_strongly_connected()));
     diameter(&graph, &mut fields);
     let layers = layers(&graph, &mut fields);
@@ -135,19 +138,4 @@ pub(super) fn ids_by_label(source: &Source, seed: u64) -> Option<Vec<String>> {
         source.relabelling(seed).unwrap_or_else(|| (0..source.n as u32).collect()).into_iter().zip(ids).collect();
     labelled.sort_unstable();
     Some(labelled.into_iter().map(|(_, id)| id).collect())
-}
-
-/// Refuses a size that the graph's source does not take, unless the graph has that size anyway.
-pub(super) fn check_sizes(expected: &Values, graph: &Graph, family: &str) -> Result<()> {
-    let actual = [graph.n(), graph.m(), graph.delta()].map(|size| size as u64);
-    let expected = expected.at(Sizes::of_graph(actual[0], actual[1], Some(actual[2])));
-    for (key, actual) in [N, M, DELTA].iter().zip(actual) {
-        if let Some(size) = expected.whole(key)?.filter(|&size| size != actual.into()) {
-            refuse!(
-                "`{name}` cannot be chosen for a `{family}` graph, and this one has {name} = {actual}, not {size}",
-                name = key.name
-            );
-        }
-    }
-    Ok(())
 }

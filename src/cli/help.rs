@@ -17,7 +17,7 @@ const GROUPS: [&str; 6] = [
 
 /// The flags that `-h` shows.
 const COMMON: &str = "protocol family n m delta graph largest_component undirected flush task timeout \
-    seed format trace out exhaustive tries";
+    seed format EXPLAIN trace out exhaustive SMALLEST tries";
 
 /// The place in [`GROUPS`] of a flag that stands for keys.
 fn group(catalog: &Catalog, flag: &str) -> Option<usize> {

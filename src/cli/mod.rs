@@ -2,6 +2,7 @@
 
 mod bounds;
 mod compare;
+mod explain;
 mod flags;
 mod graph;
 mod help;

@@ -13,6 +13,27 @@ pub(super) enum OutputFormat {
     Json,
 }
 
+impl OutputFormat {
+    /// Says something that comes before all numbers.
+    pub fn headline(self, sentence: Option<String>) -> Result<()> {
+        sentence.map_or(Ok(()), |sentence| self.say(&sentence, format!("{sentence}\n\n")))
+    }
+
+    /// Says something that comes after them.
+    pub fn remark(self, sentence: Option<String>) -> Result<()> {
+        sentence.map_or(Ok(()), |sentence| self.say(&sentence, format!("\n{sentence}\n")))
+    }
+
+    /// Beside JSON, what is for people goes to standard error.
+    fn say(self, sentence: &str, as_text: String) -> Result<()> {
+        match self {
+            Self::Text => return console::print(as_text),
+            Self::Json => console::note(sentence),
+        }
+        Ok(())
+    }
+}
+
 /// Each field is kept both ways. One that does not apply is `null` in JSON, and left out of the text.
 #[derive(Default)]
 pub(super) struct Fields(Vec<Printed>);
@@ -30,6 +51,18 @@ impl Fields {
 
     pub fn text(&mut self, name: &str, value: &str) {
         self.push(name, Some(value.to_owned()).filter(|value| !value.is_empty()), serde_json::to_string(value).ok());
+    }
+
+    pub fn optional_text(&mut self, name: &str, value: Option<String>) {
+        match value {
+            Some(value) => self.text(name, &value),
+            None => self.push(name, None, None),
+        }
+    }
+
+    /// A list of numbers, for JSON alone.
+    pub fn numbers(&mut self, name: &str, values: impl Iterator<Item = u64>) {
+        self.push(name, None, serde_json::to_string(&values.collect::<Vec<_>>()).ok());
     }
 
     /// A number or a switch, which JSON spells as Rust does.

@@ -18,7 +18,7 @@ use crate::study::{Study, config};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  harness reproduce --quick\n  harness reproduce --out results/paper")]
 pub(super) struct ReproduceArgs {
-    /// Smaller sizes and fewer seeds, for an answer within a minute
+    /// Smaller sizes and fewer seeds, for an answer within minutes. Its verdicts may differ
     #[arg(long)]
     quick: bool,
     /// [default: results/reproduce, or results/reproduce-quick]
@@ -53,14 +53,15 @@ pub(super) fn main(catalog: &Catalog, args: &ReproduceArgs) -> Result<()> {
         files::save(path, study.text.as_bytes()).map_err(Error::before_any_run)?;
         let tally = sweep::sweep(study, &path.with_extension("csv"), None, false, &machine)?;
         all.rows.extend(tally.rows);
-        all.failures.extend(tally.failures);
+        all.failures.extend(tally.failures.into_iter().filter(|failure| !claims::is_meant_to_fail(failure)));
         all.audit_failures.extend(tally.audit_failures);
     }
 
     let claims = claims::judge(&Evidence { catalog, rows: &all.rows, audit_failures: &all.audit_failures })?;
-    files::save(&verdicts, &claims::csv(&claims))?;
-    destination.save(&claims::report(&claims, &all.rows))?;
-    console::print(format!("{}\nThe criteria and the evidence: {}\n", table(&claims), page.display()))?;
+    files::save(&verdicts, &claims::csv(&claims, effort))?;
+    destination.save(&claims::report(&claims, &all.rows, effort))?;
+    let caveat = effort.caveat().map(|caveat| format!("{caveat}\n\n")).unwrap_or_default();
+    console::print(format!("{caveat}{}\nThe criteria and the evidence: {}\n", table(&claims), page.display()))?;
 
     match claims.iter().find(|claim| claim.verdict(Question::Holds) == Some(Verdict::Contradicted)) {
         Some(claim) => Err(Error::Failed(format!("the claim \"{}\" is contradicted", claim.title))),
@@ -76,6 +77,7 @@ fn table(claims: &[Claim]) -> String {
     let obstacles =
         claims.iter().flat_map(|claim| claim.obstacles().map(|why| format!("\n{}\n  {why}\n", claim.title)));
     let rows: Vec<_> = [header].into_iter().chain(claims.iter().map(row)).collect();
-    let remarks = claims.iter().filter_map(|claim| Some(format!("\n{}\n", claim.remark.as_ref()?)));
+    let limits = claims.iter().filter_map(|claim| Some(format!("\n{}\n  {}\n", claim.title, claim.limit.as_ref()?)));
+    let remarks = limits.chain(claims.iter().filter_map(|claim| Some(format!("\n{}\n", claim.remark.as_ref()?))));
     console::table(&rows, rows[0].len()) + &obstacles.chain(remarks).collect::<String>()
 }

@@ -4,18 +4,20 @@ use std::path::{Path, PathBuf};
 
 use rayon::ThreadPool;
 
+use super::explain::Explanation;
 use super::flags::MachineArgs;
-use super::graph::{check_sizes, ids_by_label};
+use super::graph::ids_by_label;
 use super::output::{Fields, OutputFormat};
 use super::watch;
 use crate::analysis::trace::Trace;
 use crate::base::console;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::{Key, Values};
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
+use crate::study::caveats;
 use crate::study::machine::Machine;
-use crate::study::point::{Catalog, Given, Point, Resolver};
+use crate::study::point::{Catalog, Given, Point, Resolver, check_sizes};
 use crate::study::row::{Layout, Row, Status};
 
 /// Simulate one run. Any CSV row can be run again from its own columns.
@@ -24,11 +26,14 @@ use crate::study::row::{Layout, Row, Status};
     harness run --protocol sparse --family deep-path --n 1024 --m '4*n'\n  \
     harness run --protocol regular --graph mesh.graphml --largest-component --trace run.html")]
 pub(super) struct RunArgs {
-    /// The seed of the graph, its labels and the protocol's coins
+    /// The seed of the coins, and of the graph unless it has its own
     #[arg(long, default_value_t = 1)]
     seed: u64,
     #[arg(long, value_enum, default_value_t)]
     format: OutputFormat,
+    /// Say why it is slow: the last rumor's hops, and who jammed them
+    #[arg(id = "EXPLAIN", long = "explain")]
+    explain: bool,
     /// Record the run: FILE.jsonl for programs, FILE.html to watch it
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -49,10 +54,14 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Resul
     let expected = given.take_expected_sizes()?;
     catalog.check_all_read(&given)?;
     point.estimate.check_fits(machine.memory).map_err(|error| error.at(point.describe()))?;
+    if args.explain && point.gossip().is_none() {
+        refuse!("--explain follows a rumor through a graph, and a multi-set channel has none");
+    }
+    point.warn_of_seen_coins(|seed| seed == args.seed);
     let trace = args.trace.as_deref().map(|path| Trace::new(path, &point, machine)).transpose()?;
 
     let (pool, limits) = (machine.pool()?, Limits::new(point.timeout, machine.memory));
-    if trace.is_some() || !expected.given.is_empty() {
+    if trace.is_some() || args.explain || !expected.given.is_empty() {
         build_graph(std::slice::from_mut(&mut point), &expected, args.seed, &machine, &pool, &limits)?;
     }
     let (row, audit) = watch::with_progress(&pool, &limits, || point.run(args.seed, machine.kernel, &limits))?;
@@ -60,7 +69,20 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Resul
         console::note(watch::timings(&limits.stopwatch.read()).trim_end());
     }
     let failures = audit.as_ref().map(Audit::failures).unwrap_or_default();
-    audited_fields(&row, audit.as_ref()).print(args.format, &audit.as_ref().map(audit_table).unwrap_or_default())?;
+    let has_ended = !matches!(row.status, Status::Timeout | Status::TooLarge);
+    let explained = point.gossip().filter(|_| args.explain && has_ended).map(|gossip| {
+        let limits = Limits::new(point.timeout, machine.memory);
+        watch::with_progress(&pool, &limits, || Explanation::of(gossip, args.seed, machine.kernel, &limits))
+    });
+    let mut fields = audited_fields(&row, audit.as_ref());
+    let mut more = audit.as_ref().map(audit_table).unwrap_or_default();
+    if let Some(Ok(explanation)) = &explained {
+        explanation.add_to(&mut fields);
+        more += &explanation.text();
+    }
+    args.format.headline(caveats::missed_deadlines([&row]))?;
+    fields.print(args.format, &more)?;
+    args.format.remark(caveats::unjammed([&row]))?;
 
     let traced = trace.zip(point.gossip()).map_or(Ok(()), |(trace, gossip)| {
         let names = ids_by_label(&gossip.source, args.seed);
@@ -70,10 +92,10 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Resul
         true => Err(Error::Failed(format!("the run ended as {}: {TOO_LONG}", row.status))),
         false => verdict(row.status, &failures),
     };
-    if let (Err(error), Err(_)) = (&traced, &verdict) {
-        console::note(format_args!("error: {error}"));
-    }
-    verdict.and(traced)
+    let mut errors = [verdict.err(), traced.err(), explained.and_then(Result::err)].into_iter().flatten();
+    let first = errors.next();
+    errors.for_each(|error| console::note(format_args!("error: {error}")));
+    first.map_or(Ok(()), Err)
 }
 
 /// Builds the graph of all `points`, and refuses sizes that were given and that it neither takes nor has.
@@ -116,7 +138,7 @@ pub(super) fn fields(row: &Row) -> Fields {
     let mut fields = Fields::default();
     for (name, cell) in layout.names().zip(layout.cells(row)) {
         match name {
-            "series" | "protocol" | "family" | "flush" | "params" | "status" | "construction" | "task" => {
+            "series" | "protocol" | "family" | "flush" | "params" | "status" | "construction" | "task" | "unjammed" => {
                 fields.text(name, crate::base::text::cells::from_text(&cell))
             }
             _ => fields.plain(name, Some(cell).filter(|cell| !cell.is_empty())),

@@ -13,7 +13,7 @@ use crate::study::machine::Machine;
 use crate::study::point::Catalog;
 use crate::study::shard::Shard;
 use crate::study::sweep::{self, Forecast, Tally};
-use crate::study::{Study, config, store, summary, varied};
+use crate::study::{Study, caveats, config, store, summary, varied};
 
 /// Run a study, and write a CSV of measured times beside the bounds.
 ///
@@ -56,7 +56,7 @@ pub(super) fn main(catalog: &Catalog, args: &SweepArgs) -> Result<()> {
     conclude(catalog, &sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?, &out)
 }
 
-/// Prints the table of medians, where the CSV is and how to plot it, and how any audits went.
+/// Prints any missed deadline, the table of medians, where the CSV is and how to plot it, and how any audits went.
 pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<()> {
     let (table, rows, file, harness) = (
         summary::table(tally.points().collect()),
@@ -70,8 +70,10 @@ pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<(
         (1.., 0) => format!("\nThe audits passed, in {}.\n", counted(tally.audited, "run")),
         _ => String::new(),
     };
+    let headline = caveats::missed_deadlines(&tally.rows).map(|it| it + "\n\n").unwrap_or_default();
+    let unjammed = caveats::unjammed(&tally.rows).map(|it| it + "\n").unwrap_or_default();
     console::print(format!(
-        "{table}Rounds are simulated; bounds leave out constants and logarithms.{caveat}\n\n{rows} in {}\n\
+        "{headline}{table}Rounds are simulated; bounds leave out constants and logarithms.{caveat}\n{unjammed}\n{rows} in {}\n\
         To plot them:  {harness} report {file}\n\
         For a paper:   {harness} report {file} --export paper\n{audits}",
         out.display()

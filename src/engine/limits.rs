@@ -79,10 +79,16 @@ impl Limits {
 
     /// Does `work` within what is left of these limits. All that it takes is free again afterwards.
     pub fn lend<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
-        let lent = Self::until(self.deadline, self.left());
-        let result = work(&lent);
-        self.peak.fetch_max(self.memory - lent.memory + lent.peak(), Ordering::Relaxed);
-        self.was_too_long.fetch_or(lent.was_too_long(), Ordering::Relaxed);
+        self.lend_in_shares(1, |shares| work(&shares[0]))
+    }
+
+    /// [`Self::lend`], in so many equal shares for work that runs side by side.
+    pub fn lend_in_shares<T>(&self, count: usize, work: impl FnOnce(&[Self]) -> T) -> T {
+        let left = self.left();
+        let shares: Vec<Self> = (0..count).map(|_| Self::until(self.deadline, left / count as u64)).collect();
+        let result = work(&shares);
+        self.peak.fetch_max(self.memory - left + shares.iter().map(Self::peak).sum::<u64>(), Ordering::Relaxed);
+        self.was_too_long.fetch_or(shares.iter().any(Self::was_too_long), Ordering::Relaxed);
         result
     }
 

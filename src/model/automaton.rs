@@ -1,5 +1,8 @@
 //! Adaptive protocols: nodes that remember, and act on what they hear.
 
+use std::collections::VecDeque;
+use std::sync::Arc;
+
 use crate::base::error::{Error, Result};
 use crate::base::fault;
 
@@ -95,6 +98,18 @@ pub(crate) trait Population: Send {
 
     /// Hands `receiver` what `sender` transmitted on `channel` when it last acted.
     fn deliver(&mut self, sender: usize, receiver: usize, channel: usize, round: u64) -> Result<()>;
+
+    /// Starts one more node, and returns its place.
+    fn add(&mut self, station: Station) -> usize;
+
+    /// Puts what `sender` has just transmitted on `channel` at the end of its kept messages, to be delivered later.
+    fn keep(&mut self, sender: usize, channel: usize);
+
+    /// [`Self::deliver`] for the kept message of `sender` at `place`.
+    fn deliver_kept(&mut self, sender: usize, place: usize, receiver: usize, channel: usize, round: u64) -> Result<()>;
+
+    /// Drops the first `count` kept messages of `sender`.
+    fn forget(&mut self, sender: usize, count: usize);
 }
 
 /// Makes a [`Population`].
@@ -104,16 +119,18 @@ pub(crate) trait Adaptive: Send + Sync {
     /// The bytes in one node and its messages, without what they keep on the heap.
     fn node_bytes(&self) -> usize;
 
+    fn message_bytes(&self) -> usize;
+
     fn start(&self, stations: &mut dyn Iterator<Item = Station>) -> Box<dyn Population>;
 }
 
 /// The one kind of [`Adaptive`]: nodes that a function makes.
 pub(super) struct Maker<F> {
     pub channels: usize,
-    pub make: F,
+    pub make: Arc<F>,
 }
 
-impl<A: Automaton, F: Fn(Station) -> A + Send + Sync> Adaptive for Maker<F> {
+impl<A: Automaton, F: Fn(Station) -> A + Send + Sync + 'static> Adaptive for Maker<F> {
     fn channels(&self) -> usize {
         self.channels
     }
@@ -122,19 +139,33 @@ impl<A: Automaton, F: Fn(Station) -> A + Send + Sync> Adaptive for Maker<F> {
         size_of::<u64>() + size_of::<A>() + self.channels * size_of::<Option<A::Message>>()
     }
 
+    fn message_bytes(&self) -> usize {
+        size_of::<A::Message>()
+    }
+
     fn start(&self, stations: &mut dyn Iterator<Item = Station>) -> Box<dyn Population> {
         let (labels, nodes): (Vec<u64>, Vec<A>) = stations.map(|it| (it.label, (self.make)(it))).unzip();
         let messages = std::iter::repeat_with(|| None).take(nodes.len() * self.channels).collect();
-        Box::new(Automata { channels: self.channels, labels, nodes, messages })
+        Box::new(Automata {
+            channels: self.channels,
+            make: self.make.clone(),
+            labels,
+            nodes,
+            messages,
+            kept: Vec::new(),
+        })
     }
 }
 
 struct Automata<A: Automaton> {
     channels: usize,
+    make: Arc<dyn Fn(Station) -> A + Send + Sync>,
     labels: Vec<u64>,
     nodes: Vec<A>,
     /// By node and channel.
     messages: Vec<Option<A::Message>>,
+    /// By node, up to the last that has any. Only an adversary keeps messages.
+    kept: Vec<VecDeque<A::Message>>,
 }
 
 impl<A: Automaton> Automata<A> {
@@ -148,7 +179,8 @@ impl<A: Automaton> Automata<A> {
 impl<A: Automaton> Drop for Automata<A> {
     fn drop(&mut self) {
         let nodes = self.nodes.drain(..).map(|node| fault::contain(|| drop(node)));
-        let messages = self.messages.drain(..).map(|message| fault::contain(|| drop(message)));
+        let messages = self.messages.drain(..).flatten().chain(self.kept.drain(..).flatten());
+        let messages = messages.map(|message| fault::contain(|| drop(message)));
         if let Err(error) = nodes.chain(messages).fold(Ok(()), Result::and)
             && !std::thread::panicking()
         {
@@ -176,5 +208,32 @@ impl<A: Automaton> Population for Automata<A> {
         let Some(message) = &self.messages[sender * self.channels + channel] else { return Ok(()) };
         let heard = fault::contain(|| self.nodes[receiver].hear(round, channel, message));
         heard.map_err(|panic| self.blame(receiver, round, panic))
+    }
+
+    fn add(&mut self, station: Station) -> usize {
+        self.nodes.push((self.make)(station));
+        self.labels.push(station.label);
+        self.messages.resize_with(self.nodes.len() * self.channels, || None);
+        self.nodes.len() - 1
+    }
+
+    fn keep(&mut self, sender: usize, channel: usize) {
+        if self.kept.len() <= sender {
+            self.kept.resize_with(sender + 1, VecDeque::new);
+        }
+        self.kept[sender].extend(self.messages[sender * self.channels + channel].take());
+    }
+
+    fn deliver_kept(&mut self, sender: usize, place: usize, receiver: usize, channel: usize, round: u64) -> Result<()> {
+        let heard = fault::contain(|| self.nodes[receiver].hear(round, channel, &self.kept[sender][place]));
+        heard.map_err(|panic| self.blame(receiver, round, panic))
+    }
+
+    fn forget(&mut self, sender: usize, count: usize) {
+        let Some(kept) = self.kept.get_mut(sender) else { return };
+        for _ in 0..count {
+            kept.pop_front();
+        }
+        kept.shrink_to(2 * kept.len());
     }
 }

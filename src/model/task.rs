@@ -62,6 +62,14 @@ impl Task {
         }
     }
 
+    /// The source or the sink.
+    pub(crate) fn root(self) -> Option<Node> {
+        match self {
+            Self::Gossip => None,
+            Self::Broadcast { source: root } | Self::Gather { sink: root } => Some(root),
+        }
+    }
+
     /// The same task, where each node has a new `number`.
     pub(crate) fn renumbered(self, number: impl FnOnce(Node) -> Node) -> Self {
         match self {

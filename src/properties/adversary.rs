@@ -5,11 +5,12 @@ use rayon::prelude::*;
 use super::{agreed, gossip};
 use crate::base::bits::Kernel;
 use crate::engine::{Limits, fast};
+use crate::model::graph::Topology;
 use crate::model::task::Task;
-use crate::study::point::Catalog;
+use crate::study::point::{Catalog, Given, Resolver};
 use crate::study::row::Row;
-use crate::worst::search::{Fit, Search, Tried};
-use crate::worst::{Depth, ceiling};
+use crate::worst::search::{Fit, Goal, Search, Tried};
+use crate::worst::{Depth, ceiling, selectors_suffice};
 
 fn row(keys: &str, seed: u64) -> Row {
     gossip(keys).prepare(seed).unwrap().run(Kernel::widest(), &Limits::none()).unwrap().0
@@ -130,49 +131,72 @@ fn the_engines_agree_through_every_phase_on_deep_paths_of_more_than_512_nodes() 
     });
 }
 
+/// The keys of each family that can have 60 nodes and these sizes, with and without padding.
+fn families_at(catalog: &Catalog, protocol: &str, size: &str) -> Vec<String> {
+    let names = catalog.family_names().filter(|&name| name != "hardest");
+    let keys = names.flat_map(|name| {
+        ["", "padding=cluster"].map(|padding| format!("protocol={protocol};family={name};n=60;{size};{padding}"))
+    });
+    let is_valid = |keys: &String| {
+        let mut given = Given::default();
+        given.set_params(&catalog.keys(), keys).unwrap();
+        let point = Resolver::new(catalog, "".as_ref()).point(&mut given);
+        point.is_ok_and(|point| point.gossip().unwrap().source.build(3).is_ok()) && given.unread().is_none()
+    };
+    keys.filter(is_valid).collect()
+}
+
 #[test]
-fn hardest_is_the_slowest_of_every_family_and_labelling_and_the_ceiling_is_never_passed() {
+fn hardest_is_as_slow_as_any_family_under_any_labelling_and_no_bound_is_passed() {
     let catalog = Catalog::default();
     catalog.protocols.par_iter().filter(|protocol| protocol.solves(Task::Gossip)).for_each(|protocol| {
-        let by_degree =
-            ["deep-necklace", "jammed-necklace", "necklace", "stretched-necklace", "circulant", "random-regular"];
-        let by_arcs = [
-            "deep-path",
-            "jammed-path",
-            "jammed-path;against=simple-sparse",
-            "hub-path",
-            "random",
-            "power-law",
-            "geometric",
-            "hub-path;against=simple-sparse",
-        ];
-        let slowest = |families: &[&str], size: &str| {
-            let runs =
-                families.iter().flat_map(|family| ["given", "random", "reversed"].map(|labels| (family, labels)));
-            let time = |(family, labels)| {
-                let run = gossip(&format!("protocol={};family={family};labels={labels};n=60;{size}", protocol.name()));
-                let run = run.prepare(3).unwrap();
-                let rounds = run.run(Kernel::widest(), &Limits::none()).unwrap().0.gossip_rounds.unwrap();
-                assert!(ceiling(&run.plan, &run.network).is_none_or(|ceiling| rounds <= ceiling));
-                rounds
-            };
-            runs.map(time).max().unwrap()
-        };
-        let hardest = |size| rounds(&format!("protocol={};family=hardest;n=60;{size}", protocol.name()), 3);
-        let regular = slowest(&by_degree, "delta=4");
-        assert_eq!(hardest("delta=4"), regular, "{}", protocol.name());
-        assert_eq!(hardest("m=240"), slowest(&by_arcs, "m=240").max(regular), "{}", protocol.name());
+        for (size, least_families) in [("delta=4", 8), ("m=240", 20)] {
+            let hardest = rounds(&format!("protocol={};family=hardest;n=60;{size}", protocol.name()), 3);
+            let families = families_at(&catalog, protocol.name(), size);
+            assert!(families.len() >= least_families, "{families:?}");
+            for keys in families {
+                let is_adversarial = gossip(&keys).source.is_adversarial();
+                let labellings = if is_adversarial && keys.contains("padding") { 1 } else { 3 };
+                for labels in ["given", "random", "reversed"].into_iter().take(labellings) {
+                    let run = gossip(&format!("{keys};labels={labels}"));
+                    let (run, limits) = (run.prepare(3).unwrap(), Limits::none());
+                    let rounds = run.run(Kernel::widest(), &limits).unwrap().0.gossip_rounds.unwrap();
+                    assert!(
+                        rounds <= hardest || run.network.graph.m() != 240,
+                        "{keys};labels={labels}: {rounds} > {hardest}"
+                    );
+                    assert!(ceiling(&run.plan, &run.network).is_none_or(|ceiling| rounds <= ceiling), "{keys}");
+                    assert_eq!(
+                        selectors_suffice(&run.plan, &run.network, rounds - 1, Kernel::widest(), &limits),
+                        Ok(false)
+                    );
+                    let past =
+                        |floor| fast::outcome_past(&run.network, &run.plan, floor, Kernel::widest(), &limits).unwrap();
+                    assert_eq!(past(rounds - 1).unwrap().times().unwrap().rounds, rounds, "{keys}");
+                    assert_eq!([past(rounds), past(3 * rounds)], [None, None], "{keys}");
+                }
+            }
+        }
     });
+}
+
+#[test]
+fn hardest_tries_jammed_layers_for_gossip_too() {
+    let time = |family| rounds(&format!("protocol=randomized;family={family};n=60;delta=5"), 2);
+    assert_eq!(time("jammed-layers;labels=reversed"), 2697);
+    assert!(time("hardest") >= 2697);
 }
 
 #[test]
 fn no_graph_on_up_to_four_nodes_makes_any_protocol_late() {
     for protocol in Catalog::default().protocols {
-        for (n, graphs) in [(2, 1), (3, 18), (4, 1606)] {
-            let task = if protocol.solves(Task::Gossip) { "gossip" } else { "broadcast" };
+        let gossips = protocol.solves(Task::Gossip);
+        for (n, graphs) in if gossips { [(2, 1), (3, 18), (4, 1606)] } else { [(2, 2), (3, 32), (4, 2432)] } {
+            let task = if gossips { "gossip" } else { "broadcast" };
             let target = gossip(&format!("protocol={};task={task};family=cycle;n={n}", protocol.name())).target();
             let seen = std::sync::atomic::AtomicU64::new(0);
-            let watch = |tried: &Tried| {
+            let watch = |tried: Option<&Tried>| {
+                let tried = tried.unwrap();
                 let deadline = target.on(tried.graph.clone(), 1).unwrap().1.deadline.unwrap();
                 assert!(deadline >= tried.slowness().into(), "{}: {:?}", protocol.name(), tried.graph);
                 seen.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
@@ -180,7 +204,10 @@ fn no_graph_on_up_to_four_nodes_makes_any_protocol_late() {
             let search = Search {
                 target: &target,
                 fit: Fit::Any,
+                topology: Topology::Any,
+                goal: Goal::Slowest,
                 seed: 1,
+                coins: 1,
                 kernel: Kernel::widest(),
                 memory: u64::MAX,
                 watch: &watch,

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::gossip;
 use crate::base::bits::Kernel;
 use crate::engine::Limits;
-use crate::model::graph::Graph;
 use crate::model::graph::families::Density;
+use crate::model::graph::{Graph, Topology};
 use crate::study::point::{Catalog, Given, Resolver};
 
 /// Building checks that the graph is simple, strongly connected and of the promised size.
@@ -19,7 +19,7 @@ fn build(keys: &str, seed: u64) -> Option<std::sync::Arc<Graph>> {
 
 #[test]
 fn every_family_has_the_size_asked_for_from_the_sparsest_to_the_densest() {
-    for family in Catalog::default().families {
+    for family in Catalog::default().families.into_iter().filter(|family| family.topology() != Topology::Acyclic) {
         let (name, mut built) = (family.name(), 0);
         for n in (2..=14usize).chain([37, 64, 150]) {
             let amounts: BTreeSet<usize> = match family.density() {
@@ -36,7 +36,8 @@ fn every_family_has_the_size_asked_for_from_the_sparsest_to_the_densest() {
                 let Some(graph) = build(&keys, amount as u64) else {
                     let least = if name == "geometric" { 2 * n - 2 } else { 2 * n };
                     let is_refusable = if key == "m" { amount < least || amount > n * (n - 1) } else { amount + 2 > n };
-                    assert!(is_refusable || name == "jammed-layers" && n < 2 * amount, "{keys}");
+                    let has_no_links = name == "harary" && (n * amount % 2 == 1 || amount == 1);
+                    assert!(is_refusable || has_no_links || name == "jammed-layers" && n < 2 * amount, "{keys}");
                     continue;
                 };
                 built += 1;

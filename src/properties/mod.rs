@@ -3,8 +3,10 @@
 mod adaptive;
 mod adversary;
 mod engines;
+mod explanations;
 mod families;
 mod protocols;
+mod shapes;
 mod tasks;
 
 use std::path::Path;
@@ -46,7 +48,9 @@ pub(crate) fn check<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value
 
 /// The keys of a graph from family number `index` (going round) on about `n` nodes, n ≥ 5.
 fn any_graph(index: u64, n: u64, rng: &mut Rng) -> String {
-    let families = Catalog::default().families;
+    let mut families = Catalog::default().families;
+    // These have no graph for gossip, or none for half of all sizes. `shapes` has them.
+    families.retain(|family| family.topology() != crate::Topology::Acyclic && family.name() != "harary");
     let family = &families[index as usize % families.len()];
     let degree = 1 + rng.below(n.min(24) - 2).pow(2) / n.min(24) + rng.below(2);
     let density = match family.density() {
@@ -64,6 +68,13 @@ fn by_fast(network: &Network, plan: &Plan, kernel: Kernel) -> (Outcome, Timeline
     let engine = Engine::new(network, kernel, &limits).unwrap();
     let mut recorder = Recorder::new(&engine, plan);
     (fast::simulate_timeline(&mut recorder).unwrap(), recorder.timeline().clone())
+}
+
+/// With no room for logs, so that the past is shed wherever it may be.
+fn by_every_rumor(network: &Network, plan: &Plan) -> Outcome {
+    let limits = Limits::none();
+    let engine = Engine::new(network, Kernel::widest(), &limits).unwrap();
+    fast::simulate_timeline(&mut Recorder::new(&engine, plan).for_times_alone().with_room_for(0)).unwrap()
 }
 
 fn by_burst(network: &Network, plan: &Plan, kernel: Kernel) -> Option<Outcome> {
@@ -86,5 +97,6 @@ fn agreed(network: &Network, plan: &Plan, case: &str) -> (Outcome, String) {
     }
     let shuffled = network.renumbered(&Rng::new(0, case).permutation(network.graph.n()));
     assert_eq!(by_fast(&shuffled, plan, Kernel::widest()).0, expected, "{case}, renumbered");
+    assert_eq!(by_every_rumor(network, plan), expected, "{case}, with its logs shed");
     (expected, last_phase)
 }

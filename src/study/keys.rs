@@ -1,10 +1,14 @@
 //! The keys that every run takes, whatever its protocol and family.
 
 use crate::base::error::{Error, Result, unknown_or_like};
-use crate::base::keys::{Key, Kind};
+use crate::base::keys::{Key, Kind, Values};
+use crate::model::graph::Topology;
 use crate::model::graph::families::{Density, Family};
 use crate::model::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
 use crate::model::task::{SINK, SOURCE, TASK};
+use crate::worst::REHEARSE;
+use crate::worst::hub_graph::{HUBS, POOL};
+use crate::worst::padding::PADDING;
 
 const fn text(name: &'static str, help: &'static str) -> Key {
     Key { name, help, kind: Kind::Text }
@@ -31,8 +35,23 @@ pub(crate) const AGAINST: Key = text(
     "against",
     "The protocol that the graph is built against (default: the run's own; for jammed-path and hub-path, sparse)",
 );
+pub(crate) const AGAINST_KEYS: Key =
+    text("against_keys", "That protocol's own keys in place of the run's, such as \"threshold_scale=0.5\"");
 pub(crate) const REGULAR: Key =
     Key::switch("regular", false, "For `hardest`: Δ-regular graphs, not those with m arcs; `delta` alone implies it");
+
+pub(crate) const TOPOLOGY: Key = Key {
+    name: "topology",
+    help: "The graphs to search, or to pad to (default: the widest that the task and the protocol allow)",
+    kind: Kind::Choice(&["strong", "acyclic", "undirected", "any"], None),
+};
+pub(crate) const BASE_M: Key = Key::formula("base_m", "With `padding`: the family's own arcs (default m)");
+pub(crate) const BASE_DELTA: Key =
+    Key::formula("base_delta", "With `padding`: the family's own degree (default delta, or m/n)");
+pub(crate) const GRAPH_SEED: Key = Key::formula(
+    "graph_seed",
+    "The seed of the graph, its labels and all that its builder learns; the run's seed then gives only the coins",
+);
 
 pub(crate) const GRAPH: Key = text("graph", "A graph file, in place of a family");
 pub(crate) const GRAPH_FORMAT: Key = text("graph_format", "The file's format, where it cannot be told");
@@ -67,6 +86,9 @@ pub(crate) const OF_FILES: [Key; 5] = [GRAPH, GRAPH_FORMAT, COMPONENT, UNDIRECTE
 pub(crate) const OF_THE_MODEL: [Key; 6] = [PROTOCOL, FLUSH, FLUSH_COST, BROADCAST_ROUNDS, DUPLEX, LABEL_RANGE];
 /// Unlike the others, these give way to a user's own keys of their names.
 pub(crate) const OF_TASKS: [Key; 3] = [TASK, SOURCE, SINK];
+/// So do these, which shape a graph.
+pub(crate) const OF_SHAPES: [Key; 9] =
+    [TOPOLOGY, GRAPH_SEED, AGAINST_KEYS, HUBS, POOL, REHEARSE, PADDING, BASE_M, BASE_DELTA];
 pub(crate) const OF_RUNS: [Key; 4] = [NAME, ENGINE, AUDIT, TIMEOUT];
 
 /// The key that `name` spells, in any letter case and with `-` for `_`.
@@ -98,4 +120,9 @@ pub(crate) fn density_key(family: &dyn Family) -> Option<Key> {
 
 pub(crate) fn default_labels(family: &dyn Family) -> &'static str {
     if family.chooses_labels() { "given" } else { "random" }
+}
+
+/// The value of [`TOPOLOGY`], if it is among `keys`.
+pub(crate) fn topology_of(keys: &Values) -> Option<Topology> {
+    Topology::ALL.into_iter().find(|topology| topology.name() == keys.choice(&TOPOLOGY))
 }

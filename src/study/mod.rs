@@ -1,5 +1,6 @@
 //! From a config to rows: points, the runner, the result store, shards and Slurm.
 
+pub(crate) mod caveats;
 pub(crate) mod config;
 pub(crate) mod frozen;
 pub(crate) mod keys;

@@ -5,15 +5,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::keys::{AGAINST, COPIES, LABELS, MMAC, PROCESSORS};
+use super::keys::{AGAINST, AGAINST_KEYS, BASE_DELTA, BASE_M, COPIES, GRAPH_SEED, LABELS, MMAC, PROCESSORS, TOPOLOGY};
 use super::point::{Catalog, Given, Point};
 use super::row::{self, Row, Varied};
 use crate::base::count::Count;
 use crate::base::fault;
 use crate::base::keys::{Key, Kind, Sizes, Value, Values};
+use crate::model::graph::{MAX_NODES, Topology};
+use crate::model::plan::Plan;
 use crate::model::protocol::{BROADCAST_ROUNDS, DIAMETER, DUPLEX, FLUSH_COST, LABEL_RANGE, Protocol, Setting};
 use crate::model::selector::Broadcast;
 use crate::model::task::{SINK, SOURCE};
+use crate::worst::Target;
+use crate::worst::padding::PADDING;
 
 /// A run's further keys, as its row tells them.
 pub(crate) struct RunKeys<'a> {
@@ -24,6 +28,8 @@ pub(crate) struct RunKeys<'a> {
     /// The defaults that differ from run to run.
     labels: Option<&'static str>,
     against: String,
+    /// As typed, since a formula is not exact for every seed.
+    graph_seed: Option<String>,
     /// The family's own keys, whose formulas are read before it rounds the sizes.
     of_family: (&'a [Key], Sizes),
 }
@@ -44,6 +50,14 @@ impl<'a> RunKeys<'a> {
         keys.extend((row.flush == "radio").then_some(BROADCAST_ROUNDS));
         keys.extend(protocol.into_iter().chain(against).flat_map(|protocol| protocol.keys()));
         keys.extend(of_family.into_iter().flat_map(|keys| keys.iter().chain([&LABELS])));
+        let is_aimed_apart = is_tailored && given.has(&AGAINST_KEYS);
+        let of_padding = [PADDING, TOPOLOGY, BASE_M, BASE_DELTA].into_iter().filter(|_| given.has(&PADDING));
+        keys.extend(
+            of_padding
+                .chain([GRAPH_SEED])
+                .chain(is_aimed_apart.then_some(AGAINST_KEYS))
+                .filter(|key| catalog.is_stock(key)),
+        );
         keys.extend((row.task() == "broadcast").then_some(SOURCE));
         keys.extend((row.task() == "gather").then_some(SINK));
         let [n, m, delta] = [Some(row.n), row.m, row.delta].map(|size| size.map(Count::from));
@@ -57,7 +71,8 @@ impl<'a> RunKeys<'a> {
         // A key whose value cannot be read has none.
         keys.retain(|key| given.read_into(&mut values, &[*key]).is_ok());
         let (labels, of_family) = (labels.flatten(), (of_family.unwrap_or_default(), sizes));
-        Self { keys, values, protocol, labels, against: row.protocol.clone(), of_family }
+        let graph_seed = given.text(&GRAPH_SEED).map(String::from);
+        Self { keys, values, protocol, labels, against: row.protocol.clone(), graph_seed, of_family }
     }
 
     pub fn of_point(catalog: &'a Catalog, point: &Point) -> Self {
@@ -75,6 +90,7 @@ impl<'a> RunKeys<'a> {
             (Some(Value::Formula(label)), key) if key == SOURCE || key == SINK => {
                 (label.nearest(&values.sizes).ok()? as u64).into()
             }
+            (Some(_), key) if key == GRAPH_SEED => return self.graph_seed.clone(),
             (Some(_), _) if key.kind == Kind::Formula => {
                 let sizes = if self.of_family.0.contains(key) { self.of_family.1 } else { values.sizes };
                 values.at(sizes).whole(key).ok()??
@@ -93,12 +109,35 @@ impl<'a> RunKeys<'a> {
         Some(number.exact()?.to_string())
     }
 
+    /// Its plan, if its protocol is known. With no flush, that is the plan from which the flushes are then taken out.
+    pub fn plan(&self) -> Option<Plan> {
+        let Sizes { n, m, delta, .. } = self.values.sizes;
+        let is_regular = n.zip(delta).map(|(n, delta)| n * delta) == m;
+        let plan = || self.protocol?.plan(&Setting::new(self.values.clone(), 1, is_regular).ok()?).ok();
+        fault::contain(plan).ok()?
+    }
+
     /// Whether its plan may have flushes.
     fn may_flush(&self) -> bool {
-        let plan =
-            |protocol: &Arc<dyn Protocol>| protocol.plan(&Setting::new(self.values.clone(), 1, false).ok()?).ok();
-        self.protocol.and_then(|protocol| fault::contain(|| plan(protocol)).ok()?).is_none_or(|plan| plan.flushes())
+        self.plan().is_none_or(|plan| plan.flushes())
     }
+}
+
+/// The protocols of `rows` whose graphs were built against their very coins, as far as `catalog` knows them.
+pub(crate) fn with_seen_coins<'a>(catalog: &Catalog, rows: &[&'a Row]) -> BTreeSet<&'a str> {
+    let mut probed = BTreeSet::new();
+    let has_seen_them = |row: &&&'a Row| {
+        let graph_seed = row.params.split(';').find_map(|pair| pair.strip_prefix("graph_seed="));
+        let may_have = catalog.is_tailored(&row.family) && graph_seed.is_none_or(|seed| seed == row.seed.to_string());
+        if !may_have || row.params.contains("against=") || !probed.insert((&row.protocol, &row.params)) {
+            return false;
+        }
+        let run = RunKeys::of(catalog, row);
+        let target = run.protocol.map(|protocol| Target { protocol: Arc::clone(protocol), keys: run.values.clone() });
+        let has_size = |&m: &u64| (2..=MAX_NODES).contains(&row.n) && Topology::Any.has_size(row.n, m);
+        target.zip(row.m.filter(has_size)).is_some_and(|(target, m)| target.has_coins(row.n, m))
+    };
+    rows.iter().filter(has_seen_them).map(|row| row.protocol.as_str()).collect()
 }
 
 /// The value of a key in the run of `row`: a number for a formula, and the default if it was not set.

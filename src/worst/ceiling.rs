@@ -1,20 +1,98 @@
-//! A quick upper bound on a run's time, which rules out easy graphs without simulating them.
+//! Upper bounds on a run's time, which rule out easy graphs at a fraction of the cost of simulating them.
 
-use crate::engine::Network;
-use crate::model::plan::{Channel, Plan, Program};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-/// A strong selector for the largest in-degree crosses every arc in each of its passes. So gossip is done within
-/// as many passes as the diameter, whatever the labels, if the first phase has such a selector and lasts that long.
+use crate::base::bits::Kernel;
+use crate::engine::{Halt, Limits, Network, fast};
+use crate::model::graph::{Graph, Node};
+use crate::model::plan::{Channel, Phase, Plan, Program};
+use crate::model::task::Task;
+
+/// A strong selector that isolates a node's senders crosses every arc into it in each of its passes, whatever the
+/// labels. With that as an arc's length, the task is done within the longest shortest path, if the first phase lasts
+/// that long. For gossip the paths lead through node 0.
 pub(crate) fn ceiling(plan: &Plan, network: &Network) -> Option<u64> {
-    let (phase, graph) = (plan.phases.first()?, &network.graph);
-    let rivals = graph.delta() as u64 - u64::from(!network.half_duplex);
-    let pass = |channel: &Channel| {
+    let (phase, graph) = (plan.phases.first().filter(|phase| !phase.ends_by_itself())?, &*network.graph);
+    let selector = |channel: &Channel| {
         let Program::Strong(strong) = channel.0 else { return None };
         let slots = strong.slots();
         // Two labels share at most as many blocks as their polynomials' degree.
         let shared = (network.label_range - 1).checked_ilog(slots.width).map_or(slots.blocks, u64::from);
-        (rivals * shared < slots.blocks).then(|| slots.length())
+        Some((slots, shared))
     };
-    let rounds = phase.channels.iter().filter_map(pass).min()?.checked_mul(graph.diameter_bound()? as u64)?;
-    (phase.rounds >= rounds.into()).then_some(rounds)
+    let selectors: Vec<_> = phase.channels.iter().filter_map(selector).collect();
+    let pass = |receiver: Node| {
+        let rivals = network.contenders(receiver).count().saturating_sub(1) as u64;
+        let isolating = selectors.iter().filter(|(slots, shared)| rivals * shared < slots.blocks);
+        isolating.map(|(slots, _)| slots.length()).min()
+    };
+    let passes: Vec<u64> = graph.nodes().map(pass).collect::<Option<_>>()?;
+    let from = |root| eccentricity(graph, root, |node| graph.receivers(node), |_, to| passes[to as usize]);
+    let towards = |root| eccentricity(graph, root, |node| graph.senders(node), |to, _| passes[to as usize]);
+    let rounds = match network.task {
+        Task::Gossip => towards(0).saturating_add(from(0)),
+        Task::Broadcast { source } => from(source),
+        Task::Gather { sink } => towards(sink),
+    };
+    // Under RoundRobin a sender's turn is never a whole pass after that of the node before it.
+    let has_round_robin = selectors.iter().any(|(slots, _)| slots.blocks == 1 && slots.width == network.label_range);
+    let longest_path = network.label_range + (graph.n() as u64 - 2) * (network.label_range - 1);
+    let rounds = if has_round_robin { rounds.min(longest_path) } else { rounds };
+    (phase.rounds >= rounds.into() && !may_end_early(plan)).then_some(rounds)
+}
+
+/// The longest of the shortest paths from `root`, by Dijkstra's algorithm.
+fn eccentricity<'a>(
+    graph: &Graph,
+    root: Node,
+    next: impl Fn(Node) -> &'a [Node],
+    length: impl Fn(Node, Node) -> u64,
+) -> u64 {
+    let (mut distances, mut queue) = (vec![u64::MAX; graph.n()], BinaryHeap::from([Reverse((0u64, root))]));
+    distances[root as usize] = 0;
+    while let Some(Reverse((distance, node))) = queue.pop() {
+        if distance > distances[node as usize] {
+            continue;
+        }
+        for &other in next(node) {
+            let through = distance.saturating_add(length(node, other));
+            if through < distances[other as usize] {
+                distances[other as usize] = through;
+                queue.push(Reverse((through, other)));
+            }
+        }
+    }
+    distances.into_iter().max().unwrap_or(0)
+}
+
+/// A radio flush whose broadcasts are cut short may fail, and so end the run.
+fn may_end_early(plan: &Plan) -> bool {
+    let mut radio_flushes = plan.phases.iter().filter_map(|phase| phase.discharge.as_ref()?.frame.radio.as_ref());
+    radio_flushes.any(|radio| radio.broadcast_rounds < radio.broadcast.guarantee)
+}
+
+/// Whether the plan's strong selectors alone do the task within `rounds`. Flushes and other channels only add
+/// deliveries, and they are what takes long to simulate. It is `false` where there is nothing to leave out.
+pub(crate) fn selectors_suffice(
+    plan: &Plan,
+    network: &Network,
+    rounds: u64,
+    kernel: Kernel,
+    limits: &Limits,
+) -> Result<bool, Halt> {
+    let is_strong = |program: &Program| matches!(program, Program::Strong(_));
+    let mut rounds_left = rounds;
+    // Once a phase ends by itself, no later one has a known start.
+    let phases = plan.phases.iter().take_while(|phase| !phase.ends_by_itself()).map(|phase| {
+        let length = phase.rounds.saturating_u64().min(rounds_left);
+        rounds_left -= length;
+        Phase::new("", length.into(), phase.channels.iter().filter(|channel| is_strong(&channel.0)).cloned())
+    });
+    let selectors = Plan::new(phases.filter(|phase| phase.rounds > 0.into()));
+    if may_end_early(plan) || selectors.programs().next().is_none() || !plan.flushes() && plan.programs().all(is_strong)
+    {
+        return Ok(false);
+    }
+    Ok(fast::outcome_past(network, &selectors, rounds, kernel, limits)?.is_none())
 }

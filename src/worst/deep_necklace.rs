@@ -5,6 +5,7 @@
 
 use super::cover::Means;
 use super::jam::{Hop, Jammer};
+use super::rehearsal::FixedPart;
 use super::target::Aim;
 use crate::base::random::Rng;
 use crate::engine::{Halt, Limits};
@@ -13,9 +14,15 @@ use crate::model::graph::Node;
 /// How many unused labels are looked at for each jammer.
 const SAMPLE: usize = 32;
 
-pub(super) fn arcs(aim: &Aim, delta: usize, rng: &mut Rng, limits: &Limits) -> Result<Vec<(Node, Node)>, Halt> {
-    let jammer = Jammer::against_all(aim);
-    let n = jammer.labels.n as usize;
+pub(super) fn arcs(
+    aim: &Aim,
+    delta: usize,
+    rehearses: bool,
+    rng: &mut Rng,
+    limits: &Limits,
+) -> Result<Vec<(Node, Node)>, Halt> {
+    let n = aim.setting.n.saturating_u64() as usize;
+    let mut jammer = Jammer::against_all(aim, rehearses.then(|| FixedPart::all_alone(n, delta as u64)), limits);
     // A jammed bridge outweighs all other hops. If there is none, one more node in a bead buys one more hop.
     let count = (n / (delta + 1 + usize::from(!jammer.has_work()))).max(1);
     let beads = (0..count).map(|bead| bead * n / count..(bead + 1) * n / count);
@@ -29,10 +36,10 @@ pub(super) fn arcs(aim: &Aim, delta: usize, rng: &mut Rng, limits: &Limits) -> R
         let contenders = if aim.setting.is_half_duplex() { &[entry][..] } else { &[] };
         let is_free = |node: Node| !unused.is_used[node as usize];
         let means = Means { below: unused.below, is_free: &is_free, most: Some(delta - 1), sample: SAMPLE };
-        let jam = jammer.hold(&Hop { sender, since, contenders }, &means, rng);
+        let jam = jammer.hold(&Hop { sender, since, contenders }, &means, rng)?;
         // The exit has the rumor no sooner than the entry next transmits.
         let onward = Hop { sender: entry, since: jam.until, contenders: &[] };
-        since = jammer.hold(&onward, &Means { most: Some(0), ..means }, rng).until;
+        since = jammer.hold(&onward, &Means { most: Some(0), ..means }, rng)?.until;
 
         jam.jammers.iter().for_each(|&node| unused.is_used[node as usize] = true);
         nodes[bead.start] = entry;

@@ -10,13 +10,11 @@ use crate::model::graph::Node;
 use crate::model::graph::families::{Density, Family, Request};
 use crate::model::selector::Broadcast;
 
-pub(crate) const NAME: &str = "jammed-layers";
-
 pub(super) struct JammedLayers;
 
 impl Family for JammedLayers {
     fn name(&self) -> &str {
-        NAME
+        "jammed-layers"
     }
 
     fn summary(&self) -> &str {

@@ -8,27 +8,35 @@ mod code;
 mod cover;
 mod deep_necklace;
 mod deep_path;
+pub(crate) mod hub_graph;
 mod jam;
-pub(crate) mod jammed_layers;
+mod jammed_layers;
 mod jammed_necklace;
 mod jammed_path;
+mod long_path;
 mod model;
+pub(crate) mod padding;
+mod probe;
+mod rehearsal;
 pub(crate) mod search;
 mod signal;
 mod target;
+mod unjammed;
 
 use std::sync::Arc;
 
-pub(crate) use ceiling::ceiling;
+pub(crate) use ceiling::{ceiling, selectors_suffice};
 pub(crate) use model::Depth;
+pub(crate) use probe::fresh_coins;
 pub(crate) use target::Target;
+pub(crate) use unjammed::Reach;
 
 use crate::base::error::Result;
-use crate::base::keys::Values;
+use crate::base::keys::{Key, Values};
 use crate::base::random::Rng;
 use crate::engine::{Halt, Limits};
-use crate::model::graph::Node;
 use crate::model::graph::families::Family;
+use crate::model::graph::{Node, Topology};
 use crate::model::protocol::{Setting, THRESHOLD_SCALE};
 
 pub(crate) fn built_in() -> Vec<Arc<dyn Family>> {
@@ -37,31 +45,73 @@ pub(crate) fn built_in() -> Vec<Arc<dyn Family>> {
         Arc::new(jammed_path::HubPath { is_jammed: true }),
         Arc::new(jammed_path::HubPath { is_jammed: false }),
         Arc::new(jammed_layers::JammedLayers),
+        Arc::new(hub_graph::HubGraph { is_acyclic: false }),
+        Arc::new(hub_graph::HubGraph { is_acyclic: true }),
     ]
 }
+
+pub(crate) const REHEARSE: Key = Key::switch(
+    "rehearse",
+    false,
+    "Also jam channels by in-degree and adaptive ones, as they behave in a node that hears nothing",
+);
 
 /// A graph on exactly n nodes, made for one plan.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Construction {
     /// With any number of arcs.
-    Path,
+    Path { rehearses: bool },
     /// Regular, of any degree.
-    Necklace,
+    Necklace { delta: u64, rehearses: bool },
+    /// With any number of arcs that its topology allows.
+    LongPath(Topology),
+}
+
+/// The arcs of a graph, before it is labelled and checked.
+#[derive(Clone)]
+pub(crate) struct Blueprint {
+    pub arcs: Vec<(Node, Node)>,
+    /// If its builder played nodes that act on what they hear: until when that rehearsal held the slowest rumor.
+    pub rehearsed_rounds: Option<u64>,
+}
+
+impl From<Vec<(Node, Node)>> for Blueprint {
+    fn from(arcs: Vec<(Node, Node)>) -> Self {
+        Self { arcs, rehearsed_rounds: None }
+    }
 }
 
 impl Construction {
-    /// The graph with `n` nodes and `m` arcs, unless `target` has no plan for it.
-    pub fn arcs(
+    /// The long path on `n` nodes and `m` arcs, within a `topology` that has such graphs.
+    pub fn long_path(topology: Topology, n: u64, m: u64) -> Self {
+        Self::LongPath(match topology {
+            Topology::Any if m >= n => Topology::Strong,
+            Topology::Any => Topology::Acyclic,
+            narrower => narrower,
+        })
+    }
+
+    /// The graph for a run with `n` nodes and `m` arcs, unless `target` has no plan for it.
+    pub fn build(
         self,
         target: &Target,
         [n, m]: [u64; 2],
         seed: u64,
         rng: &mut Rng,
         limits: &Limits,
-    ) -> Result<Result<Vec<(Node, Node)>, Halt>> {
+    ) -> Result<Result<Blueprint, Halt>> {
         Ok(match self {
-            Self::Path => deep_path::arcs(&deep_path::aim(target, n, m, seed)?, m as usize, rng, limits),
-            Self::Necklace => deep_necklace::arcs(&target.aim(n, m, Some(m / n), seed)?, (m / n) as usize, rng, limits),
+            Self::Path { rehearses } => {
+                deep_path::arcs(&target.aim_at_any(n, m, seed)?, m as usize, rehearses, rng, limits)
+                    .map(Blueprint::from)
+            }
+            Self::Necklace { delta, rehearses } => {
+                let aim = target.aim(n, m, Some(delta), seed)?;
+                deep_necklace::arcs(&aim, delta as usize, rehearses, rng, limits).map(Blueprint::from)
+            }
+            Self::LongPath(topology) => {
+                long_path::build(&target.aim_at_any(n, m, seed)?, m as usize, topology, rng, limits)
+            }
         })
     }
 }

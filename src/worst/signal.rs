@@ -29,7 +29,7 @@ impl Labels {
     }
 
     /// How many nodes have a label below `label`.
-    fn below(&self, label: u64) -> Node {
+    pub fn below(&self, label: u64) -> Node {
         match self.drawn.is_empty() {
             true => label.min(self.n.into()) as Node,
             false => self.drawn.partition_point(|&other| other < label) as Node,

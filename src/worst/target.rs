@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::base::error::{Result, refuse};
+use crate::base::error::{Error, Result, refuse};
+use crate::base::fault;
 use crate::base::keys::{Sizes, Values};
 use crate::engine::Network;
-use crate::model::graph::Graph;
+use crate::model::graph::{Graph, Topology};
 use crate::model::plan::{Plan, Program};
 use crate::model::protocol::{BROADCAST_ROUNDS, FLUSH_COST, LABEL_RANGE, Protocol, Setting};
 use crate::model::task::{TASK, Task};
@@ -24,6 +25,7 @@ pub(crate) struct Target {
 pub(super) struct Aim {
     pub setting: Setting,
     pub plan: Plan,
+    pub task: Task,
     /// The largest in-degree, if the plan was told one. The graph must then have it.
     pub delta: Option<u64>,
 }
@@ -48,8 +50,9 @@ impl Target {
 
     /// Refuses a plan that is borrowed from a built-in broadcast for another task.
     pub fn check_plan(&self, plan: &Plan, task: Task) -> Result<()> {
-        let mut channels = plan.phases.iter().flat_map(|phase| &phase.channels);
-        if channels.any(|it| matches!(it.0, Program::OnceInformed { .. })) && !matches!(task, Task::Broadcast { .. }) {
+        if plan.programs().any(|it| matches!(it, Program::OnceInformed { .. }))
+            && !matches!(task, Task::Broadcast { .. })
+        {
             refuse!(
                 "protocol = {} has the plan of a broadcast, which cannot do the task `{}`; set task = \"broadcast\"",
                 self.protocol.name(),
@@ -69,16 +72,65 @@ impl Target {
     pub(super) fn aim(&self, n: u64, m: u64, delta: Option<u64>, seed: u64) -> Result<Aim> {
         // Only deadlines depend on whether a graph is regular, and no construction reads them.
         let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, delta)), seed, false)?;
-        Ok(Aim { plan: setting.plan(&*self.protocol)?, setting, delta })
+        Ok(Aim { plan: setting.plan(&*self.protocol)?, task: self.task(setting.keys.sizes)?, setting, delta })
+    }
+
+    /// [`Self::aim`] where the builder is free to choose Δ. A plan that needs it gets that of the smallest pool.
+    pub(super) fn aim_at_any(&self, n: u64, m: u64, seed: u64) -> Result<Aim> {
+        let delta = least_pool(m.saturating_sub(n) as usize).min(n as usize - 1) as u64;
+        self.aim(n, m, None, seed).or_else(|_| self.aim(n, m, Some(delta), seed))
+    }
+
+    /// Whether there is a plan for `n` nodes and `m` arcs, and it passes a `test`.
+    fn plan_is(&self, n: u64, m: u64, test: impl Fn(&Plan) -> bool) -> bool {
+        fault::contain(|| self.aim_at_any(n, m, 1).is_ok_and(|aim| test(&aim.plan))) == Ok(true)
+    }
+
+    pub fn flushes(&self, n: u64, m: u64) -> bool {
+        self.plan_is(n, m, Plan::flushes)
+    }
+
+    pub fn has_program(&self, n: u64, m: u64, is_wanted: fn(&Program) -> bool) -> bool {
+        self.plan_is(n, m, |plan| plan.programs().any(is_wanted))
+    }
+
+    /// The widest class of graphs with these sizes that its task and its protocol allow, and why it is no wider.
+    pub fn widest_topology(&self, n: u64, m: u64, delta: Option<u64>) -> Result<(Topology, String)> {
+        let (name, own) = (self.protocol.name(), self.protocol.topology());
+        let why_own = format!("protocol = {name} is meant for {own} graphs");
+        let why_strong = match self.task(Sizes::of_graph(n, m, delta))? {
+            Task::Gossip => "gossip needs strong connectivity; set task = \"gather\" or \"broadcast\"".to_owned(),
+            _ if self.flushes(n, m) => format!("{name} flushes, which needs strong connectivity; set flush = \"none\""),
+            _ => return Ok((own, why_own)),
+        };
+        match own.and(Topology::Strong) {
+            Some(both) => Ok((both, if both == own { why_own } else { why_strong })),
+            None => refuse!("{why_own}, and {why_strong}"),
+        }
+    }
+
+    /// The graphs that it is to meet: those `asked` for, as far as it allows them.
+    pub fn topology(&self, asked: Option<Topology>, n: u64, m: u64, delta: Option<u64>) -> Result<Topology> {
+        let ((allowed, why), asked) = (self.widest_topology(n, m, delta)?, asked.unwrap_or(Topology::Any));
+        asked.and(allowed).ok_or_else(|| Error::input(format!("topology = {} is impossible: {why}", asked.name())))
     }
 
     /// What the nodes of `graph` know, what they do, and their radios.
     pub fn on(&self, graph: Arc<Graph>, seed: u64) -> Result<(Setting, Plan, Network)> {
+        self.on_with_coins(graph, seed, seed)
+    }
+
+    /// [`Self::on`], where `seed` draws only the labels.
+    pub fn on_with_coins(&self, graph: Arc<Graph>, seed: u64, coins: u64) -> Result<(Setting, Plan, Network)> {
         let [n, m, delta] = [graph.n(), graph.m(), graph.delta()].map(|size| size as u64);
-        let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, Some(delta))), seed, graph.is_regular())?;
+        let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, Some(delta))), coins, graph.is_regular())?;
         let (mut plan, task) = (setting.plan(&*self.protocol)?, self.task(setting.keys.sizes)?);
         self.check_plan(&plan, task)?;
         task.check(&graph)?;
+        let topology = self.protocol.topology();
+        if !topology.contains(&graph) {
+            refuse!("protocol = {} is meant for {topology} graphs, and this one is not", self.protocol.name());
+        }
         if !graph.is_strongly_connected() && plan.flushes() {
             refuse!(
                 "protocol = {} flushes, and a flush must reach every node from any, but the graph is not strongly \
@@ -87,8 +139,17 @@ impl Target {
             );
         }
         // A promise of gossip says nothing of a graph on which there can be none.
-        plan.deadline.take_if(|_| !graph.is_strongly_connected() && self.protocol.solves(Task::Gossip));
+        let promises_gossip = self.protocol.solves(Task::Gossip) && topology != Topology::Acyclic;
+        if promises_gossip && !graph.is_strongly_connected() {
+            plan.deadline = None;
+        }
         let network = Network::new(graph, setting.label_range.saturating_u64(), setting.is_half_duplex(), seed);
         Ok((setting, plan, network.with_task(task)))
     }
+}
+
+/// The fewest nodes in a row that have room for `further` arcs that all point back.
+pub(super) fn least_pool(further: usize) -> usize {
+    let size = (2 * further).isqrt().max(1);
+    (size..).find(|size| size * (size - 1) / 2 >= further).unwrap_or(size)
 }

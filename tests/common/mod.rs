@@ -84,3 +84,10 @@ pub fn read_csv(path: &Path) -> Vec<Record> {
 pub fn project(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
 }
+
+/// Runs one of the example programs in `folder`.
+pub fn example(name: &str, folder: &Folder, arguments: &str) -> Output {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["run", "--quiet", "--offline", "--example", name, "--manifest-path"]).arg(project("Cargo.toml"));
+    cargo.arg("--").args(arguments.split(' ')).current_dir(folder.path("")).output().unwrap()
+}

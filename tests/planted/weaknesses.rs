@@ -172,3 +172,24 @@ impl Automaton for Relay {
         self.has_begun = true;
     }
 }
+
+/// `residues` with a false deadline: 16 rounds a hop would do if no two senders ever shared a slot.
+pub struct Hasty;
+
+impl Protocol for Hasty {
+    fn name(&self) -> &str {
+        "hasty"
+    }
+
+    fn summary(&self) -> &str {
+        "Shared slots and RoundRobin, with a promise that it cannot keep"
+    }
+
+    fn plan(&self, setting: &Setting) -> Result<Plan> {
+        Ok(RESIDUES.plan(setting)?.with_deadline(setting.n * 16))
+    }
+
+    fn log2_bound(&self, setting: &Setting) -> Result<f64> {
+        Ok(setting.n.log2())
+    }
+}

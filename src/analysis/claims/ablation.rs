@@ -28,11 +28,10 @@ fn flushes(evidence: &Evidence, series: [&str; 2], title: &'static str, statemen
         Figure::new(format!("no flush {}", whole.name), &whole.name, Axis::doublings("n"), Axis::log("rounds"))
             .with(curves)
     };
-    Claim::new(title, statement, pairs.iter().flat_map(|[whole, ablated]| races(whole, ablated)).collect()).showing(
-        |section| {
+    Claim::new(title, statement, pairs.iter().flat_map(|[whole, ablated]| races(evidence, whole, ablated)).collect())
+        .showing(|section| {
             section.figures(pairs.iter().map(figure)).table(exponents(pairs.iter().flatten().map(|runs| (runs, N))))
-        },
-    )
+        })
 }
 
 pub(super) fn triplesel(evidence: &Evidence) -> Result<Claim> {

@@ -1,7 +1,7 @@
 //! The Õ(n) broadcast that a charged flush stands for, and what a flush made of it costs.
 
 use super::Evidence;
-use super::criteria::{deadlines, limit, tight};
+use super::criteria::{deadlines, gap, limit};
 use super::runs::{N, ROUNDS, Runs, exponents, three_curves};
 use super::verdict::Claim;
 use crate::analysis::report::{Cell, Table};
@@ -17,7 +17,7 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let checks = vec![
         deadlines(&evidence.all_runs(SELECTIVE)),
         limit(&evidence.law(SELECTIVE, &[("task", "broadcast")])?)?,
-        tight(&hard, N),
+        gap(&hard, N),
     ];
     let figure = three_curves("broadcast", "selective-broadcast, m = 2n", [&typical, &hard], N, "n")
         .with([decay.times("decay on hardest (simulated)", N)]);
@@ -25,7 +25,8 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let statement = "A flush is a search of W broadcasts, and one more for the message. The paper takes each to need \
                      Õ(n) rounds, and the charged model prices the whole flush at n. No node can tell when a broadcast is \
                      over, so on a given graph a frame needs at least W + 1 times the broadcast that is measured there. \
-                     The radio model waits W + 1 times the deadline. Decay, which is randomized, is shown beside it.";
+                     The radio model waits W + 1 times the deadline. Decay, which is randomized, is shown beside it, \
+                     on graphs that have not seen its coins and without the original's rule for stopping.";
     let claim = Claim::new("A broadcast takes Õ(n)", statement, checks).showing(|section| {
         section.figures([figure]).table(table(&prices)).table(exponents([(&typical, N), (&hard, N), (&decay, N)]))
     });

@@ -4,8 +4,9 @@
 //! has the same logarithms as the protocol, so times are judged against it instead.
 
 use super::law::{FAR, Law, Logs, slope};
-use super::runs::{Abscissa, Column, N, ROUNDS, Runs, STEPS};
+use super::runs::{Abscissa, Column, DEADLINE, N, ROUNDS, Runs, STEPS};
 use super::verdict::{Basis, Check, Question, Verdict};
+use super::{Evidence, is_meant_to_fail};
 use crate::analysis::fit::{self, Observation};
 use crate::analysis::report::Section;
 use crate::base::error::Result;
@@ -14,17 +15,18 @@ use crate::study::row::{Row, Status};
 
 /// How far a calculated exponent may be off. It allows five factors of log n.
 pub(super) const CALCULATED_TOLERANCE: f64 = 0.01;
-/// The steepest slope of deadline / (hardest time · ln n) at which a bound is tight.
-const TIGHT_SLOPE: f64 = 0.05;
+/// A gap grows if deadline / hardest time has a slope above this.
+const GAP_SLOPE: f64 = 0.05;
 /// That slope is taken over so many doublings, up to the largest size.
 const TOP_DOUBLINGS: i32 = 5;
-/// A race is won or lost by at least this factor.
+/// One side of a race is ahead if it is faster by this factor.
 const CLEAR_GAIN: f64 = 1.1;
 
 const SPECIAL_CRITERIA: &str = "The deadline's exponents of n and m are solved from two laws m = n^c, since its \
     logarithms shrink as m/n grows, which tilts any plain cut. On the multi-set channel only a run past Γ contradicts: \
-    the lemma's logarithms are of n, which is fixed there. These two criteria were chosen with the data in view, and \
-    all others without.";
+    the lemma's logarithms are of n, which is fixed there. Under wide labels, one size at which TripleSel halves the time \
+    is enough, and the audited thresholds are ones at which a silenced TripleSel shows. These criteria were chosen with \
+    the data in view, and all others without.";
 
 pub(super) fn section() -> Section {
     Section::new("Criteria")
@@ -36,15 +38,17 @@ pub(super) fn section() -> Section {
             FAR[0], FAR[1]
         ))
         .paragraph(format!(
-            "Is it tight? The paper does not claim so. Yes if deadline / (hardest time · ln n) has a slope of at most \
-             {TIGHT_SLOPE} over the top {TOP_DOUBLINGS} doublings of n, and of m or Δ at a fixed n. The hardest time is \
-             that of the slowest seed. The answer is never no, only that no graph this hard was found."
+            "Does the gap to the deadline grow? The gap is the deadline over the time of the slowest seed on the hardest \
+             graph found. Its slope is fitted over the top {TOP_DOUBLINGS} doublings of n, and of m or Δ at a fixed n. It \
+             grows if the whole 95% interval is above {GAP_SLOPE}, and does not if the whole is below. Else it is not \
+             settled. The paper claims nothing here, and a gap that does not grow is no lower bound: it may be wide."
         ))
         .paragraph(format!(
             "Races. Each side runs on its own hardest graph, at the largest size that both have, and gets the best \
-             of the same constants. It wins if it is {CLEAR_GAIN} times as fast, and loses if its rival is. The graphs \
-             are the hardest in rounds, also for the race in single-channel steps. The paper's comparisons are \
-             asymptotic, so a lost race contradicts none."
+             of the same constants. Both times are lower bounds on a worst case. So a race is proved only if, under \
+             every constant, one side's time is past a deadline of the other. Else a side that is {CLEAR_GAIN} times as \
+             fast is only ahead on the hardest graphs found. The graphs are the hardest in rounds, also for the race in \
+             single-channel steps. The paper's comparisons are asymptotic, so a lost race contradicts none."
         ))
         .paragraph(SPECIAL_CRITERIA)
 }
@@ -67,37 +71,39 @@ pub(super) fn calculated(law: &Law, criterion: String, found: String, holds: boo
     }
 }
 
-/// The deadline outgrows the time on these graphs by at most a logarithm of n, as `size` grows.
-pub(super) fn tight(runs: &Runs, size: Abscissa) -> Check {
+/// Whether the deadline draws away from the time on these graphs, as `size` grows.
+pub(super) fn gap(runs: &Runs, size: Abscissa) -> Check {
     let gaps = runs.spreads(size, |row| Some(row.deadline_rounds? as f64 / row.time()? as f64));
-    let logs = runs.medians(size, |row| row.time().map(|_| libm::log(row.n as f64)));
     // Sizes are rounded, so a doubling may be a little off.
     let lowest = gaps.last().map_or(0.0, |(top, _)| 1.1 * top / 2f64.powi(TOP_DOUBLINGS));
-    let first = gaps.iter().rposition(|(size, _)| *size <= lowest).unwrap_or(gaps.len());
-    let top: Vec<_> = gaps.iter().zip(logs).skip(first).collect();
-    let fit = fit::power(
-        &top.iter().map(|((size, gap), (_, ln))| Observation::new(*size, [gap.low / ln])).collect::<Vec<_>>(),
-    );
-    let (found, verdict) = match (&top[..], fit) {
+    let top = &gaps[gaps.iter().rposition(|(size, _)| *size <= lowest).unwrap_or(gaps.len())..];
+    let fit = fit::power(&top.iter().map(|(size, gap)| Observation::new(*size, [gap.low])).collect::<Vec<_>>());
+    let (found, verdict) = match (top, fit) {
         _ if runs.rows.iter().any(|row| row.status != Status::Ok) => {
             ("a run did not end".to_owned(), Verdict::Undecided)
         }
-        ([((from, first), _), .., ((to, last), _)], Ok(fit)) => {
+        ([(from, first), .., (to, last)], Ok(fit)) => {
             let [from, to] = [*from, *to].map(thousands);
-            let gaps = format!("deadline / time goes from {:.1} to {:.1}", first.low, last.low);
-            let verdict = if fit.exponent.value <= TIGHT_SLOPE { Verdict::Tight } else { Verdict::NotReached };
+            let gaps = format!("the gap goes from {:.1} to {:.1}", first.low, last.low);
+            let verdict = match fit.exponent.interval() {
+                Some((_, high)) if high <= GAP_SLOPE => Verdict::GapSteady,
+                Some((low, _)) if low > GAP_SLOPE => Verdict::GapGrows,
+                _ => Verdict::GapUnsettled,
+            };
             (format!("{} over {} = {from}..{to}; {gaps}", fit.exponent, size.symbol), verdict)
         }
         _ => (format!("the runs span fewer than {TOP_DOUBLINGS} doublings"), Verdict::Undecided),
     };
-    let criterion = format!("deadline / (time · ln n) has a slope of at most {TIGHT_SLOPE} in {}", size.symbol);
-    Check { question: Question::Tight, ..simulated(runs, criterion, found, verdict) }
+    let criterion =
+        format!("the slope of deadline / time in {} has its interval on one side of {GAP_SLOPE}", size.symbol);
+    Check { question: Question::Gap, ..simulated(runs, criterion, found, verdict) }
 }
 
 /// Every audited run kept the lemmas of its protocol's proof. `failures` has a line for each that did not.
 pub(super) fn audits(runs: &Runs, failures: &[String]) -> Check {
     let finished = runs.rows.iter().filter(|row| row.time().is_some()).count();
-    let is_own = |line: &&String| runs.rows.iter().any(|row| line.starts_with(&format!("{} on ", row.protocol)));
+    let is_of = |line: &str, row: &Row| line.starts_with(&format!("{} on ", row.protocol));
+    let is_own = |line: &&String| !is_meant_to_fail(line) && runs.rows.iter().any(|row| is_of(line, row));
     let (found, verdict) = match failures.iter().filter(is_own).collect::<Vec<_>>()[..] {
         [] if finished < runs.rows.len().max(1) => (format!("only {finished} runs finished"), Verdict::Undecided),
         [] => (format!("they hold in all {finished} runs"), Verdict::Supported),
@@ -143,29 +149,46 @@ pub(super) fn grows_slower(law: &Law, rival: &Law) -> Result<Check> {
 }
 
 /// `runs` against those of `rival`, in rounds and in steps, at the largest n.
-pub(super) fn races(runs: &Runs, rival: &Runs) -> [Check; 2] {
-    [(Question::RaceInRounds, ROUNDS), (Question::RaceInSteps, STEPS)]
-        .map(|(question, time)| Check { question, ..race(runs, rival, N, time) })
+pub(super) fn races(evidence: &Evidence, runs: &Runs, rival: &Runs) -> [Check; 2] {
+    let in_steps = race(runs, rival, N, STEPS, &|row| evidence.deadline_steps(row));
+    [race(runs, rival, N, ROUNDS, &DEADLINE), Check { question: Question::RaceInSteps, ..in_steps }]
 }
 
-pub(super) fn race(runs: &Runs, rival: &Runs, size: Abscissa, time: Column) -> Check {
+/// `deadline` is in the unit of `time`.
+pub(super) fn race(
+    runs: &Runs,
+    rival: &Runs,
+    size: Abscissa,
+    time: Column,
+    deadline: &dyn Fn(&Row) -> Option<f64>,
+) -> Check {
     let entries = runs
         .beside(rival, size, time)
         .last()
-        .and_then(|&(at, ..)| Some((at, runs.best_shot(size, at, time)?, rival.best_shot(size, at, time)?)));
+        .and_then(|&(at, ..)| Some((at, runs.best_shot(size, at, &time)?, rival.best_shot(size, at, &time)?)));
     let (found, verdict) = match entries {
         Some((at, (own, own_keys), (other, other_keys))) => {
             let shown = |time, keys: &str| format!("{} ({keys})", thousands(time)).replace(" ()", "");
             let times = format!("{} against {}", shown(own, &own_keys), shown(other, &other_keys));
-            let verdict = match (own * CLEAR_GAIN <= other, other * CLEAR_GAIN <= own) {
-                (true, _) => Verdict::Won,
-                (_, true) => Verdict::Lost,
+            let faster = if own <= other { runs } else { rival };
+            let earliest = faster.best_shot(size, at, deadline);
+            let is_proved = earliest.as_ref().is_some_and(|(deadline, _)| *deadline < own.max(other));
+            let verdict = match (own <= other, is_proved, own.min(other) * CLEAR_GAIN <= own.max(other)) {
+                (true, true, _) => Verdict::Won,
+                (false, true, _) => Verdict::Lost,
+                (true, _, true) => Verdict::Ahead,
+                (false, _, true) => Verdict::Behind,
                 _ => Verdict::Close,
             };
-            (format!("{times} at {} = {}", size.symbol, thousands(at)), verdict)
+            let promise = earliest.map_or_else(
+                || "the faster has no deadline".to_owned(),
+                |(deadline, keys)| format!("the faster one's earliest deadline is {}", shown(deadline, &keys)),
+            );
+            (format!("{times} at {} = {}; {promise}", size.symbol, thousands(at)), verdict)
         }
         None => ("no size at which both finished".to_owned(), Verdict::Undecided),
     };
-    let check = simulated(runs, format!("{CLEAR_GAIN} times as fast as {}", rival.name), found, verdict);
+    let criterion = format!("a deadline before the time of {}, or else {CLEAR_GAIN} times as fast", rival.name);
+    let check = simulated(runs, criterion, found, verdict);
     Check { question: Question::RaceInRounds, flush: Runs::union("", [runs, rival]).flush(), ..check }
 }

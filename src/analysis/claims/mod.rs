@@ -21,6 +21,7 @@ mod tests;
 mod triplesel;
 mod verdict;
 mod warm_up;
+mod wide_labels;
 
 pub(crate) use page::report;
 pub(crate) use studies::{Effort, STUDIES};
@@ -40,6 +41,11 @@ pub(crate) struct Evidence<'a> {
     pub audit_failures: &'a [String],
 }
 
+/// Whether a line about a failed run is about one that was crippled in order to fail.
+pub(crate) fn is_meant_to_fail(failure: &str) -> bool {
+    failure.contains("silence_triplesel=")
+}
+
 pub(crate) fn judge(evidence: &Evidence) -> Result<Vec<Claim>> {
     let claims = [
         sparse::claim,
@@ -51,6 +57,7 @@ pub(crate) fn judge(evidence: &Evidence) -> Result<Vec<Claim>> {
         balls::printed,
         balls::corrected,
         triplesel::claim,
+        wide_labels::claim,
         ablation::charged_flushes,
         ablation::radio_flushes,
         ablation::triplesel,
@@ -64,11 +71,13 @@ pub(crate) fn judge(evidence: &Evidence) -> Result<Vec<Claim>> {
 }
 
 /// One line for each check.
-pub(crate) fn csv(claims: &[Claim]) -> Vec<u8> {
-    let mut text = csv_line(["claim"].into_iter().chain(verdict::COLUMNS));
+pub(crate) fn csv(claims: &[Claim], effort: Effort) -> Vec<u8> {
+    let mut text = csv_line(["claim"].into_iter().chain(verdict::COLUMNS).chain(["run"]));
     for claim in claims {
         for check in &claim.checks {
-            text.extend(csv_line([claim.title.to_owned()].into_iter().chain(check.cells())));
+            text.extend(csv_line(
+                [claim.title.to_owned()].into_iter().chain(check.cells()).chain([effort.name().to_owned()]),
+            ));
         }
     }
     text

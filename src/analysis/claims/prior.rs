@@ -12,7 +12,8 @@ use crate::study::row::Row;
 
 pub(super) fn grx(evidence: &Evidence) -> Result<Claim> {
     let statement = "At m = 4n, SparseQGossip is faster than the Õ(n^(4/3)) protocol of Gąsieniec, Radzik and Xin. \
-                     grx is a reconstruction of that protocol, so its constants are not theirs.";
+                     grx is a reconstruction of that protocol, so its constants are not theirs. It keeps their bound \
+                     only for labels below about n: with label_range = n^2 its exponent is 2, where theirs stays 4/3.";
     sparse_against(evidence, "grx", "sparse beats grx on sparse graphs", statement)
 }
 
@@ -21,7 +22,8 @@ pub(super) fn sparse_against(evidence: &Evidence, rival: &str, title: &'static s
     let runs = ["sparse", rival].map(|protocol| evidence.hardest("race", protocol));
     let law = |protocol| evidence.law(protocol, &[("m", "4*n")]);
     let (own, other) = (law("sparse")?, law(rival)?);
-    let checks = [limit(&other)?, grows_slower(&own, &other)?].into_iter().chain(races(&runs[0], &runs[1])).collect();
+    let checks =
+        [limit(&other)?, grows_slower(&own, &other)?].into_iter().chain(races(evidence, &runs[0], &runs[1])).collect();
 
     let (own, other) = (own.curve()?, other.curve()?);
     let line = |label, time: fn(&Logs) -> f64| {

@@ -1,7 +1,7 @@
 //! Theorem 2, and the tuned protocol.
 
 use super::Evidence;
-use super::criteria::{audits, deadlines, grows_slower, limit, races, tight};
+use super::criteria::{audits, deadlines, gap, grows_slower, limit, races};
 use super::runs::{DEADLINE, DELTA, N, RATIO, Runs, exponents, three_curves};
 use super::verdict::Claim;
 use crate::analysis::report::{Axis, Figure, Series};
@@ -21,7 +21,7 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     for c in POWERS {
         checks.push(limit(&evidence.law("regular", &[("delta", &format!("n^({c})"))])?)?);
     }
-    checks.extend(along_n.iter().map(|[_, hard]| tight(hard, N)).chain([tight(&cut[1], DELTA)]));
+    checks.extend(along_n.iter().map(|[_, hard]| gap(hard, N)).chain([gap(&cut[1], DELTA)]));
 
     let along = |(law, pair): (&String, &[Runs; 2])| {
         three_curves(&format!("theorem 2 {law}"), &format!("regular, {law}"), pair.each_ref(), N, BOUND)
@@ -52,9 +52,9 @@ pub(super) fn tuned(evidence: &Evidence) -> Result<Claim> {
         deadlines(&evidence.all_runs(PROTOCOLS[1])),
         limit(&dense)?,
         grows_slower(&dense, &law(PROTOCOLS[0], "n^(2/3)")?)?,
-        tight(&evidence.hardest("Δ = n^(2/3)", PROTOCOLS[1]), N),
+        gap(&evidence.hardest("Δ = n^(2/3)", PROTOCOLS[1]), N),
     ];
-    checks.extend(races(&tuned, &plain));
+    checks.extend(races(evidence, &tuned, &plain));
 
     let (x, y) = (Axis::doublings("Δ"), Axis::log("rounds"));
     let mut simulated = Figure::new("tuned over delta", "hardest at a fixed n (flush: charged)", x, y);

@@ -4,8 +4,10 @@ use super::Evidence;
 pub(super) use crate::analysis::curve::{ROUNDS, STEPS};
 use crate::analysis::fit::{self, Estimate, Observation};
 use crate::analysis::report::{Axis, Cell, Figure, Series, Table};
+use crate::base::count::Count;
 use crate::base::numbers::{Spread, thousands};
 use crate::study::row::Row;
+use crate::study::varied::RunKeys;
 
 /// What a curve is drawn and fitted against.
 #[derive(Clone, Copy)]
@@ -56,6 +58,12 @@ impl<'a> Evidence<'a> {
         Runs { name: format!("{protocol}, all runs"), rows: rows.collect() }
     }
 
+    /// The deadline of a run in single-channel steps, which no column has.
+    pub(super) fn deadline_steps(&self, row: &Row) -> Option<f64> {
+        row.deadline_rounds?;
+        Some(RunKeys::of(self.catalog, row).plan()?.deadline_steps()?.ratio(Count::ONE))
+    }
+
     pub(super) fn audited(&self, protocol: &str) -> Runs<'a> {
         let rows = self.rows.iter().filter(|row| row.protocol == protocol && row.series == "audited");
         Runs { name: format!("{protocol}, audited through every phase"), rows: rows.collect() }
@@ -102,7 +110,7 @@ impl<'a> Runs<'a> {
 
     /// The lowest `time` at one size that any `params` give, each with its slowest seed, and the constants among them.
     /// Those with a run that did not end are out.
-    pub fn best_shot(&self, size: Abscissa, at: f64, time: Column) -> Option<(f64, String)> {
+    pub fn best_shot(&self, size: Abscissa, at: f64, time: &dyn Fn(&Row) -> Option<f64>) -> Option<(f64, String)> {
         let rows = || self.rows.iter().filter(|row| (size.of)(row) == Some(at as u64));
         let slowest = |params: &str| {
             let mut seeds = rows().filter(|row| row.params == params);

@@ -1,12 +1,15 @@
 //! Theorem 1.
 
+use std::collections::BTreeSet;
+
 use super::Evidence;
-use super::criteria::{audits, deadlines, limit, near, tight};
+use super::criteria::{audits, deadlines, gap, limit, near};
 use super::law::{Law, slope};
 use super::runs::{M, MN, N, RATIO, Runs, exponents, three_curves};
 use super::verdict::{Check, Claim};
 use crate::analysis::fit::{self, Observation};
 use crate::analysis::report::{Axis, Cell, Figure, Series, Table};
+use crate::base::count::Count;
 use crate::base::error::Result;
 
 /// The series along n, each with its formula for m and the name of its figure.
@@ -29,7 +32,7 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
         checks.push(limit(law)?);
     }
     checks.extend(calculated_apart(evidence)?);
-    checks.extend(along_n.iter().map(|[_, hard]| tight(hard, N)).chain([tight(&cut[1], M)]));
+    checks.extend(along_n.iter().map(|[_, hard]| gap(hard, N)).chain([gap(&cut[1], M)]));
 
     let mut figures: Vec<_> = (LAWS.iter().zip(&along_n))
         .map(|((series, _, name), pair)| three_curves(name, &format!("sparse, {series}"), pair.each_ref(), MN, BOUND))
@@ -48,8 +51,35 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let curves = along_n.iter().flatten().map(|runs| (runs, MN)).chain(cut.iter().map(|runs| (runs, M)));
     let families = [0, 1].map(|family| Runs::union(["random", "hardest"][family], all().map(|pair| &pair[family])));
     let statement = "SparseQGossip gossips on any graph with n nodes and m ≤ n^(3/2) arcs in Õ((mn)^(3/5)) rounds.";
-    Ok(Claim::new("Theorem 1: Õ((mn)^(3/5))", statement, checks)
-        .showing(|section| section.figures(figures).table(exponents(curves)).table(fitted_apart(&families))))
+    let limit = without_triplesel(evidence, &families[1])?;
+    let claim = Claim::new("Theorem 1: Õ((mn)^(3/5))", statement, checks).showing(|section| {
+        let section = limit.iter().fold(section, |section, limit| section.paragraph(limit));
+        section.figures(figures).table(exponents(curves)).table(fitted_apart(&families))
+    });
+    Ok(Claim { limit, ..claim })
+}
+
+/// Says at how many sizes of these `runs` the protocol without its main idea has the very same deadline.
+fn without_triplesel(evidence: &Evidence, runs: &Runs) -> Result<Option<String>> {
+    let sizes: BTreeSet<_> = runs.rows.iter().filter_map(|row| Some((row.n, row.m?, row.deadline_rounds?))).collect();
+    let mut same = 0;
+    for &(n, m, deadline) in &sizes {
+        let law = evidence.law("sparse", &[("m", &m.to_string()), ("triplesel", "false")])?;
+        same += usize::from(law.calculation(&n.to_string())?.plan.deadline.and_then(Count::exact) == Some(deadline));
+    }
+    let exponent = |triplesel| evidence.law("sparse", &[("m", "4*n"), ("triplesel", triplesel)])?.exponent();
+    let (with, without) = (exponent("true")?, exponent("false")?);
+    let place = if same == sizes.len() {
+        "every size that was run".to_owned()
+    } else {
+        format!("{same} of the {} sizes that were run", sizes.len())
+    };
+    Ok((same > 0).then(|| {
+        format!(
+            "But at {place}, sparse has the same deadline without TripleSel, though its exponent of n at m = 4n is then \
+             {without:.2} and not {with:.2}. Those runs cannot tell the two apart."
+        )
+    }))
 }
 
 /// The deadline's exponents of n and m. Along m = n^c, n^a·m^b has the exponent a + bc, so two

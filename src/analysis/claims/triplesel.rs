@@ -1,7 +1,7 @@
 //! TripleSel's lemma, on the multi-set channel.
 
 use super::Evidence;
-use super::criteria::{CALCULATED_TOLERANCE, deadlines, race, tight};
+use super::criteria::{CALCULATED_TOLERANCE, deadlines, gap, race};
 use super::law::FAR;
 use super::runs::{BOUND, DEADLINE, K, KR, ROUNDS, Runs, exponents};
 use super::verdict::{Basis, Check, Claim, Question, Verdict};
@@ -17,7 +17,7 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let [[few, strong], [many, _], _] = &pairs;
     let copies = evidence.runs("over copies", "triplesel", "mmac");
     let all = Runs::union("triplesel, all these runs", pairs.iter().map(|[own, _]| own).chain([&copies]));
-    let checks = vec![deadlines(&all), limit(), tight(few, KR), tight(many, KR), race(few, strong, K, ROUNDS)];
+    let checks = vec![deadlines(&all), limit(), gap(few, KR), gap(many, KR), race(few, strong, K, ROUNDS, &DEADLINE)];
 
     let figure = |(series, [own, strong]): (&&str, &[Runs; 2])| {
         let title = format!("The multi-set channel, {series} (labels below 2^60)");
@@ -31,7 +31,7 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     };
     let figures: Vec<_> = SERIES.iter().zip(&pairs).map(figure).chain([over_copies(&copies)]).collect();
     let statement = "k processors on one channel, holding copies of r packets, get every packet through in Õ(kr) \
-                     rounds. Networks that can be simulated are too small to test this: there Γ > n, so RoundRobin \
+                     rounds. With labels below n, networks that can be simulated are too small to test this: there Γ > n, so RoundRobin \
                      alone meets its guarantee. With r = 2, each jammer buys about k rounds on channel 1, so the \
                      time grows as k² until channel 2 takes over.";
     Ok(Claim::new("TripleSel: Õ(kr)", statement, checks)

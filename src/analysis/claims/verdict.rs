@@ -8,19 +8,19 @@ use crate::analysis::report::{Cell, Section, Table, Tone};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Question {
     Holds,
-    /// Whether the analysis loses at most one logarithm. The paper does not claim that.
-    Tight,
+    /// Whether the deadline draws away from the hardest times found. The paper claims nothing here.
+    Gap,
     RaceInRounds,
     RaceInSteps,
 }
 
 impl Question {
-    pub const ALL: [Self; 4] = [Self::Holds, Self::Tight, Self::RaceInRounds, Self::RaceInSteps];
+    pub const ALL: [Self; 4] = [Self::Holds, Self::Gap, Self::RaceInRounds, Self::RaceInSteps];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Holds => "holds?",
-            Self::Tight => "tight?",
+            Self::Gap => "gap to the deadline",
             Self::RaceInRounds => "race in rounds",
             Self::RaceInSteps => "race in steps",
         }
@@ -31,15 +31,20 @@ impl Question {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
     Supported,
-    Tight,
+    GapSteady,
+    /// The rival's hardest time is past this side's deadline.
     Won,
+    /// Both times are lower bounds, so it proves nothing.
+    Ahead,
+    GapUnsettled,
     /// Runs are missing, or none can be made that would test the claim.
     Undecided,
     /// Contradicted, as is known, and no theorem rests on it.
     Erratum,
     Contradicted,
-    NotReached,
+    GapGrows,
     Close,
+    Behind,
     Lost,
 }
 
@@ -51,8 +56,10 @@ impl Verdict {
 
     pub(super) fn tone(self) -> Tone {
         match self {
-            Self::Supported | Self::Tight | Self::Won => Tone::Good,
-            Self::Undecided | Self::NotReached | Self::Close => Tone::Unsure,
+            Self::Supported | Self::GapSteady | Self::Won => Tone::Good,
+            Self::Ahead | Self::Undecided | Self::GapUnsettled | Self::GapGrows | Self::Close | Self::Behind => {
+                Tone::Unsure
+            }
             Self::Erratum | Self::Contradicted | Self::Lost => Tone::Bad,
         }
     }
@@ -62,14 +69,17 @@ impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Supported => "supported",
-            Self::Tight => "tight",
-            Self::Won => "won",
+            Self::GapSteady => "does not grow",
+            Self::Won => "won (proved)",
+            Self::Ahead => "ahead on the hardest graphs found",
+            Self::GapUnsettled => "not settled",
             Self::Undecided => "undecided at these sizes",
             Self::Erratum => "contradicted (known erratum)",
             Self::Contradicted => "contradicted",
-            Self::NotReached => "no graph this hard was found",
+            Self::GapGrows => "grows",
             Self::Close => "too close to call",
-            Self::Lost => "lost",
+            Self::Behind => "behind on the hardest graphs found",
+            Self::Lost => "lost (proved)",
         })
     }
 }
@@ -96,13 +106,18 @@ pub(super) struct Check {
     pub verdict: Verdict,
 }
 
+/// A formula that has the claimed exponent is no evidence that a protocol keeps to it, so it is never called support.
+const ALGEBRA_ONLY: &str = "the algebra agrees";
+
 pub(super) const COLUMNS: [&str; 7] = ["evidence", "basis", "flush", "criterion", "found", "verdict", "question"];
 
 impl Check {
     /// In the order of [`COLUMNS`].
     pub fn cells(&self) -> [String; 7] {
         let basis = if self.basis == Basis::Simulated { "simulated" } else { "calculated" };
-        let (verdict, question) = (self.verdict.to_string(), self.question.name());
+        let is_algebra = (self.basis, self.verdict) == (Basis::Calculated, Verdict::Supported);
+        let verdict = if is_algebra { ALGEBRA_ONLY.to_owned() } else { self.verdict.to_string() };
+        let question = self.question.name();
         [&self.subject, basis, &self.flush, &self.criterion, &self.found, &verdict, question].map(String::from)
     }
 }
@@ -111,6 +126,8 @@ pub(crate) struct Claim {
     pub title: &'static str,
     /// What was measured, where a verdict does not say it.
     pub remark: Option<String>,
+    /// What its runs cannot show, where that must be said with the verdict.
+    pub limit: Option<String>,
     pub(super) checks: Vec<Check>,
     pub(super) section: Section,
 }
@@ -124,7 +141,13 @@ impl Claim {
             let verdict = Cell::from(verdict).tone(check.verdict.tone());
             table.push([question].into_iter().chain(text).map(Cell::from).chain([verdict]));
         }
-        Self { title, remark: None, checks, section: Section::new(title).paragraph(statement).table(table) }
+        Self {
+            title,
+            remark: None,
+            limit: None,
+            checks,
+            section: Section::new(title).paragraph(statement).table(table),
+        }
     }
 
     /// Goes on with its section.
@@ -148,7 +171,8 @@ impl Claim {
     /// The verdict in words, which say so if no run stands behind it.
     pub fn answer(&self, question: Question) -> String {
         match self.verdict(question) {
-            Some(verdict) if self.is_algebra(question) => format!("{verdict} (the deadline's algebra only)"),
+            Some(Verdict::Supported) if self.is_algebra(question) => ALGEBRA_ONLY.to_owned(),
+            Some(verdict) if self.is_algebra(question) => format!("{verdict} (by the deadline's algebra)"),
             Some(verdict) => verdict.to_string(),
             None => "–".to_owned(),
         }
@@ -156,8 +180,7 @@ impl Claim {
 
     /// For each check that left a question open or found the claim false: what it was and what came out.
     pub fn obstacles(&self) -> impl Iterator<Item = String> {
-        let is_obstacle =
-            |check: &&Check| matches!(check.verdict, Verdict::Undecided | Verdict::Contradicted | Verdict::NotReached);
+        let is_obstacle = |check: &&Check| matches!(check.verdict, Verdict::Undecided | Verdict::Contradicted);
         self.checks
             .iter()
             .filter(is_obstacle)

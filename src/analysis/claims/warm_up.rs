@@ -1,7 +1,7 @@
 //! The paper's warm-up protocol, and RoundRobin.
 
 use super::Evidence;
-use super::criteria::{audits, deadlines, limit, tight};
+use super::criteria::{audits, deadlines, gap, limit};
 use super::runs::{M, N, exponents, three_curves};
 use super::verdict::Claim;
 use crate::base::error::Result;
@@ -14,7 +14,7 @@ pub(super) fn simple_sparse(evidence: &Evidence) -> Result<Claim> {
     for m in ["4*n", "n^1.4"] {
         checks.push(limit(&evidence.law(PROTOCOL, &[("m", m)])?)?);
     }
-    checks.extend([tight(&hard, N), tight(&evidence.hardest("n fixed", PROTOCOL), M)]);
+    checks.extend([gap(&hard, N), gap(&evidence.hardest("n fixed", PROTOCOL), M)]);
     let figure = three_curves("warm-up", "simple-sparse, m = 4n", [&typical, &hard], N, "n^(3/4)·m^(1/2)");
     let statement = "SimpleSparseQGossip gossips on any graph with m ≤ n^(3/2) arcs in Õ(n^(3/4)·m^(1/2)) rounds.";
     Ok(Claim::new("The warm-up: Õ(n^(3/4)·m^(1/2))", statement, checks)
@@ -24,7 +24,7 @@ pub(super) fn simple_sparse(evidence: &Evidence) -> Result<Claim> {
 pub(super) fn round_robin(evidence: &Evidence) -> Result<Claim> {
     const PROTOCOL: &str = "round-robin";
     let (typical, hard) = (evidence.runs("m = 4n", PROTOCOL, "random"), evidence.hardest("m = 4n", PROTOCOL));
-    let checks = vec![deadlines(&evidence.all_runs(PROTOCOL)), limit(&evidence.law(PROTOCOL, &[])?)?, tight(&hard, N)];
+    let checks = vec![deadlines(&evidence.all_runs(PROTOCOL)), limit(&evidence.law(PROTOCOL, &[])?)?, gap(&hard, N)];
     let figure = three_curves(PROTOCOL, "round-robin, m = 4n", [&typical, &hard], N, "n²");
     let statement = "RoundRobin gossips on any graph in n² rounds. A cycle whose labels fall needs nearly all of them.";
     Ok(Claim::new("RoundRobin: n²", statement, checks)

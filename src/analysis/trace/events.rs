@@ -6,7 +6,7 @@ use bytesize::ByteSize;
 use serde::Serialize;
 
 use super::ANY_SIZE;
-use super::run::{Run, Stop, Terminals, channel_names};
+use super::run::{Run, Stop, Terminals};
 use crate::base::console;
 use crate::engine::Limits;
 use crate::engine::reference::Played;
@@ -133,7 +133,7 @@ fn phase_event<'a>(run: &Run<'a>, number: u64, round: &Played) -> TraceEvent<'a>
         round: number,
         name: &phase.name,
         replay: round.is_replay,
-        channels: channel_names(phase),
+        channels: phase.channel_names(),
         frame_rounds: phase.discharge.as_ref().map(|discharge| discharge.frame.rounds.saturating_u64()),
     }
 }

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use serde::Serialize;
 
-use super::run::{Run, channel_names};
+use super::run::Run;
 use crate::base::random::Rng;
 use crate::engine::Halt;
 use crate::engine::fast::{Engine, Moment, Spreading, Timeline, finish_times, learning_curve, sources};
@@ -166,7 +166,7 @@ fn phase_spans(run: &Run, timeline: &Timeline, rounds: u64) -> Vec<PhaseSpan> {
                 name: if begun.is_replay { format!("replay of {}", phase.name) } else { phase.name.clone() },
                 start: begun.start.0,
                 end: end.0.min(rounds),
-                channels: channel_names(phase).into_iter().chain(flush_channel).collect(),
+                channels: phase.channel_names().into_iter().chain(flush_channel).collect(),
             }
         });
     spans.collect()

@@ -127,8 +127,3 @@ impl Run<'_> {
         self.names.and_then(|names| names.get(node as usize).cloned()).unwrap_or_else(|| node.to_string())
     }
 }
-
-/// The names of a phase's spreading channels.
-pub(super) fn channel_names(phase: &Phase) -> Vec<String> {
-    phase.channels.iter().flat_map(|channel| channel.0.describe()).collect()
-}

@@ -2,7 +2,7 @@
 //!
 //! Once the flush decisions are taken, a run is a temporal graph: each arc is clear in certain
 //! rounds, and a rumor is wherever a journey through clear rounds can take it. So the work splits
-//! into four folders, each of which uses only those before it, and the [`units`].
+//! into five folders, each of which uses only those before it, and the [`units`].
 //!
 //! | Folder | Answers |
 //! |---|---|
@@ -10,9 +10,11 @@
 //! | [`journeys`] | Where does a message get to, and when? |
 //! | [`decisions`] | Who flushes when? It records the run only as far as it is asked to. |
 //! | [`measures`] | When is the task done, and quasi-gossip? |
+//! | [`explain`](mod@explain) | Why did the last rumor take so long? |
 
 mod air;
 mod decisions;
+mod explain;
 mod journeys;
 mod measures;
 #[cfg(test)]
@@ -22,7 +24,8 @@ pub(crate) mod units;
 pub(crate) use air::Timeline;
 #[cfg(test)]
 pub(crate) use decisions::broadcast;
-pub(crate) use decisions::{Holdings, Recorder, table_memory};
+pub(crate) use decisions::{Holdings, Lockstep, Recorder, ones, table_memory};
+pub(crate) use explain::{Carrier, ExplainedHop, explain};
 pub(crate) use journeys::{Engine, Spreading, base_memory, finish_times, learning_curve, sources};
 pub(crate) use measures::{late_rumors, simulate_burst};
 pub(crate) use units::Moment;
@@ -44,31 +47,44 @@ pub(crate) fn simulate(recorder: &mut Recorder) -> Result<Outcome, Halt> {
 
 /// [`simulate`], without the short cut.
 pub(crate) fn simulate_timeline(recorder: &mut Recorder) -> Result<Outcome, Halt> {
+    Ok(simulate_past(recorder, Moment::START)?.expect("no task is done before the first round"))
+}
+
+/// [`simulate_timeline`], unless the task is done by `floor`.
+fn simulate_past(recorder: &mut Recorder, floor: Moment) -> Result<Option<Outcome>, Halt> {
     let engine = recorder.engine;
-    let (end, gossip) = match engine.network.task {
-        Task::Gossip => measures::gossip(recorder)?.map(|gossip| (gossip.slowest().1, gossip)).unzip(),
+    let (mut end, gossip) = match engine.network.task {
+        Task::Gossip => measures::gossip(recorder, floor)?.map(|gossip| (gossip.slowest().1, gossip)).unzip(),
         _ => (slowest_rumor(recorder)?.map(|(_, end)| end), None),
     };
+    let mut quasi = None;
+    if end.is_none() && recorder.is_paused() {
+        let completion = measures::follow_every_rumor(recorder)?;
+        (end, quasi) = completion.map_or((None, None), |completion| (Some(completion.task), completion.quasi));
+    }
     let Some(end) = end else {
-        return Ok(if recorder.flush_failed() { Outcome::FlushFailed } else { Outcome::Incomplete });
+        return Ok(Some(if recorder.flush_failed() { Outcome::FlushFailed } else { Outcome::Incomplete }));
     };
+    if end <= floor {
+        return Ok(None);
+    }
     let timeline = recorder.timeline();
-    let quasi_rounds = gossip.map(|gossip| {
+    if let Some(gossip) = gossip {
         let _stage = engine.limits.stopwatch.enter(Stage::Quasi);
-        measures::quasi_rounds(&measures::Searches { engine, timeline, end }, gossip)
-    });
-    Ok(Outcome::Done(Times {
+        quasi = Some(measures::quasi_rounds(&measures::Searches { engine, timeline, end }, gossip)?);
+    }
+    Ok(Some(Outcome::Done(Times {
         rounds: end.0,
         steps: timeline.steps_until(end).ok_or_else(|| engine.limits.too_long())?,
-        quasi_rounds: quasi_rounds.transpose()?.map(|moment| moment.0),
+        quasi_rounds: quasi.map(|moment| moment.0),
         flushes: timeline.flushes.iter().filter(|flush| flush.end <= end).count() as u64,
-    }))
+    })))
 }
 
 /// A rumor whose arrival completes the task, and when. `None` if the run ends first.
 pub(crate) fn slowest_rumor(recorder: &mut Recorder) -> Result<Option<(Node, Moment)>, Halt> {
     Ok(match recorder.engine.network.task {
-        Task::Gossip => measures::gossip(recorder)?.map(|gossip| gossip.slowest()),
+        Task::Gossip => measures::gossip(recorder, Moment::START)?.map(|gossip| gossip.slowest()),
         Task::Broadcast { source } => measures::broadcast(recorder, source, |recorder| recorder.shed_the_past())?
             .map(|spread| (source, spread.last().1)),
         Task::Gather { sink } => measures::gather(recorder, sink)?,
@@ -81,6 +97,23 @@ pub(crate) fn outcome(network: &Network, plan: &Plan, kernel: Kernel, limits: &L
         let localized = network.localized(limits);
         let engine = Engine::new(localized.as_ref().unwrap_or(network), kernel, limits)?;
         simulate(&mut Recorder::new(&engine, plan).for_times_alone())
+    })
+}
+
+/// [`outcome`], unless the task is done within `rounds`. To prove that is far cheaper than to find the exact time.
+pub(crate) fn outcome_past(
+    network: &Network,
+    plan: &Plan,
+    rounds: u64,
+    kernel: Kernel,
+    limits: &Limits,
+) -> Result<Option<Outcome>, Halt> {
+    if rounds == 0 {
+        return outcome(network, plan, kernel, limits).map(Some);
+    }
+    limits.lend(|limits| {
+        let engine = Engine::new(network, kernel, limits)?;
+        simulate_past(&mut Recorder::new(&engine, plan).for_times_alone(), Moment(rounds))
     })
 }
 

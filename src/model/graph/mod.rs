@@ -5,8 +5,10 @@ mod components;
 mod diameter;
 pub(crate) mod families;
 pub(crate) mod formats;
+mod topology;
 
 pub(crate) use adjacency::Adjacency;
+pub use topology::Topology;
 
 use crate::base::error::{Result, refuse};
 

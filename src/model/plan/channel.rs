@@ -24,7 +24,7 @@ impl Channel {
     /// So many `channels`, from 1 to 64, with one [`Automaton`] on them at each node. It is made when the phase begins,
     /// and hears no other channel.
     pub fn adaptive<A: Automaton>(channels: usize, make: impl Fn(Station) -> A + Send + Sync + 'static) -> Self {
-        Self(Program::Adaptive(Arc::new(Maker { channels, make })))
+        Self(Program::Adaptive(Arc::new(Maker { channels, make: Arc::new(make) })))
     }
 }
 
@@ -62,12 +62,23 @@ impl Program {
         if let Self::Adaptive(adaptive) = self { adaptive.channels() } else { 1 }
     }
 
-    /// A name for each of them, for traces.
+    /// Whether it must be played round by round from the start of its phase, for all nodes together.
+    pub fn is_played(&self) -> bool {
+        matches!(self, Self::Decay(_) | Self::Adaptive(_))
+    }
+
+    /// Whether a user's nodes may act on how many senders they have, or on what these say.
+    pub fn depends_on_senders(&self) -> bool {
+        matches!(self, Self::ByInDegree(_) | Self::Adaptive(_))
+    }
+
+    /// A name for each of them, for traces and explanations.
     pub fn describe(&self) -> Vec<String> {
         vec![match self {
             Self::Strong(strong) if strong.is_round_robin() => "round-robin".to_owned(),
             Self::Strong(strong) => format!("strong selector of {}", strong.length()),
-            Self::Oblivious(_) | Self::ByInDegree(_) => "schedule".to_owned(),
+            Self::Oblivious(_) => "schedule".to_owned(),
+            Self::ByInDegree(_) => "schedule by in-degree".to_owned(),
             Self::WhilePending(_) => "permutation selector".to_owned(),
             Self::TripleSelFirst(triplesel) => format!("TripleSel of {}, channel 1", triplesel.length()),
             Self::TripleSelSecond { triplesel, .. } => format!("TripleSel of {}, channel 2", triplesel.length()),

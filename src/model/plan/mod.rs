@@ -59,6 +59,11 @@ impl Plan {
         self.phases.iter().any(|phase| phase.discharge.is_some())
     }
 
+    /// What is on the spreading channels of all its phases.
+    pub(crate) fn programs(&self) -> impl Iterator<Item = &Program> {
+        self.phases.iter().flat_map(|phase| &phase.channels).map(|channel| &channel.0)
+    }
+
     /// The deadline on a single channel, if every phase before it runs its full length.
     pub(crate) fn deadline_steps(&self) -> Option<Count> {
         let widest = self.phases.iter().map(Phase::width).max()?;
@@ -94,6 +99,18 @@ impl Phase {
     /// The steps that one round takes on a single channel.
     pub(crate) fn width(&self) -> u64 {
         self.channels.iter().map(|channel| channel.0.width() as u64).sum::<u64>() + u64::from(self.discharge.is_some())
+    }
+
+    /// Each program with the number of its first channel. The flush channel comes after them all.
+    pub(crate) fn numbered_channels(&self) -> impl Iterator<Item = (usize, &Program)> {
+        self.channels
+            .iter()
+            .scan(0, |next, Channel(program)| Some((std::mem::replace(next, *next + program.width()), program)))
+    }
+
+    /// The names of its spreading channels, by their numbers.
+    pub(crate) fn channel_names(&self) -> Vec<String> {
+        self.channels.iter().flat_map(|channel| channel.0.describe()).collect()
     }
 
     /// Refuses parts that do not fit together.

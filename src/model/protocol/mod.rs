@@ -22,6 +22,7 @@ pub(crate) use selector::DIAMETER;
 pub use setting::Setting;
 pub(crate) use setting::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
 
+use super::graph::Topology;
 use super::plan::Plan;
 use super::task::Task;
 use crate::base::error::Result;
@@ -43,6 +44,13 @@ pub trait Protocol: Send + Sync {
     /// Whether it is meant for `task`. A gossiping protocol does them all.
     fn solves(&self, _task: Task) -> bool {
         true
+    }
+
+    /// The graphs that it is meant for. A run on any other is refused, and `hardest` and `harness worst` keep to these.
+    ///
+    /// A plan that flushes needs strong connectivity without saying so here.
+    fn topology(&self) -> Topology {
+        Topology::Any
     }
 
     /// What the nodes do. It must depend on `setting` alone, which is all that nodes know.

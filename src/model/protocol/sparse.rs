@@ -13,6 +13,11 @@ use crate::model::selector::TripleSel;
 
 const TRIPLESEL: Key =
     Key::switch("triplesel", true, "Whether Condense has its TripleSel channels; false is an ablation");
+const SILENCE: Key = Key::choice(
+    "silence_triplesel",
+    &["none", "first", "second", "both"],
+    "Which of TripleSel's channels stay silent; an ablation that lengthens no phase, and has no deadline",
+);
 
 /// `sparse`: gossip in Õ((mn)^(3/5)).
 pub struct Sparse;
@@ -27,7 +32,7 @@ impl Protocol for Sparse {
     }
 
     fn keys(&self) -> &[Key] {
-        &[TRIPLESEL, THRESHOLD_SCALE]
+        &[TRIPLESEL, SILENCE, THRESHOLD_SCALE]
     }
 
     fn plan(&self, setting: &Setting) -> Result<Plan> {
@@ -56,9 +61,9 @@ impl Protocol for Sparse {
         }
 
         let opening_rounds = phases[0].rounds;
-        Ok(Plan::new(phases)
-            .then_replay()
-            .guaranteed()
+        let plan = Plan::new(phases).then_replay();
+        let plan = if setting.keys.choice(&SILENCE) == "none" { plan.guaranteed() } else { plan };
+        Ok(plan
             .showing("opening_rounds", opening_rounds)
             .showing("lowest_layer", u64::from(l))
             .showing("first_triplesel_layer", u64::from(first_triplesel_layer))
@@ -85,7 +90,9 @@ fn condense<'a>(setting: &Setting, layering: Layering, mut budget: Budget<'a>, s
             let strong = |r| if r == crowd { crowd_selector } else { setting.strong(r) };
             let triplesel = TripleSel::sized(setting.label_range, lg_k, crowd, strong);
             latency = latency.min(triplesel.length() * 4);
-            budget.channels.extend(triplesel.channels(s));
+            let is_silent = |which: &str| [which, "both"].contains(&setting.keys.choice(&SILENCE));
+            let channels = triplesel.channels(s).into_iter().zip(["first", "second"]);
+            budget.channels.extend(channels.filter(|(_, which)| !is_silent(which)).map(|(channel, _)| channel));
         }
         budget.add_layer(layering.triplesel_threshold(j), latency);
     }

@@ -164,6 +164,7 @@ impl Builder<'_> {
                 left_out.point(&mut self.resolver, section, &mut given).map_err(|error| section.locate(error))?;
             unread.retain(|name| !given.was_read(name));
             let Some(point) = point else { continue };
+            point.warn_of_seen_coins(|seed| section.seeds.contains(seed));
             let entry = Entry::new(catalog, &point, section.seeds.clone());
             if self.seen.insert(format!("{entry:?}")) {
                 self.points.push(point);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Given, Tailored};
 use crate::base::error::{Error, Result, refuse, unknown_or_like};
-use crate::base::keys::Key;
+use crate::base::keys::{Key, Values};
 use crate::model::graph::families::{self, Family};
 use crate::model::protocol::{self, Protocol};
 use crate::model::task::TASK;
@@ -59,10 +59,9 @@ pub(crate) struct Catalog {
     pub families: Vec<Arc<dyn Family>>,
     /// How many of each are built in. Users' own come after them.
     built_in: (usize, usize),
-    /// The built-in families, those that are hidden too.
-    stock: Vec<Arc<dyn Family>>,
 }
 
+#[derive(Clone, Copy)]
 pub(super) enum Found<'a> {
     Plain(&'a Arc<dyn Family>),
     Tailored(Tailored),
@@ -70,9 +69,14 @@ pub(super) enum Found<'a> {
 
 impl Default for Catalog {
     fn default() -> Self {
-        let (protocols, families) = (protocol::built_in(), [families::built_in(), crate::worst::built_in()].concat());
-        Self { built_in: (protocols.len(), families.len()), protocols, stock: families.clone(), families }
+        let (protocols, families) = (protocol::built_in(), built_in_families());
+        Self { built_in: (protocols.len(), families.len()), protocols, families }
     }
+}
+
+/// Those that a user's own hide too.
+pub(super) fn built_in_families() -> Vec<Arc<dyn Family>> {
+    [families::built_in(), crate::worst::built_in()].concat()
 }
 
 /// Takes the built-in that is called `own` out of the first `count` of `list`, unless its name is `fixed`.
@@ -118,22 +122,25 @@ impl Catalog {
         matches!(self.family(name), Ok(Found::Tailored(_)))
     }
 
+    /// Whether the family `name` builds in any topology that it is asked for.
+    pub fn takes_topology(&self, name: &str) -> bool {
+        let takes_it =
+            matches!(self.family(name), Ok(Found::Tailored(family)) if family.keys().contains(&keys::TOPOLOGY));
+        takes_it && self.is_stock(&keys::TOPOLOGY)
+    }
+
     /// The further keys of what a `family` column names, and its labels unless the key `labels` is given.
     pub fn family_defaults(&self, name: &str) -> Option<(&[Key], Option<&'static str>)> {
         match self.family(name) {
             Ok(Found::Plain(family)) => Some((family.keys(), Some(keys::default_labels(&**family)))),
-            Ok(Found::Tailored(Tailored::Hardest)) => Some((&[keys::REGULAR, keys::AGAINST], None)),
-            Ok(Found::Tailored(_)) => Some((&[keys::AGAINST], Some("given"))),
+            Ok(Found::Tailored(Tailored::Hardest)) => Some((&[keys::REGULAR, keys::AGAINST, keys::TOPOLOGY], None)),
+            Ok(Found::Tailored(family)) => Some((&family.keys()[1..], Some("given"))),
             Err(_) => (name == "file").then_some((&keys::OF_FILES, Some("given"))),
         }
     }
 
     pub fn family_names(&self) -> impl Iterator<Item = &str> {
         self.families.iter().map(|family| family.name()).chain(Tailored::ALL.map(Tailored::name))
-    }
-
-    pub(super) fn built_in_families(&self) -> &[Arc<dyn Family>] {
-        &self.stock
     }
 
     /// Whether a user registered the protocol or the family.
@@ -148,13 +155,25 @@ impl Catalog {
 
     /// Whether `task` is the harness's key, and not one of a user's own.
     pub fn has_tasks(&self) -> bool {
-        [self.protocol_keys(), self.family_keys()].concat().iter().all(|key| key.name != TASK.name)
+        self.is_stock(&TASK)
+    }
+
+    /// Whether no protocol or family of a user's has taken the name of `key`.
+    pub fn is_stock(&self, key: &Key) -> bool {
+        let of_protocols = self.protocols.iter().flat_map(|protocol| protocol.keys());
+        let of_families = self.families[self.built_in.1..].iter().flat_map(|family| family.keys());
+        of_protocols.chain(of_families).all(|own| own.name != key.name)
+    }
+
+    /// Reads those of `keys` whose names no user has taken.
+    pub(super) fn read_stock(&self, given: &mut Given, values: &mut Values, keys: &[Key]) -> Result<()> {
+        keys.iter().filter(|key| self.is_stock(key)).try_for_each(|key| given.read_into(values, &[*key]))
     }
 
     pub fn family_keys(&self) -> Vec<Key> {
-        distinct(
-            [&keys::AGAINST].into_iter().chain(self.families.iter().flat_map(|it| it.keys())).chain([&keys::REGULAR]),
-        )
+        let of_families = self.families.iter().flat_map(|it| it.keys()).filter(|key| !keys::OF_SHAPES.contains(key));
+        let of_shapes = keys::OF_SHAPES.iter().filter(|key| self.is_stock(key));
+        distinct([&keys::AGAINST].into_iter().chain(of_families).chain([&keys::REGULAR]).chain(of_shapes))
     }
 
     /// Every key of a series, once.
@@ -175,6 +194,13 @@ impl Catalog {
         let scope = match key {
             "flush_cost" => "flush = \"charged\"".to_owned(),
             "broadcast_rounds" => "flush = \"radio\"".to_owned(),
+            "topology" if self.is_stock(&keys::TOPOLOGY) => {
+                format!("{}, and a family with `padding`", owners.join(", "))
+            }
+            "against_keys" if owners.is_empty() => Tailored::ALL.map(Tailored::name).join(", "),
+            "padding" if owners.is_empty() => "the families that read no plan, and deep-necklace".to_owned(),
+            "base_m" if owners.is_empty() => "a family that takes m, with `padding`".to_owned(),
+            "base_delta" if owners.is_empty() => "a family that takes delta, with `padding`".to_owned(),
             "source" if owners.is_empty() => "task = \"broadcast\"".to_owned(),
             "sink" if owners.is_empty() => "task = \"gather\"".to_owned(),
             _ if has(&keys::OF_FILES) => "graph files".to_owned(),

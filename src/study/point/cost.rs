@@ -45,8 +45,7 @@ impl Cost {
         let search = (40.0 * nodes + 5.0 * arcs) * (1.0 + libm::log2(1.0 + arcs / 1e5));
         // A graph that is built against a protocol makes it run through many frames.
         let frames = if source.is_adversarial() { 4.0 * libm::pow(nodes, 0.25) } else { 0.0 };
-        let mut programs = plan.phases.iter().flat_map(|phase| &phase.channels);
-        let is_played = programs.any(|channel| matches!(channel.0, Program::Decay(_) | Program::Adaptive(_)));
+        let is_played = plan.programs().any(Program::is_played);
         let searches = (25.0 + 2.0 * frames) * if is_played { 10.0 } else { 1.0 };
         let nanos = if uses_reference { 20.0 * nodes * nodes * arcs } else { 1e5 + search * searches };
         Self { nanos: nanos as u64, weight: weight::of_gossip(source, plan, uses_reference), fixed_memory, memory }

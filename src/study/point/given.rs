@@ -35,9 +35,14 @@ impl Given {
 
     /// The same keys, with `n`, `m` and `delta` as in `sizes`.
     pub fn with_sizes(&self, sizes: &Self) -> Self {
-        let mut given = self.clone();
-        given.texts.retain(|name, _| [N, M, DELTA].iter().all(|key| key.name != *name));
+        let mut given = self.without(&[N, M, DELTA]);
         given.texts.extend(sizes.texts.clone());
+        given
+    }
+
+    pub fn without(&self, keys: &[Key]) -> Self {
+        let mut given = self.clone();
+        given.texts.retain(|name, _| keys.iter().all(|key| key.name != *name));
         given
     }
 

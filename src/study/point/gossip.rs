@@ -64,13 +64,14 @@ impl Gossip {
 
     /// The row of a run that has been simulated.
     pub(super) fn row_of(&self, tried: &Tried, seed: u64) -> Result<Row> {
-        Ok(self.prepare_on(Built { graph: Arc::clone(&tried.graph), won: None }, seed)?.measured(tried.outcome))
+        Ok(self.prepare_on(Built { graph: Arc::clone(&tried.graph), winner: None }, seed)?.measured(tried.outcome))
     }
 
     fn prepare_on(&self, built: Built, seed: u64) -> Result<Prepared<'_>> {
-        let (construction, Built { graph, won }) = (built.construction(&self.keys), built);
+        let construction = built.construction(&self.keys);
+        let Built { graph, winner } = built;
         let (m, delta) = (graph.m() as u64, graph.delta() as u64);
-        let (setting, plan, network) = self.target().on(graph, seed)?;
+        let (setting, plan, network) = self.target().on_with_coins(graph, self.source.seed_of_graph(seed), seed)?;
         let log2 = |size: u64| Count::from(size).log2();
         let row = Row {
             delta: Some(delta),
@@ -78,9 +79,11 @@ impl Gossip {
             bound_regular: power_of_two(0.5 * log2(delta) + log2(self.source.n)),
             bound: power_of_two(self.protocol.log2_bound(&setting)?),
             construction,
+            unjammed: winner.as_ref().map(|winner| winner.unjammed.clone()),
             ..self.row_with(Some(m), seed)
         };
-        let known = won.map(|(_, outcome)| outcome).filter(|_| self.source.against().is_none());
+        let is_this_run = |&(_, coins): &(Outcome, u64)| coins == seed && self.source.against().is_none();
+        let known = winner.map(|winner| winner.outcome).filter(is_this_run).map(|(outcome, _)| outcome);
         Ok(Prepared { gossip: self, network, plan, row, known })
     }
 
@@ -98,6 +101,7 @@ impl Gossip {
             delta,
             bound_sparse: m.and_then(|m| power_of_two(0.6 * (Count::from(m).log2() + Count::from(n).log2()))),
             construction: self.source.hardest().map(|_| String::new()),
+            unjammed: self.source.hardest().map(|_| String::new()),
             ..Row::blank(self.protocol.name(), self.source.family(), seed, n)
         }
     }

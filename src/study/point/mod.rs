@@ -7,13 +7,15 @@ mod cost;
 mod every;
 mod given;
 mod gossip;
+pub(crate) mod hunt;
 mod resolver;
+mod smallest;
 mod source;
 mod status;
 mod tailored;
 mod targets;
+pub(crate) mod warnings;
 mod weight;
-pub(crate) mod worst;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,7 +26,8 @@ pub(crate) use every::Entrant;
 pub(crate) use given::Given;
 pub(crate) use gossip::Gossip;
 pub(crate) use resolver::Resolver;
-pub(crate) use source::{Source, Unbuilt};
+pub(crate) use smallest::Smallest;
+pub(crate) use source::{Source, Unbuilt, check_sizes};
 pub(crate) use tailored::Tailored;
 
 use super::keys;

@@ -2,25 +2,24 @@
 //!
 //! An error about one key starts with that key's name, which lets a config point to its line.
 
-use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::channel::MultiSet;
 use super::source::file::Files;
 use super::source::read_sizes;
 use super::targets::{read_target, read_task};
-use super::{Catalog, Cost, Experiment, Given, Gossip, Point, Source};
-use crate::base::error::{Error, Result};
+use super::{Catalog, Cost, Experiment, Given, Gossip, Point, Source, warnings};
+use crate::base::error::{Error, Result, refuse};
 use crate::base::fault;
 use crate::base::keys::{Sizes, Values};
-use crate::model::graph::Graph;
+use crate::model::graph::{Graph, Topology};
 use crate::model::plan::Plan;
 use crate::model::protocol::{Protocol, RANDOMIZED, Setting};
-use crate::model::task::{SINK, SOURCE, TASK, Task};
+use crate::model::task::{TASK, Task};
 use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, M, N, NAME, PROTOCOL, TIMEOUT};
-use crate::worst::{self, Target};
+use crate::worst::Target;
 
 /// Turns keys into points.
 pub(crate) struct Resolver<'a> {
@@ -67,7 +66,7 @@ impl<'a> Resolver<'a> {
     /// A protocol at sizes that need not be small enough to simulate. Given Δ alone, the graph is regular.
     pub fn setting(&self, given: &mut Given) -> Result<(Arc<dyn Protocol>, Setting)> {
         let Target { protocol, keys } = self.protocol(given)?;
-        let mut sizes = read_sizes(given, &[N, M, DELTA])?;
+        let mut sizes = read_sizes(given, &[N, M, DELTA], keys.choice(&TASK) != Task::Gossip.name())?;
         let regular_m = sizes.n.zip(sizes.delta).map(|(n, delta)| n * delta);
         sizes.m = sizes.m.or(regular_m);
         Ok((protocol, Setting::new(keys.at(sizes), 1, sizes.m == regular_m)?))
@@ -110,22 +109,19 @@ impl<'a> Resolver<'a> {
         // For the estimate, Δ may be a guess.
         let sizes = Sizes::of_graph(source.n, source.m, source.delta.or(Some(source.m.div_ceil(source.n))));
         let (setting, task) = (Setting::new(target.keys.at(sizes), 1, false)?, target.task(sizes)?);
-        warn_of_other_id(&source, task);
-        if source.file().is_some_and(|file| !file.graph.is_strongly_connected()) {
-            target.on(source.build(1)?, 1)?;
-        }
+        warnings::of_other_id(&source, task);
+        check_topology(&target, &source, self.catalog.is_registered("", source.family()))?;
         // A plan that panics does so again in its runs, and spoils only those.
         let plan = fault::contain(|| setting.plan(&*target.protocol)).unwrap_or_else(|_| Ok(Plan::new([])))?;
         target.check_plan(&plan, task)?;
         let Target { protocol, keys } = target;
         let estimate = Cost::of_gossip(&source, &setting, &plan, uses_reference);
-        if let Some(mismatch) = worst::mismatch(source.family(), &source.keys, protocol.name(), &setting) {
-            warn_once(source.family(), &mismatch);
-        }
+        warnings::of_mismatch(&source, protocol.name(), &setting, &plan);
         // A user's protocol may read the seed anywhere.
         let has_coins =
             self.catalog.is_registered(protocol.name(), source.family()) || RANDOMIZED.contains(&protocol.name());
-        let ignores_seed = source.ignores_seed() && setting.label_range == setting.n && !has_coins;
+        let has_fixed_labels = setting.label_range == setting.n || source.graph_seed.is_some();
+        let ignores_seed = source.ignores_seed() && has_fixed_labels && !has_coins;
         let names_task = self.catalog.has_tasks() && given.has(&TASK);
         Ok((
             Gossip { protocol, source, keys, uses_reference, audit: how.switch(&AUDIT), names_task, ignores_seed },
@@ -134,25 +130,22 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// A label is easily taken for an id, where a file numbers its nodes otherwise.
-fn warn_of_other_id(source: &Source, task: Task) {
-    let (key, label) = match task {
-        Task::Gossip => return,
-        Task::Broadcast { source } => (SOURCE.name, source),
-        Task::Gather { sink } => (SINK.name, sink),
+/// Refuses graphs that the protocol is not meant for, as far as that shows before they are built.
+fn check_topology(target: &Target, source: &Source, is_own_family: bool) -> Result<()> {
+    let needed = target.protocol.topology();
+    let Some(built) = source.topology() else {
+        let is_one_way = source.file().is_some_and(|file| !file.graph.is_strongly_connected());
+        return if is_one_way || needed != Topology::Any { target.on(source.build(1)?, 1).map(drop) } else { Ok(()) };
     };
-    let id = source.file().filter(|_| source.labels() == "given").map(|file| file.ids.of(label));
-    if let Some(id) = id.filter(|id| id.parse::<u64>().is_ok_and(|id| id != u64::from(label))) {
-        warn_once(key, &format!("{key} = {label} is a label, which is the node `{id}` of the file"));
+    // A user's family that says nothing counts as strong, whatever it builds.
+    if is_own_family && built == Topology::Strong || built != Topology::Acyclic && needed == Topology::Any {
+        return Ok(());
     }
-}
-
-/// One warning about each `subject` is enough for a process, however many points it has.
-fn warn_once(subject: &str, warning: &str) {
-    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if WARNED.lock().is_ok_and(|mut warned| warned.insert(subject.to_owned())) {
-        crate::base::console::note(format_args!("warning: {warning}"));
+    let (allowed, why) = target.widest_topology(source.n, source.m, source.delta)?;
+    if !allowed.includes(built) {
+        refuse!("family = {} builds {built} graphs, but {why}", source.family());
     }
+    Ok(())
 }
 
 fn duration(text: &str) -> Result<Duration> {

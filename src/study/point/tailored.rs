@@ -3,40 +3,45 @@
 use super::Given;
 use crate::base::error::{Result, refuse};
 use crate::base::keys::{Key, Value, Values};
-use crate::study::keys::{AGAINST, DELTA, M, REGULAR};
-use crate::worst::Construction;
+use crate::study::keys::{AGAINST, DELTA, M, REGULAR, TOPOLOGY};
+use crate::worst::REHEARSE;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tailored {
-    Built(Construction),
+    DeepPath,
+    DeepNecklace,
+    LongPath,
     Hardest,
 }
 
 impl Tailored {
-    pub const ALL: [Self; 3] = [Self::Built(Construction::Path), Self::Built(Construction::Necklace), Self::Hardest];
+    pub const ALL: [Self; 4] = [Self::DeepPath, Self::DeepNecklace, Self::LongPath, Self::Hardest];
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Built(Construction::Path) => "deep-path",
-            Self::Built(Construction::Necklace) => "deep-necklace",
+            Self::DeepPath => "deep-path",
+            Self::DeepNecklace => "deep-necklace",
+            Self::LongPath => "long-path",
             Self::Hardest => "hardest",
         }
     }
 
     pub fn summary(self) -> &'static str {
         match self {
-            Self::Built(Construction::Path) => "A path of hubs whose feeders jam the plan that will really run",
-            Self::Built(Construction::Necklace) => "A regular ring of beads whose labels jam that plan at every bridge",
-            Self::Hardest => "The slowest of all built-in families and labellings with this m, or this degree",
+            Self::DeepPath => "A path of hubs whose feeders jam the plan that will really run",
+            Self::DeepNecklace => "A regular ring of beads whose labels jam that plan at every bridge",
+            Self::LongPath => "As many jammed hops as the arcs can buy, also against nodes that react",
+            Self::Hardest => "The slowest of all built-in families, padded and relabelled, with this m or this degree",
         }
     }
 
-    /// Its keys besides `n`, and besides those of the protocol.
+    /// Its keys besides `n`, and besides those of the protocol. The first is a size.
     pub fn keys(self) -> &'static [Key] {
         match self {
-            Self::Built(Construction::Path) => &[M, AGAINST],
-            Self::Built(Construction::Necklace) => &[DELTA, AGAINST],
-            Self::Hardest => &[M, DELTA, REGULAR, AGAINST],
+            Self::DeepPath => &[M, AGAINST, REHEARSE],
+            Self::DeepNecklace => &[DELTA, AGAINST, REHEARSE],
+            Self::LongPath => &[M, AGAINST, TOPOLOGY],
+            Self::Hardest => &[M, DELTA, REGULAR, AGAINST, TOPOLOGY],
         }
     }
 

@@ -1,16 +1,24 @@
 //! Reads the protocol that a run uses, and the one that its graph is built against.
 
+use super::given::params;
 use super::{Catalog, Given};
 use crate::base::error::Result;
 use crate::base::keys::{Key, Value, Values};
 use crate::model::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
 use crate::model::task::{SINK, SOURCE, TASK};
-use crate::study::keys::{AGAINST, PROTOCOL};
+use crate::study::keys::{AGAINST, AGAINST_KEYS, PROTOCOL};
 use crate::worst::Target;
 
 /// The protocol `name`, with the keys of the model and its own.
 pub(super) fn read_target(catalog: &Catalog, name: &str, key: &Key, given: &mut Given) -> Result<Target> {
     let protocol = catalog.protocol(name).map_err(|error| error.at(key.name))?.clone();
+    let mut keys = read_model(catalog, given)?;
+    given.read_into(&mut keys, protocol.keys())?;
+    Ok(Target { protocol, keys })
+}
+
+/// The keys of the model and of the task, which are the same for every protocol of a run.
+fn read_model(catalog: &Catalog, given: &mut Given) -> Result<Values> {
     let mut keys = Values::default();
     given.read_into(&mut keys, &[FLUSH, DUPLEX, LABEL_RANGE])?;
     match keys.choice(&FLUSH) {
@@ -19,8 +27,7 @@ pub(super) fn read_target(catalog: &Catalog, name: &str, key: &Key, given: &mut 
         _ => {}
     }
     read_task(catalog, given, &mut keys)?;
-    given.read_into(&mut keys, protocol.keys())?;
-    Ok(Target { protocol, keys })
+    Ok(keys)
 }
 
 /// Adds the task to `keys`, and its source or sink. Returns whether it is another than gossip.
@@ -39,16 +46,39 @@ pub(super) fn read_task(catalog: &Catalog, given: &mut Given, keys: &mut Values)
 }
 
 /// What a graph is built against: the protocol `against`, or else the run's, or with no run `sparse`.
-/// Unless that is the run's, its name and keys join the graph's `keys`.
-pub(super) fn read_against(catalog: &Catalog, given: &mut Given, keys: &mut Values) -> Result<Target> {
+/// Unless that is the run's, with the run's keys, its name and keys join the graph's `keys`, and the run's own comes second.
+pub(super) fn read_against(
+    catalog: &Catalog,
+    given: &mut Given,
+    keys: &mut Values,
+) -> Result<(Target, Option<Target>)> {
     let run = given.was_read(PROTOCOL.name).then(|| given.take(&PROTOCOL)).flatten();
-    let target = match given.take(&AGAINST) {
-        Some(name) => read_target(catalog, &name, &AGAINST, given)?,
-        None => read_target(catalog, &given.take(&PROTOCOL).unwrap_or_else(|| "sparse".to_owned()), &PROTOCOL, given)?,
+    let (name, key) = match given.take(&AGAINST) {
+        Some(name) => (name, AGAINST),
+        None => (given.take(&PROTOCOL).unwrap_or_else(|| "sparse".to_owned()), PROTOCOL),
     };
-    if run.is_none_or(|run| !run.trim().eq_ignore_ascii_case(target.protocol.name())) {
-        keys.set(&AGAINST, Value::Text(target.protocol.name().to_owned()));
-        keys.given.extend(target.keys.given.clone());
-    }
-    Ok(target)
+    let target = match catalog.is_stock(&AGAINST_KEYS).then(|| given.take(&AGAINST_KEYS)).flatten() {
+        Some(text) => {
+            let protocol = catalog.protocol(&name).map_err(|error| error.at(key.name))?.clone();
+            let (mut own, mut own_keys) = (Given::default(), Values::default());
+            let read =
+                own.set_params(protocol.keys(), &text).and_then(|()| own.read_into(&mut own_keys, protocol.keys()));
+            read.map_err(|error| error.at(AGAINST_KEYS.name))?;
+            keys.set(&AGAINST_KEYS, Value::Text(params([&own_keys])));
+            let model = read_model(catalog, given)?;
+            keys.given.extend(model.given.clone());
+            own_keys.given.extend(model.given);
+            Target { protocol, keys: own_keys }
+        }
+        None => {
+            let target = read_target(catalog, &name, &key, given)?;
+            if run.as_ref().is_some_and(|run| run.trim().eq_ignore_ascii_case(target.protocol.name())) {
+                return Ok((target, None));
+            }
+            keys.given.extend(target.keys.given.clone());
+            target
+        }
+    };
+    keys.set(&AGAINST, Value::Text(target.protocol.name().to_owned()));
+    Ok((target, run.map(|run| read_target(catalog, &run, &PROTOCOL, given)).transpose()?))
 }

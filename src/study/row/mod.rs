@@ -90,7 +90,7 @@ pub struct Row {
     pub family: String,
     /// The flush model asked for. It has no effect on a protocol that never flushes.
     pub flush: String,
-    /// The seed of the graph, its labels and the protocol's coins.
+    /// The seed of the protocol's coins and, unless `graph_seed` is set, of the graph and its labels.
     pub seed: u64,
     /// Further keys that are not at their default, as `key=value`, sorted and joined by `;`.
     pub params: String,
@@ -125,6 +125,10 @@ pub struct Row {
     /// For the family `hardest`: the family that won and all keys of that run, spelled like `params`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub construction: Option<String>,
+    /// For the family `hardest`: the channels that it could not jam, joined by `;`. There, the time may be far below
+    /// the worst case.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unjammed: Option<String>,
     /// The task, where it was set. Unless it is `gossip`, the gossip columns and `flushes` are empty.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub task: Option<String>,
@@ -144,8 +148,12 @@ pub(crate) type Varied = Arc<BTreeMap<String, String>>;
 
 /// The column of a key. A user's key may be named like a fixed column.
 pub(crate) fn column_of(key: &str) -> String {
-    let is_fixed =
-        COLUMNS.iter().chain(&CHANNEL_COLUMNS).chain(&TASK_COLUMNS).chain(&["construction"]).any(|&name| name == key);
+    let is_fixed = COLUMNS
+        .iter()
+        .chain(&CHANNEL_COLUMNS)
+        .chain(&TASK_COLUMNS)
+        .chain(&["construction", "unjammed"])
+        .any(|&name| name == key);
     if is_fixed { format!("param_{key}") } else { key.to_owned() }
 }
 
@@ -169,6 +177,7 @@ pub(crate) struct Layout {
     pub has_channel_columns: bool,
     pub has_construction: bool,
     pub has_task: bool,
+    pub has_unjammed: bool,
     pub varied: BTreeSet<String>,
 }
 
@@ -179,6 +188,7 @@ impl Layout {
             has_channel_columns: row.on_channel.is_some(),
             has_construction: row.construction.is_some(),
             has_task: row.task.is_some(),
+            has_unjammed: row.unjammed.is_some(),
             ..Self::default()
         }
     }
@@ -194,7 +204,10 @@ impl Layout {
         let of_channel = CHANNEL_COLUMNS.into_iter().filter(move |_| self.has_channel_columns);
         let of_task = TASK_COLUMNS.into_iter().filter(move |_| self.has_task);
         let fixed = COLUMNS.into_iter().chain(of_channel).chain(self.has_construction.then_some("construction"));
-        fixed.chain(of_task).chain(self.varied.iter().map(String::as_str))
+        fixed
+            .chain(of_task)
+            .chain(self.has_unjammed.then_some("unjammed"))
+            .chain(self.varied.iter().map(String::as_str))
     }
 
     pub fn cells(&self, row: &Row) -> impl Iterator<Item = String> {
@@ -205,7 +218,9 @@ impl Layout {
         let of_task = self.has_task.then(|| [row.task().to_owned(), number(row.time()), number(row.time_in_steps())]);
         let varied =
             self.varied.iter().map(|name| row.varied.get(name).map(|value| as_text(value)).unwrap_or_default());
-        row.cells().into_iter().chain(of_channel).chain(construction).chain(of_task.into_iter().flatten()).chain(varied)
+        let unjammed = self.has_unjammed.then(|| row.unjammed.clone().unwrap_or_default());
+        let fixed = row.cells().into_iter().chain(of_channel).chain(construction);
+        fixed.chain(of_task.into_iter().flatten()).chain(unjammed).chain(varied)
     }
 
     pub fn line(&self, row: &Row) -> Vec<u8> {
@@ -247,6 +262,7 @@ impl Row {
             ratio: None,
             on_channel: None,
             construction: None,
+            unjammed: None,
             task: None,
             rounds: None,
             steps: None,
@@ -265,6 +281,11 @@ impl Row {
 
     pub(crate) fn time_in_steps(&self) -> Option<u64> {
         self.gossip_steps.or(self.steps)
+    }
+
+    /// Its rounds and its deadline, if it finished after that.
+    pub(crate) fn lateness(&self) -> Option<(u64, u128)> {
+        self.time().zip(self.deadline_rounds).filter(|&(rounds, deadline)| u128::from(rounds) > deadline)
     }
 
     pub(crate) fn with_ratio(self) -> Self {

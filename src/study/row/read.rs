@@ -25,7 +25,7 @@ const MAX_KEYS: usize = 64;
 const REQUIRED: [&str; 3] = ["protocol", "n", "gossip_rounds"];
 
 /// The columns that hold no numbers.
-const TEXT_COLUMNS: [&str; 7] = ["series", "protocol", "family", "flush", "params", "status", "task"];
+const TEXT_COLUMNS: [&str; 8] = ["series", "protocol", "family", "flush", "params", "status", "task", "unjammed"];
 
 /// The numbers that say which run a row is, and its time. A report can do without any other.
 const ESSENTIAL: [&str; 6] = ["seed", "n", "m", "delta", "gossip_rounds", "rounds"];
@@ -39,7 +39,7 @@ pub(crate) fn read(path: &Path) -> Result<(Vec<Row>, Vec<String>)> {
 
 pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
     let header = find_header(text)?;
-    let names = COLUMNS.into_iter().chain(TASK_COLUMNS.into_iter().filter(|_| has_tasks(&header)));
+    let names = COLUMNS.into_iter().chain(TASK_COLUMNS.into_iter().filter(|_| has_tasks(&header))).chain(["unjammed"]);
     let columns: Vec<(&str, usize)> = names.filter_map(|name| Some((name, header.column(name)?))).collect();
     columns.iter().try_for_each(|&(_, column)| header.check_unique(column))?;
 
@@ -227,6 +227,7 @@ impl<'a> Cells<'a> {
             ratio: self.real("ratio")?,
             on_channel: None,
             construction: None,
+            unjammed: self.filled("unjammed").map(|cell| canonical(cell).into_owned()),
             varied: Default::default(),
             task,
             rounds,

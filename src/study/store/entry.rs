@@ -28,6 +28,9 @@ pub(crate) struct Entry {
     /// Whether its rows have a `construction`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_hardest: bool,
+    /// Whether they have `unjammed` too, which those of earlier editions of `hardest` lack.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub names_unjammed: bool,
     /// Its cells in the columns of the keys that the study varies.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub varied: Varied,
@@ -67,13 +70,15 @@ impl Entry {
             .any(|protocol| catalog.is_registered(protocol, point.family()));
         let build = if is_registered { binary_hash() } else { "" };
         let id = short_hash(format!("{RESULTS_VERSION} {build} {}", point.identity(is_registered)));
+        let is_hardest = point.gossip().is_some_and(|gossip| gossip.source.hardest().is_some());
         Self {
             series: point.series.clone(),
             point: point.describe(),
             params: point.params(),
             seeds,
             is_channel: point.gossip().is_none(),
-            is_hardest: point.gossip().is_some_and(|gossip| gossip.source.hardest().is_some()),
+            is_hardest,
+            names_unjammed: is_hardest,
             varied: Varied::default(),
             names_task: point.gossip().is_some_and(|gossip| gossip.names_task),
             is_audited: point.gossip().is_some_and(|gossip| gossip.audit),

@@ -65,6 +65,7 @@ impl<'a> Meta<'a> {
             has_channel_columns: self.points.iter().any(|entry| entry.is_channel),
             has_task: self.points.iter().any(|entry| entry.names_task),
             has_construction: self.points.iter().any(|entry| entry.is_hardest),
+            has_unjammed: self.points.iter().any(|entry| entry.names_unjammed),
             varied: self.points.iter().flat_map(|entry| entry.varied.keys().cloned()).collect(),
         }
     }

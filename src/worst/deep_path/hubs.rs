@@ -10,6 +10,7 @@ use crate::model::plan::{Discharge, Rule};
 use crate::worst::cover::Means;
 use crate::worst::jam::{Hop, Jammer};
 use crate::worst::model::Depth;
+use crate::worst::rehearsal::FixedPart;
 use crate::worst::target::Aim;
 
 /// The most nodes that are looked at for one feeder.
@@ -22,8 +23,8 @@ const NODES_PER_SHORTCUT: usize = 12;
 const TRIAL_HOPS: Node = 12;
 
 /// What the hubs look like, for one plan.
-pub(super) struct Design {
-    jammer: Jammer,
+pub(super) struct Design<'a> {
+    jammer: Jammer<'a>,
     /// How long the rumor should stay on the path.
     rounds: u64,
     least_feeders: usize,
@@ -59,12 +60,14 @@ impl LeadIn {
     }
 }
 
-impl Design {
-    pub fn new(aim: &Aim, further: usize, rng: &mut Rng) -> Self {
-        let Aim { plan, setting, .. } = aim;
+impl<'a> Design<'a> {
+    /// If it `rehearses`, each node is taken to do what it would if it heard nothing and had the mean in-degree.
+    pub fn new(aim: &'a Aim, further: usize, rehearses: bool, rng: &mut Rng, limits: &'a Limits) -> Result<Self, Halt> {
+        let (Aim { plan, setting, .. }, n) = (aim, aim.setting.n.saturating_u64() as usize);
+        let fixed = || rehearses.then(|| FixedPart::all_alone(n, 1 + (further / n) as u64));
         if let Some(depth) = Depth::best(plan, setting) {
-            let (jammer, feeders) = (Jammer::new(aim, &plan.phases[..depth.phases]), 1 << depth.layer);
-            return Self {
+            let (jammer, feeders) = (Jammer::new(aim, &plan.phases[..depth.phases], fixed(), limits), 1 << depth.layer);
+            return Ok(Self {
                 rounds: depth.rounds.max(plan.phases[0].rounds).saturating_u64(),
                 jammer,
                 least_feeders: feeders,
@@ -72,19 +75,19 @@ impl Design {
                 usual_feeders: feeders,
                 most_sampled: if depth.phases == 1 { LARGE_SAMPLE } else { USUAL_SAMPLE },
                 lead_in: None,
-            };
+            });
         }
-        let jammer = Jammer::against_all(aim);
-        let room = aim.delta.map_or(jammer.labels.n as usize / 2, |delta| delta as usize - 1).min(further / 2);
-        let most_feeders = match (jammer.has_work(), jammer.has_round_robin()) {
+        let mut jammer = Jammer::against_all(aim, fixed(), limits);
+        let room = aim.delta.map_or(n / 2, |delta| delta as usize - 1).min(further / 2);
+        let most_feeders = match (jammer.has_work(), jammer.has_round_robin(0)?) {
             (false, _) => Some(0),
             (true, true) if aim.delta.is_none() => None,
-            (true, _) => Some(best_limit(&jammer, room, further, rng)),
+            (true, _) => Some(best_limit(&mut jammer, room, further, rng)?),
         };
-        let usual_feeders = trial(&jammer, most_feeders, rng).1.into_iter().min().unwrap_or(0) * 3 / 4;
+        let usual_feeders = trial(&mut jammer, most_feeders, rng)?.1.into_iter().min().unwrap_or(0) * 3 / 4;
         // A rumor that has missed all flushes meets one early in the replay.
         let rounds = if plan.replay { jammer.end() / 16 * 9 } else { jammer.end() };
-        Self {
+        Ok(Self {
             jammer,
             rounds,
             least_feeders: 0,
@@ -92,7 +95,7 @@ impl Design {
             usual_feeders,
             most_sampled: USUAL_SAMPLE,
             lead_in: LeadIn::new(aim),
-        }
+        })
     }
 
     pub fn has_feeders(&self) -> bool {
@@ -101,7 +104,7 @@ impl Design {
 
     /// Adds hubs, from the highest node down, while the pool keeps its arcs. Returns the last.
     pub fn feed_hubs(
-        &self,
+        &mut self,
         aim: &Aim,
         further: usize,
         arcs: &mut Vec<(Node, Node)>,
@@ -120,7 +123,7 @@ impl Design {
             let contenders = if aim.setting.is_half_duplex() { &[hub][..] } else { &[] };
             let lead_in = self.lead_in.filter(|lead_in| since < lead_in.rounds && place < lead_in.most_hubs);
             means.most = lead_in.map(|lead_in| lead_in.feeders).or(self.most_feeders);
-            let jam = self.jammer.hold(&Hop { sender: hub + 1, since, contenders }, &means, rng);
+            let jam = self.jammer.hold(&Hop { sender: hub + 1, since, contenders }, &means, rng)?;
             since = if place == 1 { 0 } else { jam.until };
 
             // Looking at more nodes saves feeders and costs time, so look no harder than the arcs demand.
@@ -144,25 +147,25 @@ impl Design {
 }
 
 /// Holds a rumor for a few hops. Returns the rounds that it takes, and the feeders at each hop.
-fn trial(jammer: &Jammer, most: Option<usize>, rng: &mut Rng) -> (u64, Vec<usize>) {
+fn trial(jammer: &mut Jammer, most: Option<usize>, rng: &mut Rng) -> Result<(u64, Vec<usize>), Halt> {
     let n = jammer.labels.n;
     let (means, mut since) = (Means { below: n - n / 2, is_free: &|_| true, most, sample: 4 }, 0);
     let feeders = (n - TRIAL_HOPS.min(n / 2)..n).rev().map(|sender| {
-        let jam = jammer.hold(&Hop { sender, since, contenders: &[] }, &means, rng);
+        let jam = jammer.hold(&Hop { sender, since, contenders: &[] }, &means, rng)?;
         since = jam.until;
-        jam.jammers.len()
+        Ok(jam.jammers.len())
     });
-    let feeders = feeders.collect();
-    (since, feeders)
+    let feeders = feeders.collect::<Result<_, _>>()?;
+    Ok((since, feeders))
 }
 
 /// More feeders hold a rumor longer, but leave arcs for fewer hubs. Of the limits 0, 1, 2, 4, … up to `room`,
 /// this is the one under which the whole path promises to be slowest.
-fn best_limit(jammer: &Jammer, room: usize, further: usize, rng: &mut Rng) -> usize {
+fn best_limit(jammer: &mut Jammer, room: usize, further: usize, rng: &mut Rng) -> Result<usize, Halt> {
     let n = jammer.labels.n as usize;
     let (mut best, mut best_rounds) = (0, 0);
     for most in [0].into_iter().chain((0..).map(|doublings| 1 << doublings).take_while(|&most| most <= room)) {
-        let (rounds, feeders) = trial(jammer, Some(most), rng);
+        let (rounds, feeders) = trial(jammer, Some(most), rng)?;
         let hubs = (further * feeders.len()).checked_div(feeders.iter().sum()).map_or(n, |hubs| hubs.min(n / 2));
         let rounds = u128::from(rounds) * hubs as u128;
         if rounds > best_rounds {
@@ -172,7 +175,7 @@ fn best_limit(jammer: &Jammer, room: usize, further: usize, rng: &mut Rng) -> us
             break;
         }
     }
-    best
+    Ok(best)
 }
 
 /// `feeders`, and random nodes `below` until they are `count`.

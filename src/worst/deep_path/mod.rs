@@ -7,28 +7,21 @@
 mod falling;
 mod hubs;
 
-use super::target::{Aim, Target};
-use crate::base::error::Result;
+use super::target::{Aim, least_pool};
 use crate::base::random::Rng;
 use crate::engine::{Halt, Limits};
 use crate::model::graph::Node;
 use hubs::Design;
 
-/// The run on a deep path. A plan that needs Δ gets that of the smallest pool.
-pub(super) fn aim(target: &Target, n: u64, m: u64, seed: u64) -> Result<Aim> {
-    let delta = least_pool((m - n) as usize).min(n as usize - 1) as u64;
-    target.aim(n, m, None, seed).or_else(|_| target.aim(n, m, Some(delta), seed))
-}
-
-/// The fewest nodes in a row that have room for `further` arcs that all point back.
-fn least_pool(further: usize) -> usize {
-    let size = (2 * further).isqrt().max(1);
-    (size..).find(|size| size * (size - 1) / 2 >= further).unwrap_or(size)
-}
-
-pub(super) fn arcs(aim: &Aim, m: usize, rng: &mut Rng, limits: &Limits) -> Result<Vec<(Node, Node)>, Halt> {
+pub(super) fn arcs(
+    aim: &Aim,
+    m: usize,
+    rehearses: bool,
+    rng: &mut Rng,
+    limits: &Limits,
+) -> Result<Vec<(Node, Node)>, Halt> {
     let n = aim.setting.n.saturating_u64() as usize;
-    let design = Design::new(aim, m - n, rng);
+    let mut design = Design::new(aim, m - n, rehearses, rng, limits)?;
     if !design.has_feeders() {
         return Ok(falling::arcs(&aim.plan, n as Node, m));
     }

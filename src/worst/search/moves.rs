@@ -1,16 +1,19 @@
 //! Small changes to a graph, aimed at the journey of its slowest rumor. Blind ones hardly ever slow that down.
 
-use super::Fit;
-use crate::base::random::Rng;
-use crate::model::graph::{Graph, Node};
+use rustc_hash::FxHashSet;
 
-/// Many changes leave no simple, strongly connected graph. After so many in a row, there may be no other.
+use super::{Fit, Search};
+use crate::base::random::Rng;
+use crate::model::graph::{Graph, Node, Topology};
+
+/// Many changes leave no graph of the kind that is searched. After so many in a row, there may be no other.
 const ATTEMPTS: usize = 64;
 
 type Arc = (Node, Node);
 
 /// Another graph that fits.
-pub(super) fn change(graph: &Graph, journey: &[Node], fit: Fit, rng: &mut Rng) -> Option<Graph> {
+pub(super) fn change(search: &Search, graph: &Graph, journey: &[Node], rng: &mut Rng) -> Option<Graph> {
+    let (fit, topology) = (search.fit, search.topology);
     (0..ATTEMPTS).find_map(|_| {
         let mut draft = Rewiring { graph, arcs: graph.arcs().collect(), rng };
         let hop = draft.hop_of(journey);
@@ -37,10 +40,13 @@ pub(super) fn change(graph: &Graph, journey: &[Node], fit: Fit, rng: &mut Rng) -
                 draft.arcs.push((feeder, hop.1));
             }
         }
-        if let Fit::Arcs(m) = fit {
-            draft.resize(m, journey);
+        if topology == Topology::Undirected {
+            draft.mirror();
         }
-        Graph::new(graph.n(), &draft.arcs).ok().filter(|changed| changed != graph)
+        if let Fit::Arcs(m) = fit {
+            draft.resize(m, journey, topology);
+        }
+        search.admit(graph.n(), &draft.arcs).filter(|changed| changed != graph)
     })
 }
 
@@ -55,8 +61,12 @@ impl Rewiring<'_> {
         self.rng.below(self.graph.n() as u64) as Node
     }
 
+    /// If the node hears nobody, any arc.
     fn arc_into(&mut self, node: Node) -> Arc {
-        (self.rng.pick(self.graph.senders(node)), node)
+        match self.graph.senders(node) {
+            [] => self.rng.pick(&self.arcs),
+            senders => (self.rng.pick(senders), node),
+        }
     }
 
     /// An arc of the journey. For a step that was a flush, and now and then anyway, some other arc.
@@ -105,22 +115,41 @@ impl Rewiring<'_> {
     /// Sends the rumor through one more node, which loses its other ways in and out.
     fn detour(&mut self, hop: Arc) {
         let via = self.node();
-        let bypass = (self.arc_into(via).0, self.rng.pick(self.graph.receivers(via)));
+        let before = self.arc_into(via).0;
+        let bypass = (
+            before,
+            if self.graph.receivers(via).is_empty() { before } else { self.rng.pick(self.graph.receivers(via)) },
+        );
         self.arcs.retain(|&arc| arc != hop && arc != bypass && arc.0 != via && arc.1 != via);
         self.arcs.extend([(hop.0, via), (via, hop.1)].into_iter().chain(Some(bypass).filter(|arc| arc.0 != arc.1)));
     }
 
+    /// Does to the reverse of each arc what has been done to that arc.
+    fn mirror(&mut self) {
+        let present: FxHashSet<Arc> = self.arcs.iter().copied().collect();
+        let was_present = |(from, to): Arc| self.graph.receivers(from).contains(&to);
+        let is_kept = |&(from, to): &Arc| present.contains(&(to, from)) || !was_present((to, from));
+        let mut links: Vec<Arc> =
+            self.arcs.iter().copied().filter(is_kept).map(|(a, b)| (a.min(b), a.max(b))).collect();
+        links.sort_unstable();
+        links.dedup();
+        self.arcs = links.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).collect();
+    }
+
     /// Drops random arcs, or adds arcs that are no short cut for the rumor: back along its journey, or into it.
-    fn resize(&mut self, m: usize, journey: &[Node]) {
+    /// An undirected graph has its arcs in pairs, which come and go together.
+    fn resize(&mut self, m: usize, journey: &[Node], topology: Topology) {
+        let step = if topology == Topology::Undirected { 2 } else { 1 };
         while self.arcs.len() > m {
-            let place = self.rng.below(self.arcs.len() as u64);
-            self.arcs.swap_remove(place as usize);
+            let first = self.rng.below((self.arcs.len() / step) as u64) as usize * step;
+            (first..first + step).rev().for_each(|place| _ = self.arcs.swap_remove(place));
         }
         while self.arcs.len() < m {
             let (from, any) = (self.node(), self.node());
             let earlier = &journey[..journey.iter().position(|&node| node == from).unwrap_or(journey.len())];
-            let to = if earlier.is_empty() || self.rng.below(4) == 0 { any } else { self.rng.pick(earlier) };
-            self.arcs.push((from, to));
+            let is_blind = earlier.is_empty() || topology == Topology::Acyclic || self.rng.below(4) == 0;
+            let to = if is_blind { any } else { self.rng.pick(earlier) };
+            self.arcs.extend([(from, to), (to, from)].into_iter().take(step));
         }
     }
 }

@@ -21,11 +21,12 @@ use super::{Document, Figure, Section};
 use crate::analysis::variation::{Variation, variations};
 use crate::analysis::{Curve, Group, Size, groups};
 use crate::base::error::{Result, refuse};
+use crate::study::caveats;
 use crate::study::point::Catalog;
 use crate::study::row::Row;
 use fits::Fits;
 
-/// The first screen has room for so many, beside the one on failures.
+/// The first screen has room for so many, beside those on failures, missed deadlines and the limits of the hardest graphs.
 const MAX_FINDINGS: usize = 3;
 
 /// What the rows say about time against one size or key.
@@ -82,6 +83,8 @@ pub(crate) fn study(catalog: &Catalog, rows: &[Row], x: Option<&str>) -> Result<
         findings.extend(other.findings.first().cloned());
     }
     findings.push(overview::outcome(&rows));
+    findings.splice(..0, caveats::missed_deadlines(rows.iter().copied()));
+    findings.extend(overview::doubts_about_graphs(catalog, &rows));
 
     // A lone size is worth a figure only if there is nothing else to show.
     let drawn: Vec<&Curve> =

@@ -4,12 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::MAX_FINDINGS;
 use super::cells::{self, NAMES, names};
-use super::words::{extent, listed, place, rounds};
+use super::words::{extent, in_a_row, listed, place, rounds};
 use crate::analysis::report::{Cell, Section, Table, Tone};
 use crate::analysis::{Group, ROUNDS, Setup};
 use crate::base::numbers::{Spread, grouped};
 use crate::base::text::counted;
+use crate::study::point::Catalog;
+use crate::study::point::warnings::seen_coins;
 use crate::study::row::{Row, Status};
+use crate::study::{caveats, varied};
 
 fn failed(rows: &[&Row]) -> usize {
     rows.iter().filter(|row| row.status != Status::Ok).count()
@@ -25,7 +28,7 @@ pub(super) fn lone_points(groups: &[Group]) -> Vec<String> {
     findings.take(MAX_FINDINGS).collect()
 }
 
-/// The finding on failed and late runs.
+/// The finding on failed runs.
 pub(super) fn outcome(rows: &[&Row]) -> String {
     let promised = rows.iter().filter_map(|row| Some((ROUNDS(row)?, row.deadline_rounds? as f64)));
     let (promised, late) = (promised.clone().count(), promised.filter(|(time, deadline)| time > deadline).count());
@@ -38,9 +41,15 @@ pub(super) fn outcome(rows: &[&Row]) -> String {
     };
     match late {
         0 if promised > 0 && failed(rows) == 0 => format!("{finished}, none after its deadline."),
-        0 => format!("{finished}."),
-        late => format!("{finished}. Warning: runs that finished after their deadline: {}.", grouped(late)),
+        _ => format!("{finished}."),
     }
+}
+
+/// What the hard graphs could not jam, and whose coins they have seen.
+pub(super) fn doubts_about_graphs(catalog: &Catalog, rows: &[&Row]) -> Option<String> {
+    let seen = varied::with_seen_coins(catalog, rows);
+    let seen = (!seen.is_empty()).then(|| format!("Warning: {}.", seen_coins(&in_a_row(seen), false)));
+    caveats::unjammed(rows.iter().copied()).into_iter().chain(seen).reduce(|one, other| one + " " + &other)
 }
 
 pub(super) fn small_print(rows: &[&Row], caveat: Option<String>) -> String {

@@ -68,7 +68,11 @@ fn failed_runs_are_listed_even_if_none_finished() {
 
 #[test]
 fn a_run_that_misses_its_deadline_is_pointed_out() {
-    assert!(page(&[Row { deadline_rounds: Some(1), ..row("cycle", 8, 8, 1) }]).contains("after their deadline: 1"));
+    let late = Row { gossip_rounds: Some(600), deadline_rounds: Some(100), ..row("cycle", 8, 8, 1) };
+    let findings = report(&[row("cycle", 16, 16, 1), late]).findings;
+    assert!(findings[0].starts_with("Deadline missed in 1 of 2 runs"), "{findings:?}");
+    assert!(findings[0].contains("(n=8 m=8 seed=1) takes 600 rounds, 6 times its deadline of 100"), "{findings:?}");
+    assert!(!findings.concat().contains("none after its deadline"), "{findings:?}");
 }
 
 #[test]
@@ -295,6 +299,7 @@ fn each_protocol_has_a_finding_and_the_spare_one_goes_to_the_key_that_matters_mo
                 protocol: protocol.into(),
                 params: format!("{keys}{}", row.params).trim_end_matches(';').to_owned(),
                 gossip_rounds: row.gossip_rounds.map(|rounds| (rounds as f64 * pace * factor) as u64),
+                deadline_rounds: None,
                 ..row.clone()
             })
         })

@@ -1,10 +1,11 @@
 //! A run with its decisions taken: what is on the air in each round, and who flushes when.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Air, Sheet, Stream};
 use crate::engine::Network;
-use crate::engine::fast::units::{ByNode, Moment};
+use crate::engine::fast::units::{ByNode, Link, Moment};
 use crate::model::graph::Node;
 
 /// The rounds before [`Self::end`]. Its size grows with the decisions, not with the rounds.
@@ -92,6 +93,44 @@ impl Timeline {
     /// The segment with the round that follows `moment`.
     pub(super) fn segment_after(&self, moment: Moment) -> &Segment {
         &self.segments[self.segments.partition_point(|segment| segment.end <= moment)]
+    }
+
+    /// The segments that overlap `span`, each with its part of that.
+    fn segments_in(&self, span: Range<Moment>) -> impl Iterator<Item = (&Segment, Range<Moment>)> {
+        let first = self.segments.partition_point(|segment| segment.end <= span.start);
+        let segments = self.segments[first..].iter().take_while(move |segment| segment.start < span.end);
+        segments.map(move |segment| (segment, segment.start.max(span.start)..segment.end.min(span.end)))
+    }
+
+    /// The streams that are on the air within `span`, each with the moments between which it is.
+    pub(in crate::engine::fast) fn streams_in(
+        &self,
+        span: Range<Moment>,
+    ) -> impl Iterator<Item = (&Stream, Range<Moment>)> {
+        self.segments_in(span).flat_map(|(segment, part)| segment.air.streams.iter().map(move |it| (it, part.clone())))
+    }
+
+    /// The first moment in `span` after which `receiver` hears anyone on a channel that is logged.
+    pub(in crate::engine::fast) fn first_logged_reception(
+        &self,
+        network: &Network,
+        receiver: Node,
+        span: Range<Moment>,
+    ) -> Option<Moment> {
+        let graph = &network.graph;
+        self.segments_in(span).find_map(|(segment, part)| {
+            let (round, limit) = (part.start.round_since(segment.origin), part.end - part.start);
+            let links = graph.ids_in(receiver).zip(graph.senders(receiver));
+            let links = links.map(|(id, &sender)| Link { sender, receiver, id });
+            let waits = links
+                .flat_map(|link| segment.air.logs.iter().map(move |log| log.wait::<true>(network, link, round, limit)));
+            waits.min().filter(|&wait| wait < limit).map(|wait| part.start + wait)
+        })
+    }
+
+    /// The bytes in the logs of the last segment.
+    pub(in crate::engine::fast) fn latest_log_bytes(&self) -> usize {
+        self.segments.last().map_or(0, |segment| segment.air.logs.iter().map(|log| log.bytes()).sum())
     }
 
     /// Goes on until `end` with `air`, in a phase that began at `origin`. Returns the bytes by which it grows.

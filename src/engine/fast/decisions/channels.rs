@@ -65,6 +65,7 @@ type Playing<'a> = (Box<dyn Player + 'a>, Option<Arc<Log>>);
 
 /// TripleSel's second channel, which serves the pending packets of some `makers`.
 struct PacketChannel {
+    number: usize,
     triplesel: TripleSel,
     makers: FixedBitSet,
     /// `None` once no such packet is pending.
@@ -82,24 +83,25 @@ impl<'a> Channels<'a> {
         let graph = &engine.network.graph;
         let (mut round_robin, mut streams, mut second_channels) = (false, vec![], vec![]);
         let mut players: Vec<Box<dyn Player + 'a>> = Vec::new();
-        for channel in &phase.channels {
-            match &channel.0 {
+        for (number, program) in phase.numbered_channels() {
+            let stream = |pattern| Stream::new(pattern).on_channel(number);
+            match program {
                 Program::Strong(strong) => round_robin |= strong.is_round_robin(),
-                Program::Oblivious(schedule) => streams.push(Stream::new(Pattern::Other(Arc::clone(schedule)))),
+                Program::Oblivious(schedule) => streams.push(stream(Pattern::Other(Arc::clone(schedule)))),
                 Program::ByInDegree(schedules) => {
-                    streams.push(Stream::new(Pattern::Other(Arc::new(ByInDegree::new(engine.network, &**schedules)))));
+                    streams.push(stream(Pattern::Other(Arc::new(ByInDegree::new(engine.network, &**schedules)))));
                 }
                 Program::WhilePending(pattern) => {
-                    streams.push(Stream::new(pattern.clone()).only_for(pending.followed().clone()));
+                    streams.push(stream(pattern.clone()).only_for(pending.followed().clone()));
                 }
                 Program::TripleSelFirst(triplesel) => {
                     let (pattern, length) = triplesel.first_selector();
-                    streams.push(Stream::new(pattern).repeating(length, triplesel.length().saturating_u64()));
+                    streams.push(stream(pattern).repeating(length, triplesel.length().saturating_u64()));
                 }
                 &Program::TripleSelSecond { triplesel, layer } => {
                     let is_served = |&node: &_| phase.layers().is_some_and(|layers| layers.of(graph, node) == layer);
                     let makers = set_of(graph, graph.nodes().filter(is_served));
-                    second_channels.push(PacketChannel { triplesel, makers, execution: None });
+                    second_channels.push(PacketChannel { number, triplesel, makers, execution: None });
                 }
                 &Program::Decay(decay) => players.push(Box::new(DecayPlayer::new(**engine, decay))),
                 Program::OnceInformed { schedule, period } => {
@@ -177,6 +179,6 @@ impl PacketChannel {
         pending.for_each_copy(&self.makers, |holder, maker| held.entry(label(holder)).or_default().push(label(maker)));
         let speakers = if common.is_empty() { holders } else { set_of(graph, graph.nodes()) };
         let schedule = Arc::new(self.triplesel.second_channel(common, held));
-        Ok(Stream::new(Pattern::Other(schedule)).starting(round).only_for(speakers))
+        Ok(Stream::new(Pattern::Other(schedule)).on_channel(self.number).starting(round).only_for(speakers))
     }
 }

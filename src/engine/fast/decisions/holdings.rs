@@ -26,6 +26,8 @@ pub(crate) struct Holdings<'a> {
     tiles: Option<Vec<Tile>>,
     /// Whether a pivot is likely to save more than it costs. It cannot change the result.
     pivot_pays: bool,
+    /// Whether the timeline may lack the rounds before `now`, which rules out pivots.
+    is_past_shed: bool,
     rng: Rng,
 }
 
@@ -33,7 +35,26 @@ impl<'a> Holdings<'a> {
     pub fn new(engine: &'a Engine<'a>, born: Moment) -> Self {
         let graph = &engine.network.graph;
         let (followed, everywhere, rng) = (everyone(graph), set_of(graph, []), Rng::new(born.0, "pivots"));
-        Self { engine, born, now: born, followed, everywhere, tiles: None, pivot_pays: true, rng }
+        Self { engine, born, now: born, followed, everywhere, tiles: None, pivot_pays: true, is_past_shed: false, rng }
+    }
+
+    /// The rumors, on a timeline whose past is shed as they move on.
+    pub(in crate::engine::fast) fn never_looking_back(engine: &'a Engine<'a>) -> Self {
+        let mut rumors = Self::new(engine, Moment::START);
+        rumors.is_past_shed = true;
+        rumors
+    }
+
+    /// A copy, whose memory is counted.
+    pub(in crate::engine::fast) fn try_clone(&self) -> Result<Self, Halt> {
+        self.engine.take(self.tiles.iter().flatten().map(Tile::bytes).sum())?;
+        let (followed, everywhere) = (self.followed.clone(), self.everywhere.clone());
+        Ok(Self { followed, everywhere, tiles: self.tiles.clone(), rng: self.rng.clone(), ..*self })
+    }
+
+    /// The moment that it has come to.
+    pub(in crate::engine::fast) fn now(&self) -> Moment {
+        self.now
     }
 
     pub fn born(&self) -> Moment {
@@ -74,7 +95,8 @@ impl<'a> Holdings<'a> {
             return Ok(());
         }
         let (engine, span) = (self.engine, self.now..moment);
-        let tries_pivot = self.pivot_pays && self.followed.difference_count(&self.everywhere) > 64;
+        let may_pivot = self.pivot_pays && !self.is_past_shed;
+        let tries_pivot = may_pivot && self.followed.difference_count(&self.everywhere) > 64;
         let retired = if tries_pivot { self.retire_by_pivot(timeline, moment)? } else { 0 };
         let rumors = if self.now == Moment::START { self.scattered().count_ones(..) } else { 0 };
         let thinning = Thinning::new(engine, timeline, rumors, moment)?;
@@ -155,6 +177,20 @@ impl<'a> Holdings<'a> {
         items.set(node as usize, self.followed[node as usize]);
         for tile in self.tiles.iter().flatten() {
             items.extend(tile.makers_of(tile.row_of(node)).map(|item| item as usize));
+        }
+        items
+    }
+
+    /// The followed items that any of `nodes` holds.
+    pub(in crate::engine::fast) fn held_by_any(&self, nodes: &FixedBitSet) -> FixedBitSet {
+        let mut items = &self.followed & nodes;
+        if !nodes.is_clear() {
+            items.union_with(&self.everywhere);
+        }
+        for tile in self.tiles.iter().flatten() {
+            let runs = tile.runs().filter(|(_, holders)| holders.iter().any(|&holder| nodes[holder as usize]));
+            let columns = runs.fold(Block::ZERO, |all, (row, _)| all | row);
+            items.extend(tile.makers_of(columns).map(|item| item as usize));
         }
         items
     }

@@ -13,6 +13,9 @@ use crate::engine::fast::units::Moment;
 use crate::engine::{Halt, Stage};
 use crate::model::plan::{Phase, Plan};
 
+/// Logs smaller than this are always kept.
+const LEAST_LOG_BYTES: usize = 32 << 20;
+
 pub(crate) struct Recorder<'a> {
     pub engine: &'a Engine<'a>,
     pub plan: &'a Plan,
@@ -28,6 +31,10 @@ pub(crate) struct Recorder<'a> {
     latest_table: Option<Arc<ClearTable>>,
     /// Whether a decision, the replay or the caller may look at what has been played.
     needs_the_past: bool,
+    /// About the bytes in the logs that have not been shed.
+    log_bytes: usize,
+    /// With more than so many, it records no further until they are.
+    most_log_bytes: usize,
 }
 
 /// The phase that has begun.
@@ -54,19 +61,34 @@ impl<'a> Recorder<'a> {
             has_replayed: false,
             latest_table: None,
             needs_the_past: true,
+            log_bytes: 0,
+            most_log_bytes: usize::MAX,
         }
     }
 
     /// For a caller that will not read the timeline.
     pub fn for_times_alone(self) -> Self {
         let needs_the_past = self.plan.replay || self.plan.flushes();
-        Self { needs_the_past, ..self }
+        // The logs may grow until a bit for each node and rumor would be far smaller.
+        let most_log_bytes = LEAST_LOG_BYTES.max(self.engine.network.graph.n().pow(2));
+        Self { needs_the_past, ..self }.with_room_for(most_log_bytes)
+    }
+
+    /// Makes it [pause](Self::is_paused) at so many `bytes` of logs, unless the past is needed.
+    pub fn with_room_for(self, bytes: usize) -> Self {
+        Self { most_log_bytes: if self.needs_the_past { usize::MAX } else { bytes }, ..self }
+    }
+
+    /// Whether it records no further until the past is shed.
+    pub(in crate::engine::fast) fn is_paused(&self) -> bool {
+        self.log_bytes > self.most_log_bytes
     }
 
     /// Frees what has been played, unless it is needed. Then a broadcast takes no more memory as it goes on.
     pub(in crate::engine::fast) fn shed_the_past(&mut self) {
         if !self.needs_the_past {
             self.engine.limits.give_back(self.timeline.shed_the_past());
+            self.log_bytes = 0;
         }
     }
 
@@ -79,8 +101,11 @@ impl<'a> Recorder<'a> {
         self.timeline.end() == self.fails_at
     }
 
-    /// Records up to the next decision. Returns `false` if the run is over.
+    /// Records up to the next decision. Returns `false` if the run is over, or the recorder is paused.
     pub fn extend(&mut self) -> Result<bool, Halt> {
+        if self.is_paused() {
+            return Ok(false);
+        }
         let (limits, now) = (self.engine.limits, self.timeline.end());
         let _stage = limits.stopwatch.enter(Stage::Decisions);
         limits.stopwatch.reach(now.0);
@@ -105,6 +130,7 @@ impl<'a> Recorder<'a> {
         };
         if now < running.end {
             self.record(&mut running, now)?;
+            self.log_bytes += self.timeline.latest_log_bytes();
         }
         self.running = Some(running);
         Ok(true)

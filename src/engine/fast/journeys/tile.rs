@@ -6,6 +6,7 @@ use crate::base::bits::{Block, Kernel};
 use crate::model::graph::Node;
 
 /// Who holds which of up to 512 items. A node that holds none takes no room.
+#[derive(Clone)]
 pub(in crate::engine::fast) struct Tile {
     /// The maker of each column's item.
     makers: Vec<Node>,

@@ -29,16 +29,19 @@ impl Followed {
 }
 
 /// Extends the recorder's timeline until gossip is done. `None` if the run ends first.
-pub(in crate::engine::fast) fn gossip(recorder: &mut Recorder) -> Result<Option<Followed>, Halt> {
+///
+/// The slowest rumor is exact if it finishes after `floor`. Otherwise it is only proven that none does, which is far cheaper.
+pub(in crate::engine::fast) fn gossip(recorder: &mut Recorder, floor: Moment) -> Result<Option<Followed>, Halt> {
     let engine = recorder.engine;
     let (mut proof, mut late) = (Proof::new(engine), engine.network.graph.nodes().next_back());
     while let Some(rumor) = late {
         let Some(spread) = broadcast(recorder, rumor, |_| {})? else { return Ok(None) };
         let (timeline, (last, finish)) = (recorder.timeline(), spread.last());
         proof.record(&[(rumor, finish)]);
-        late = proof.look_back(timeline, &[last], finish)?;
+        let moment = finish.max(floor.min(timeline.end()));
+        late = proof.look_back(timeline, &[last], moment)?;
         if late.is_none() {
-            late = proof.search(timeline, finish, Some(spread))?;
+            late = proof.search(timeline, moment, Some(spread))?;
         }
         if late.is_none() {
             let unfinished = proof.follow_the_rest(timeline, timeline.end())?;

@@ -20,7 +20,9 @@ fn gossip_and_quasi_gossip_are_done_when_their_definitions_first_hold() {
         let (truth, limits) = (Truth::of(network, plan), Limits::none());
         let engine = Engine::new(network, Kernel::widest(), &limits).unwrap();
         let (mut recorder, finishes) = (Recorder::new(&engine, plan), truth.finishes());
-        let Some(gossip) = gossip(&mut recorder).unwrap() else { return assert!(finishes.contains(&Moment::NEVER)) };
+        let Some(gossip) = gossip(&mut recorder, Moment::START).unwrap() else {
+            return assert!(finishes.contains(&Moment::NEVER));
+        };
         assert!(gossip.finishes.iter().all(|&(rumor, finish)| finishes[rumor as usize] == finish));
         assert_eq!(Some(&gossip.slowest().1), finishes.iter().max());
 

@@ -6,7 +6,7 @@ use super::{Density, Family, Request, both_ways};
 use crate::base::deadline;
 use crate::base::error::{Result, refuse};
 use crate::base::random::Rng;
-use crate::model::graph::{Adjacency, Node};
+use crate::model::graph::{Adjacency, Node, Topology};
 
 /// Coordinates are whole numbers below this, so that distances compare exactly.
 const SIDE: u64 = 1 << 30;
@@ -24,6 +24,10 @@ impl Family for Geometric {
 
     fn density(&self) -> Density {
         Density::Arcs
+    }
+
+    fn topology(&self) -> Topology {
+        Topology::Undirected
     }
 
     fn size(&self, request: &Request) -> Result<(usize, usize)> {

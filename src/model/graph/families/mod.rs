@@ -1,8 +1,10 @@
-//! Graph families. Each is simple and strongly connected by construction, and is built in about O(m).
+//! Graph families. Each is simple and connected by construction, and is built in about O(m).
 
+mod acyclic;
 mod circulant;
 mod geometric;
 mod gnp;
+mod harary;
 pub(crate) mod necklace;
 mod power_law;
 pub(crate) mod random;
@@ -15,7 +17,7 @@ use std::sync::Arc;
 
 pub(crate) use gnp::EXPECTED_M;
 
-use super::Node;
+use super::{Node, Topology};
 use crate::base::deadline;
 use crate::base::error::Result;
 use crate::base::keys::{Key, Values};
@@ -37,6 +39,14 @@ pub trait Family: Send + Sync {
         &[]
     }
 
+    /// The class that its graphs are in.
+    ///
+    /// An [acyclic](Topology::Acyclic) family builds graphs in which every node has a path to node 0. That node becomes
+    /// the sink under any labels. For a broadcast it becomes the source, and every arc is turned round.
+    fn topology(&self) -> Topology {
+        Topology::Strong
+    }
+
     /// Whether its node numbers are meant as labels. Otherwise labels are shuffled by default.
     fn chooses_labels(&self) -> bool {
         false
@@ -48,7 +58,7 @@ pub trait Family: Send + Sync {
     /// If the family has no such graph.
     fn size(&self, request: &Request) -> Result<(usize, usize)>;
 
-    /// The arcs `(from, to)` of a simple, strongly connected digraph of that size.
+    /// The arcs `(from, to)` of a simple digraph of that size and [topology](Self::topology).
     /// They must depend on `request` and `rng` alone.
     ///
     /// Under a `timeout` this runs on a thread of its own. Once the time is up, the next draw from `rng` unwinds it,
@@ -62,7 +72,7 @@ pub trait Family: Send + Sync {
 pub enum Density {
     /// `n` alone.
     Fixed,
-    /// The key `m`, with n ≤ m ≤ n(n−1).
+    /// The key `m`, with n ≤ m ≤ n(n−1). For an acyclic family, n−1 ≤ m ≤ n(n−1)/2.
     Arcs,
     /// The key `delta`, with 1 ≤ Δ < n.
     Degree,
@@ -84,7 +94,7 @@ pub struct Request {
 
 pub(crate) fn built_in() -> Vec<Arc<dyn Family>> {
     let mut families: Vec<Arc<dyn Family>> = textbook::ALL.into_iter().map(|family| Arc::new(family) as _).collect();
-    families.extend::<[Arc<dyn Family>; 9]>([
+    families.extend::<[Arc<dyn Family>; 12]>([
         Arc::new(tree::Tree),
         Arc::new(random::Random),
         Arc::new(gnp::Gnp),
@@ -94,6 +104,9 @@ pub(crate) fn built_in() -> Vec<Arc<dyn Family>> {
         Arc::new(circulant::Circulant),
         Arc::new(necklace::Necklace),
         Arc::new(stretched_necklace::StretchedNecklace),
+        Arc::new(harary::Harary),
+        Arc::new(acyclic::DagLayers),
+        Arc::new(acyclic::RandomDag),
     ]);
     families
 }

@@ -3,7 +3,7 @@
 use super::{Density, Family, Request, both_ways};
 use crate::base::error::Result;
 use crate::base::random::Rng;
-use crate::model::graph::Node;
+use crate::model::graph::{Node, Topology};
 
 pub(super) struct Tree;
 
@@ -18,6 +18,10 @@ impl Family for Tree {
 
     fn density(&self) -> Density {
         Density::Fixed
+    }
+
+    fn topology(&self) -> Topology {
+        Topology::Undirected
     }
 
     fn size(&self, request: &Request) -> Result<(usize, usize)> {

@@ -16,7 +16,7 @@ use crate::base::bits::Block;
 use crate::engine::Network;
 use crate::engine::fast::units::{Link, Round};
 use crate::model::graph::Node;
-use crate::model::selector::Pattern;
+use crate::model::selector::{Pattern, Schedule};
 
 /// How many words are scanned in one go. By then another arc has often brought the news.
 const SCAN: usize = 32;
@@ -29,6 +29,8 @@ const FEW_RIVALS: usize = 32;
 pub(in crate::engine::fast) struct Stream {
     pub(super) id: Id,
     pub(super) pattern: Pattern,
+    /// Its place among the channels of its phase.
+    pub channel: usize,
     /// The round of the phase that is its round 0.
     start: Round,
     /// It plays `length` rounds, keeps silent, and restarts after `period`.
@@ -67,7 +69,17 @@ impl Stream {
     /// A stream that everyone follows from the phase's start, and that does not repeat.
     pub fn new(pattern: Pattern) -> Self {
         let (id, jams) = Default::default();
-        Self { id, pattern, start: Round(0), length: u64::MAX, period: u64::MAX, speakers: None, jams }
+        Self { id, pattern, channel: 0, start: Round(0), length: u64::MAX, period: u64::MAX, speakers: None, jams }
+    }
+
+    pub fn on_channel(self, channel: usize) -> Self {
+        Self { channel, ..self }
+    }
+
+    /// Whether `node` transmits in `round` of the phase, which is not before the stream's start.
+    pub fn transmits(&self, network: &Network, node: Node, round: u64) -> bool {
+        let own = (round - self.start.0) % self.period;
+        own < self.length && self.speaks(node) && self.pattern.transmits(network.label(node).0, own)
     }
 
     pub fn starting(self, start: Round) -> Self {

@@ -1,0 +1,172 @@
+//! `--explain`: the last rumor's journey, as JSON and for people.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::graph::ids_by_label;
+use super::output::Fields;
+use crate::base::bits::Kernel;
+use crate::base::console;
+use crate::base::error::{Error, Result};
+use crate::base::fault;
+use crate::base::numbers::grouped;
+use crate::engine::fast::{self, Carrier, ExplainedHop};
+use crate::engine::{Limits, Network};
+use crate::model::graph::Node;
+use crate::model::plan::Plan;
+use crate::study::point::Gossip;
+
+/// The text lists a journey of up to so many hops whole, and of a longer one so many of the longest waits.
+const LISTED_HOPS: usize = 16;
+const LISTED_JAMMERS: usize = 4;
+
+pub(super) struct Explanation {
+    network: Network,
+    plan: Plan,
+    hops: Vec<ExplainedHop>,
+    /// Each node's id in the graph file, if there is one.
+    ids: Option<Vec<String>>,
+}
+
+impl Explanation {
+    pub fn of(gossip: &Gossip, seed: u64, kernel: Kernel, limits: &Limits) -> Result<Self> {
+        let run = gossip.prepare(seed)?;
+        let hops = fault::contain(|| fast::explain(&run.network, &run.plan, kernel, limits))?.map_err(|halt| {
+            Error::Failed(format!("explaining the run ended as {}; raise --timeout or --memory", halt.status()))
+        })?;
+        Ok(Self { network: run.network, plan: run.plan, hops, ids: ids_by_label(&gossip.source, seed) })
+    }
+
+    fn label(&self, node: Node) -> u64 {
+        self.network.label(node).0
+    }
+
+    /// Its label, and its id where that is another.
+    fn name(&self, node: Node) -> String {
+        let label = self.label(node).to_string();
+        match self.ids.as_ref().map(|ids| &ids[node as usize]) {
+            Some(id) if *id != label => format!("{label} “{id}”"),
+            _ => label,
+        }
+    }
+
+    fn channel_name(&self, carrier: Carrier) -> String {
+        carrier
+            .channel
+            .map_or_else(|| "flush".to_owned(), |it| self.plan.phases[carrier.phase].channel_names().swap_remove(it))
+    }
+
+    fn phase_name(&self, carrier: Carrier) -> String {
+        let name = &self.plan.phases[carrier.phase].name;
+        if carrier.is_replay { format!("replay of {name}") } else { name.clone() }
+    }
+
+    /// Adds `journey` to the JSON.
+    pub fn add_to(&self, fields: &mut Fields) {
+        let hop = |hop: &ExplainedHop| {
+            let mut fields = Fields::default();
+            fields.plain("from", Some(self.label(hop.from)));
+            fields.plain("to", Some(self.label(hop.to)));
+            fields.plain("round", hop.carrier.map(|_| hop.until.0 - 1));
+            fields.plain("wait", Some(hop.until - hop.since));
+            // The flush channel is the last of its phase.
+            let number = |it: Carrier| it.channel.unwrap_or(self.plan.phases[it.phase].width() as usize - 1);
+            fields.plain("channel", hop.carrier.map(number));
+            fields.plain("in_degree", Some(self.network.graph.senders(hop.to).len()));
+            fields.plain("collisions", Some(hop.collisions));
+            fields.numbers("jammers", hop.jammers.iter().map(|&(node, _)| self.label(node)));
+            fields.optional_text("channel_name", hop.carrier.map(|it| self.channel_name(it)));
+            fields.optional_text("phase", hop.carrier.map(|it| self.phase_name(it)));
+            fields.plain("other_flushes", Some(hop.other_flushes));
+            if let Some(ids) = &self.ids {
+                fields.text("from_id", &ids[hop.from as usize]);
+                fields.text("to_id", &ids[hop.to as usize]);
+            }
+            fields
+        };
+        fields.list("journey", &self.hops.iter().map(hop).collect::<Vec<_>>());
+    }
+
+    pub fn text(&self) -> String {
+        let (Some(first), Some(last)) = (self.hops.first(), self.hops.last()) else { return String::new() };
+        let (rumor, target, hops) = (self.name(first.from), self.name(last.to), self.hops.len());
+        let opening = match last.carrier {
+            Some(_) => {
+                format!("The rumor of {rumor} is the last, and reaches {target} in {}.", amount(hops as u64, "hop"))
+            }
+            None => {
+                format!("The rumor of {rumor} is stranded: it never gets from {} to {target}.", self.name(last.from))
+            }
+        };
+        let collisions = grouped(self.hops.iter().map(|hop| hop.collisions).sum::<u64>());
+        let mut places: Vec<usize> = (0..hops).collect();
+        let heading = if hops > LISTED_HOPS {
+            places.sort_by_key(|&place| Reverse(self.hops[place].until - self.hops[place].since));
+            places.truncate(LISTED_HOPS);
+            format!("The {LISTED_HOPS} longest waits; --format json has every hop:\n")
+        } else {
+            String::new()
+        };
+        let header =
+            ["hop", "from", "to", "round", "wait", "in-degree", "collisions", "channel", "jammers (collisions)"];
+        let lines =
+            [header.map(String::from).to_vec()].into_iter().chain(places.into_iter().map(|place| self.line(place)));
+        format!(
+            "\n{opening} Its chances lost to collisions: {collisions}.\n{}\n{heading}{}",
+            self.by_channel(),
+            console::table(&lines.collect::<Vec<_>>(), header.len())
+        )
+    }
+
+    /// A line for each channel that carries the rumor, with its part of the time.
+    fn by_channel(&self) -> String {
+        let mut totals: BTreeMap<String, (u64, usize)> = BTreeMap::new();
+        for hop in &self.hops {
+            let total = totals
+                .entry(hop.carrier.map_or_else(|| "no channel".to_owned(), |it| self.channel_name(it)))
+                .or_default();
+            *total = (total.0 + (hop.until - hop.since), total.1 + 1);
+        }
+        let mut totals = Vec::from_iter(totals);
+        totals.sort_by_key(|&(_, (rounds, _))| Reverse(rounds));
+        let line = |(name, (rounds, hops)): (String, (u64, usize))| {
+            format!("  {} on {name}, after waits of {} in all\n", amount(hops as u64, "hop"), amount(rounds, "round"))
+        };
+        totals.into_iter().map(line).collect()
+    }
+
+    fn line(&self, place: usize) -> Vec<String> {
+        let hop = &self.hops[place];
+        let mut jammers = hop.jammers.clone();
+        jammers.sort_by_key(|&(_, collisions)| Reverse(collisions));
+        let listed = jammers
+            .iter()
+            .take(LISTED_JAMMERS)
+            .map(|&(node, count)| format!("{} ({})", self.name(node), grouped(count)));
+        let others =
+            (jammers.len() > LISTED_JAMMERS).then(|| format!("{} more", grouped(jammers.len() - LISTED_JAMMERS)));
+        let channel = match hop.carrier {
+            Some(Carrier { channel: None, .. }) if hop.other_flushes > 0 => {
+                format!("flush, after {} others", grouped(hop.other_flushes))
+            }
+            Some(carrier) => self.channel_name(carrier),
+            None => "none".to_owned(),
+        };
+        vec![
+            grouped(place + 1),
+            self.name(hop.from),
+            self.name(hop.to),
+            hop.carrier.map_or_else(|| "never".to_owned(), |_| grouped(hop.until.0 - 1)),
+            grouped(hop.until - hop.since),
+            grouped(self.network.graph.senders(hop.to).len()),
+            grouped(hop.collisions),
+            channel,
+            listed.chain(others).collect::<Vec<_>>().join(", "),
+        ]
+    }
+}
+
+/// As in `1,024 hops`.
+fn amount(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,128 @@
+//! Why a run takes as long as it does: the last rumor's journey, and the collisions that held it up at each hop.
+//!
+//! The journey is a path of earliest arrivals, so its hops divide the run's time between them. In each round only one
+//! receiver matters, and [`chances`] looks at its senders alone.
+
+mod chances;
+
+use std::collections::VecDeque;
+
+use super::units::{ByNode, Moment, complement, members};
+use super::{Engine, Recorder, Spreading, Timeline, late_rumors, slowest_rumor, sources};
+use crate::base::bits::Kernel;
+use crate::engine::{Halt, Limits, Network};
+use crate::model::graph::{Graph, Node};
+use crate::model::plan::Plan;
+use crate::model::task::Task;
+
+/// One step of the last rumor.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct ExplainedHop {
+    pub from: Node,
+    pub to: Node,
+    /// From this moment `from` has the rumor.
+    pub since: Moment,
+    /// From this moment `to` has it, or the run is over.
+    pub until: Moment,
+    /// `None` if it never gets there.
+    pub carrier: Option<Carrier>,
+    /// The transmissions of `from` that `to` missed in the rounds before, on all spreading channels.
+    pub collisions: u64,
+    /// The nodes that transmitted then too, ascending, each with the number of these collisions that it was part of.
+    pub jammers: Vec<(Node, u64)>,
+    /// The flushes that ended in the meantime, and did not carry the rumor.
+    pub other_flushes: u64,
+}
+
+/// Where a hop is heard.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Carrier {
+    /// The phase's place in the plan.
+    pub phase: usize,
+    pub is_replay: bool,
+    /// The lowest channel of that phase on which the arc is clear. `None` for a flush.
+    pub channel: Option<usize>,
+}
+
+/// The hops of a rumor whose arrival completes the task. If the run ends first, they are those of a rumor that is
+/// stranded, and the last is one that it never makes.
+pub(crate) fn explain(
+    network: &Network,
+    plan: &Plan,
+    kernel: Kernel,
+    limits: &Limits,
+) -> Result<Vec<ExplainedHop>, Halt> {
+    limits.lend(|limits| {
+        let engine = Engine::new(network, kernel, limits)?;
+        let mut recorder = Recorder::new(&engine, plan);
+        let slowest = slowest_rumor(&mut recorder)?;
+        let timeline = recorder.timeline();
+        let stops = match slowest {
+            Some((rumor, end)) => last_journey(&engine, timeline, rumor, end)?,
+            None => stranded_journey(&engine, timeline)?,
+        };
+        let mut hops: Vec<_> = stops.windows(2).map(|pair| hop(timeline, pair[0], pair[1])).collect();
+        chances::count(&engine, plan, timeline, &mut hops)?;
+        Ok(hops)
+    })
+}
+
+/// A node of a journey, and the moment from which it has the rumor.
+type Arrival = (Node, Moment);
+
+fn last_journey(engine: &Engine, timeline: &Timeline, rumor: Node, end: Moment) -> Result<Vec<Arrival>, Halt> {
+    let spread = Spreading::new(engine, rumor, Moment::START).until(timeline, end)?;
+    if let Task::Gather { sink } = engine.network.task {
+        return Ok(spread.journey(sink));
+    }
+    // A flush reaches many nodes at once. A neighbour of the flusher shows best why the rumor had to wait for it.
+    let journey = spread.journey(spread.last().0);
+    let (teller, _) = journey[journey.len() - 2];
+    let neighbour = engine.network.graph.receivers(teller).iter().find(|&&node| spread.arrival(node) == end);
+    let is_heard_in_full = |other: &Vec<Arrival>| other[other.len() - 2].0 == teller;
+    Ok(neighbour.map(|&node| spread.journey(node)).filter(is_heard_in_full).unwrap_or(journey))
+}
+
+fn stranded_journey(engine: &Engine, timeline: &Timeline) -> Result<Vec<Arrival>, Halt> {
+    let (network, end) = (engine.network, timeline.end());
+    let rumor = match network.task {
+        Task::Gossip => members(&late_rumors(engine, timeline, end)?).next_back(),
+        Task::Broadcast { source } => Some(source),
+        Task::Gather { sink } => {
+            members(&complement(sources(engine, timeline, Moment::START, &[(sink, end)])?)).next_back()
+        }
+    };
+    let Some(rumor) = rumor else { return Ok(Vec::new()) };
+    let spread = Spreading::new(engine, rumor, Moment::START).until(timeline, end)?;
+    let has_it = |node: Node| spread.arrival(node) != Moment::NEVER;
+    let missed = network.graph.nodes().find(|&node| network.task.is_sink(node) && !has_it(node));
+    let Some((from, to)) = missed.and_then(|missed| blocked_arc(&network.graph, missed, has_it)) else {
+        return Ok(Vec::new());
+    };
+    Ok(spread.journey(from).into_iter().chain([(to, Moment::NEVER)]).collect())
+}
+
+/// Of the arcs from a node that `has_it` to one that has not, one that is nearest to the node that was `missed`.
+fn blocked_arc(graph: &Graph, missed: Node, has_it: impl Fn(Node) -> bool) -> Option<(Node, Node)> {
+    let (mut queue, mut is_seen) = (VecDeque::from([missed]), ByNode::filled(graph, false));
+    while let Some(to) = queue.pop_front() {
+        for &from in graph.senders(to) {
+            if has_it(from) {
+                return Some((from, to));
+            } else if !std::mem::replace(&mut is_seen[from], true) {
+                queue.push_back(from);
+            }
+        }
+    }
+    None
+}
+
+/// A hop with no chance counted yet. It is taken for a flush until a clear channel is found.
+fn hop(timeline: &Timeline, (from, since): Arrival, (to, arrival): Arrival) -> ExplainedHop {
+    let until = arrival.min(timeline.end());
+    let phase = timeline.phases.iter().rfind(|phase| phase.start < until).filter(|_| arrival == until);
+    let carrier = phase.map(|phase| Carrier { phase: phase.index, is_replay: phase.is_replay, channel: None });
+    let flushes_by = |moment: Moment| timeline.flushes.partition_point(|flush| flush.end <= moment) as u64;
+    let other_flushes = flushes_by(if arrival == until { until - 1 } else { until }) - flushes_by(since);
+    ExplainedHop { from, to, since, until, carrier, collisions: 0, jammers: Vec::new(), other_flushes }
+}

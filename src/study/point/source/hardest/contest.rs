@@ -1,0 +1,193 @@
+//! Simulates candidates, and keeps the slowest. Which these are does not depend on the order in which they finish.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+use super::Hardest;
+use super::candidates::{Candidate, HubShape};
+use crate::base::bits::Kernel;
+use crate::base::error::Error;
+use crate::base::fault;
+use crate::engine::{Halt, Limits, fast};
+use crate::model::plan::Program;
+use crate::study::point::{Source, Unbuilt};
+use crate::worst::search::Tried;
+use crate::worst::{Blueprint, ceiling, selectors_suffice};
+
+/// A graph of hubs that takes one part in so many of the longest time may win with another number of hubs.
+const PROMISING_PART: u64 = 3;
+/// A rehearsal has held if the real run takes at least this share of the time that it promised.
+const HELD_SHARE: f64 = 0.9;
+
+/// A candidate's place in the contest, and that of its variant. The first wins a tie.
+type EntryNumber = (usize, usize);
+
+pub(super) struct Finisher {
+    number: EntryNumber,
+    pub tried: Tried,
+    pub source: Source,
+}
+
+#[derive(Default)]
+pub(super) struct Standings {
+    /// From the slowest on.
+    pub slowest: Vec<Finisher>,
+    /// The graphs of hubs whose time is known, with that time.
+    hubs: Vec<(u64, EntryNumber, HubShape)>,
+    /// Of the rehearsals, the longest time that one promised, and the most of a promise that a real run kept.
+    promised: u64,
+    kept: u64,
+    /// The candidates so far.
+    entered: usize,
+}
+
+impl Standings {
+    /// Keeps so many `places`. The finisher may be a graph of `hubs`, or have been `rehearsed` to take so many rounds.
+    fn add(&mut self, finisher: Finisher, places: usize, hubs: Option<HubShape>, rehearsed: Option<u64>) {
+        let time = finisher.tried.slowness();
+        if let Some(rounds) = rehearsed {
+            self.promised = self.promised.max(rounds);
+            self.kept = self.kept.max(rounds.min(time));
+        }
+        self.hubs.extend(hubs.map(|shape| (time, finisher.number, shape)));
+        self.slowest.push(finisher);
+        self.slowest.sort_by_key(|it| (Reverse(it.tried.slowness()), it.number));
+        self.slowest.truncate(places);
+    }
+
+    fn longest_time(&self) -> u64 {
+        self.slowest.first().map_or(0, |first| first.tried.slowness())
+    }
+
+    /// Whether some graph was about as slow as the most promising rehearsal.
+    pub fn has_rehearsal_held(&self) -> bool {
+        self.promised > 0 && self.kept as f64 >= HELD_SHARE * self.promised as f64
+    }
+
+    /// The slowest graph of hubs, if it is near enough to the slowest of all.
+    pub fn promising_hubs(&self) -> Option<HubShape> {
+        let best = self.hubs.iter().max_by_key(|(time, number, _)| (time, Reverse(number)));
+        let longest = self.longest_time();
+        best.filter(|(time, ..)| *time > longest / PROMISING_PART && longest < u64::MAX).map(|&(.., shape)| shape)
+    }
+}
+
+pub(super) struct Contest<'a> {
+    pub hardest: &'a Hardest,
+    /// How many of the slowest are kept.
+    pub places: usize,
+    /// Of the graphs and their labels.
+    pub seed: u64,
+    /// The seed of the runs on them.
+    pub coins: u64,
+    pub kernel: Kernel,
+    pub limits: &'a Limits,
+    /// Is told of every graph, and shown those whose time is found.
+    pub watch: &'a (dyn Fn(Option<&Tried>) + Sync),
+    pub standings: Mutex<Standings>,
+}
+
+impl Contest<'_> {
+    pub fn standings(&self) -> MutexGuard<'_, Standings> {
+        self.standings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The engine plays adaptive nodes on one thread, so for these the candidates run side by side, each with a share
+    /// of the memory. One that outgrows its share gets another try, alone.
+    pub fn enter(&self, candidates: &[Candidate]) -> Result<(), Unbuilt> {
+        let Hardest { target, n, m, .. } = self.hardest;
+        let first = self.standings().entered;
+        self.standings().entered += candidates.len();
+        let run = |place: usize, limits: &Limits| {
+            fault::contain(|| self.run(first + place, &candidates[place], limits))
+                .unwrap_or_else(|error| Err(error.into()))
+        };
+        let workers = if target.has_program(*n, *m, Program::is_played) { rayon::current_num_threads() } else { 1 };
+        let next = AtomicUsize::new(0);
+        let mut left_over: Vec<(usize, Unbuilt)> = self.limits.lend_in_shares(workers, |shares| {
+            let work = |share| {
+                let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+                let mut failures = Vec::new();
+                for place in places.take_while(|&place| place < candidates.len()) {
+                    let Err(cause) = run(place, share) else { continue };
+                    if workers == 1 || !matches!(cause, Unbuilt::Halted(Halt::TooLarge)) {
+                        next.fetch_max(candidates.len(), Ordering::Relaxed);
+                    }
+                    failures.push((place, cause));
+                }
+                failures
+            };
+            shares.par_iter().flat_map_iter(work).collect()
+        });
+        left_over.sort_by_key(|&(place, _)| place);
+        left_over.into_iter().try_for_each(|(place, cause)| match cause {
+            // On one thread it would have been passed over, after a graph on which the protocol fails.
+            _ if self.time_to_beat((first + place, 0), false) == u64::MAX => Ok(()),
+            Unbuilt::Halted(Halt::TooLarge) if workers > 1 => run(place, self.limits),
+            cause => Err(cause),
+        })
+    }
+
+    /// A graph that takes no longer than this is of no interest.
+    fn time_to_beat(&self, number: EntryNumber, is_hub_graph: bool) -> u64 {
+        let standings = self.standings();
+        let last = standings.slowest.get(self.places - 1);
+        let time = last.map_or(0, |last| last.tried.slowness() - u64::from(number < last.number));
+        if is_hub_graph && time < u64::MAX { time.min(standings.longest_time() / PROMISING_PART) } else { time }
+    }
+
+    fn run(&self, place: usize, candidate: &Candidate, limits: &Limits) -> Result<(), Unbuilt> {
+        let (mut blueprint, mut times) = (None, Vec::new());
+        for (variant, source) in candidate.variants.iter().enumerate() {
+            let number = (place, variant);
+            let to_beat = self.time_to_beat(number, candidate.hubs.is_some());
+            if to_beat == u64::MAX {
+                times.push(None);
+                continue;
+            }
+            let blueprint = match &mut blueprint {
+                Some(blueprint) => blueprint,
+                none => none.insert(limits.lend(|limits| source.blueprint(self.seed, limits))?),
+            };
+            // To tell whether a rehearsal has held takes the exact time.
+            let rehearsed = blueprint.rehearsed_rounds.filter(|_| source.labels() == "given");
+            let tried = self.simulate(source, blueprint, if rehearsed.is_some() { 0 } else { to_beat }, limits)?;
+            if let Some(tried) = tried.clone() {
+                let finisher = Finisher { number, tried, source: source.clone() };
+                self.standings().add(finisher, self.places, candidate.hubs, rehearsed);
+            }
+            times.push(tried);
+        }
+        times.iter().for_each(|tried| (self.watch)(tried.as_ref()));
+        Ok(())
+    }
+
+    /// `None` if the graph takes no more than `rounds`, or does not fit.
+    fn simulate(
+        &self,
+        source: &Source,
+        blueprint: &Blueprint,
+        rounds: u64,
+        limits: &Limits,
+    ) -> Result<Option<Tried>, Unbuilt> {
+        let graph = match source.graph(blueprint.arcs.clone(), self.seed, limits) {
+            // It has too many arcs to be padded.
+            Err(Unbuilt::Failed(Error::Input(_))) => return Ok(None),
+            graph => graph?,
+        };
+        if self.hardest.is_regular && !graph.is_regular() {
+            return Ok(None);
+        }
+        let (_, plan, network) = self.hardest.target.on_with_coins(Arc::clone(&graph), self.seed, self.coins)?;
+        let is_ruled_out = ceiling(&plan, &network).is_some_and(|most| most <= rounds)
+            || selectors_suffice(&plan, &network, rounds, self.kernel, limits)?;
+        if is_ruled_out {
+            return Ok(None);
+        }
+        let outcome = fast::outcome_past(&network, &plan, rounds, self.kernel, limits)?;
+        Ok(outcome.map(|outcome| Tried::new(graph, &plan, outcome)))
+    }
+}

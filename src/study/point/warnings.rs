@@ -1,0 +1,75 @@
+//! Warnings about a point that can run, but may not measure what its user thinks.
+
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
+use super::{Point, Source, Tailored};
+use crate::base::console;
+use crate::model::plan::{Plan, Program};
+use crate::model::protocol::Setting;
+use crate::model::task::{SINK, SOURCE, Task};
+use crate::worst::{self, REHEARSE};
+
+/// A label is easily taken for an id, where a file numbers its nodes otherwise.
+pub(super) fn of_other_id(source: &Source, task: Task) {
+    let (key, label) = match task {
+        Task::Gossip => return,
+        Task::Broadcast { source } => (SOURCE.name, source),
+        Task::Gather { sink } => (SINK.name, sink),
+    };
+    let id = source.file().filter(|_| source.labels() == "given").map(|file| file.ids.of(label));
+    if let Some(id) = id.filter(|id| id.parse::<u64>().is_ok_and(|id| id != u64::from(label))) {
+        warn_once(key, &format!("{key} = {label} is a label, which is the node `{id}` of the file"));
+    }
+}
+
+/// A family that is made to be hard may not be for this run.
+pub(super) fn of_mismatch(source: &Source, protocol: &str, setting: &Setting, plan: &Plan) {
+    let family = source.family();
+    let is_deep = [Tailored::DeepPath, Tailored::DeepNecklace].iter().any(|deep| deep.name() == family);
+    let is_blind = is_deep && source.target().is_some() && !source.keys.switch(&REHEARSE);
+    if is_blind && source.against().is_none() && plan.programs().any(Program::depends_on_senders) {
+        let warning = format!(
+            "`{family}` does not jam channels by in-degree or adaptive ones, which {protocol} has, so it may be far from \
+             hard; `long-path` and `hardest` do"
+        );
+        warn_once(family, &warning);
+    } else if let Some(mismatch) = worst::mismatch(family, &source.keys, protocol, setting) {
+        warn_once(family, &mismatch);
+    }
+}
+
+/// What to say of a graph that was built with the coins of the run itself.
+pub(crate) fn seen_coins(protocol: &str, has_graph_seed: bool) -> String {
+    let remedy =
+        if has_graph_seed { "give a graph_seed that is none of the seeds" } else { "set graph_seed to hide them" };
+    format!("the graph has seen the coins of {protocol}, which no bound for a randomized protocol allows for; {remedy}")
+}
+
+impl Point {
+    /// Warns if its graph is built against the very coins of a run. `is_seed` says which seeds are run.
+    pub fn warn_of_seen_coins(&self, is_seed: impl Fn(u64) -> bool) {
+        let Some(gossip) = self.gossip() else { return };
+        let (source, protocol) = (&gossip.source, self.protocol());
+        let Some(against) = source.target().filter(|_| source.graph_seed.is_none_or(is_seed)) else { return };
+        // Looking for coins takes some time, and sizes do not change the answer.
+        if is_first(format!("coins of {protocol} {}", self.params()))
+            && gossip.target().has_coins(source.n, source.m)
+            && (source.against().is_none() || against.has_coins(source.n, source.m))
+        {
+            warn_once(&format!("seen coins of {protocol}"), &seen_coins(protocol, source.graph_seed.is_some()));
+        }
+    }
+}
+
+/// One warning about each `subject` is enough for a process, however many points it has.
+fn warn_once(subject: &str, warning: &str) {
+    if is_first(subject.to_owned()) {
+        console::note(format_args!("warning: {warning}"));
+    }
+}
+
+fn is_first(subject: String) -> bool {
+    static SEEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    SEEN.lock().is_ok_and(|mut seen| seen.insert(subject))
+}
