@@ -80,6 +80,10 @@ fn an_impossible_topology_is_refused_with_its_cause() {
         ("run --protocol round-robin --family random-dag --n 20 --m 40".to_owned(), "set task ="),
         ("run --protocol cgr --task gather --family random-dag --n 20 --m 40".to_owned(), "cgr flushes"),
         ("run --protocol cgr --family complete --n 20 --m 40 --padding hubs".to_owned(), "before it is padded"),
+        (
+            format!("run {GATHER} --family complete --n 40000 --m 2*n --padding hubs --topology acyclic"),
+            "before it is padded",
+        ),
         ("worst --protocol sparse --n 8 --params family=cycle".to_owned(), "`family` has no effect"),
     ] {
         folder.refuses(&arguments, &[cause]);

@@ -283,6 +283,12 @@ impl Best {
                     .to_owned(),
             );
         }
+        if best.is_counterexample() && row.time().is_some() && row.lateness().is_none() {
+            remarks.push(
+                "The protocol was late or failed on it only under the coins of the search, and not of this run."
+                    .to_owned(),
+            );
+        }
         self.format.headline(caveats::missed_deadlines([&row]))?;
         fields.print(self.format, &more)?;
         self.format.remark((!remarks.is_empty()).then(|| remarks.join("\n")))?;

@@ -96,6 +96,15 @@ pub(crate) trait Population: Send {
     /// The channels on which `node` transmits, as bits, and how it sleeps.
     fn act(&mut self, node: usize, round: u64) -> Result<(u64, Sleep)>;
 
+    /// [`Self::act`] for each of `nodes`, in one dynamic call. It replaces `acts`.
+    fn act_all(&mut self, nodes: &[u32], round: u64, acts: &mut Vec<(u64, Sleep)>) -> Result<()> {
+        acts.clear();
+        for &node in nodes {
+            acts.push(self.act(node as usize, round)?);
+        }
+        Ok(())
+    }
+
     /// Hands `receiver` what `sender` transmitted on `channel` when it last acted.
     fn deliver(&mut self, sender: usize, receiver: usize, channel: usize, round: u64) -> Result<()>;
 
@@ -190,6 +199,7 @@ impl<A: Automaton> Drop for Automata<A> {
 }
 
 impl<A: Automaton> Population for Automata<A> {
+    #[inline(always)]
     fn act(&mut self, node: usize, round: u64) -> Result<(u64, Sleep)> {
         let messages = &mut self.messages[node * self.channels..][..self.channels];
         let mut radio = Radio { messages, used: 0, missing: None };

@@ -12,7 +12,7 @@ const SERIES: &str = "broadcast";
 const SELECTIVE: &str = "selective-broadcast";
 
 pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
-    let [typical, hard] = ["random", "hardest"].map(|family| evidence.runs(SERIES, SELECTIVE, family));
+    let [typical, hard] = ["random", "jammed-layers"].map(|family| evidence.runs(SERIES, SELECTIVE, family));
     let decay = evidence.hardest(SERIES, "decay");
     let checks = vec![
         deadlines(&evidence.all_runs(SELECTIVE)),
@@ -76,7 +76,8 @@ fn times_n(factor: f64) -> String {
 }
 
 fn table(prices: &[Price]) -> Table {
-    let header = ["n", "one broadcast on hardest", "W + 1", "flush on random", "flush on hardest", "radio frame"];
+    let header =
+        ["n", "one broadcast on jammed-layers", "W + 1", "flush on random", "flush on jammed-layers", "radio frame"];
     let mut table = Table::new("Rounds in a flush of sparse, for which n are charged", header).named("flush-price");
     for price in prices {
         let broadcast = [thousands(price.n), times_n(price.hardest), thousands(price.broadcasts)];

@@ -221,7 +221,7 @@ fn a_flush_is_priced_by_the_measured_broadcasts_and_a_late_one_contradicts() {
             deadline_rounds: Some(100 * 8192),
             ..row(family, 8192, 16384, 2)
         };
-        let rows = [broadcast("random", 1024), broadcast("hardest", hardest)];
+        let rows = [broadcast("random", 1024), broadcast("jammed-layers", hardest)];
         broadcast::claim(&Evidence { catalog: &Catalog::default(), rows: &rows, audit_failures: &[] }).unwrap()
     };
     // Keys run from 0 to n, so the search has 14 bits.

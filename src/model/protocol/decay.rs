@@ -2,6 +2,7 @@
 //!
 //! In each Decay phase, a node with an informed in-neighbour is informed with probability at least ½. So by
 //! Hoeffding's bound, max(4D, 8·ln(n/ε)) phases take the message along a path of D arcs but with probability ε/n.
+//! The original's rule for stopping is left out: an informed node takes part until the end.
 
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::random::OneIn;
-use super::{LN_INVERSE_EPSILON, Schedule, Slots, Strong};
+use super::{LN_INVERSE_EPSILON, Schedule, Slots, Strong, WINDOW};
 use crate::base::count::Count;
 
 /// The schedule that informed nodes follow. It serves one source, or many with the same message.
@@ -74,10 +74,30 @@ impl Schedule for Broadcast {
     }
 
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
-        match self.levels[..] {
-            [Level::Strong(slots)] => slots.window(label, window),
-            _ => super::window_by_rounds(self, label, window),
+        if let [Level::Strong(slots)] = self.levels[..] {
+            return slots.window(label, window);
         }
+        // Level by level, which takes no division and one hash for each round.
+        let (mut bits, count) = ([0; 8], self.selectors());
+        for first in window * WINDOW..window * WINDOW + count {
+            let places = (first % WINDOW..WINDOW).step_by(count as usize);
+            let mut fill = |length: u64, transmits: &dyn Fn(u64) -> bool| {
+                let mut turn = first / count % length;
+                for place in places.clone() {
+                    bits[place as usize / 64] |= u64::from(transmits(turn)) << (place % 64);
+                    turn = if turn + 1 == length { 0 } else { turn + 1 };
+                }
+            };
+            match self.levels[(first % count) as usize] {
+                // It is RoundRobin, or the one set of all labels.
+                Level::Strong(slots) => {
+                    let own = label % slots.width;
+                    fill(slots.width, &|turn| turn == own);
+                }
+                Level::Random { sets, length } => fill(length, &sets.sets_of(label)),
+            }
+        }
+        bits
     }
 }
 

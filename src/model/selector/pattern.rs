@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::random::{Dyadic, OneIn};
-use super::{LN_INVERSE_EPSILON, Schedule, Strong};
+use super::{LN_INVERSE_EPSILON, Schedule, Slots, Strong};
 use crate::base::count::Count;
 use std::f64::consts::E;
 
@@ -11,6 +11,8 @@ use std::f64::consts::E;
 pub(crate) enum Pattern {
     Dyadic(Dyadic),
     OneIn(OneIn),
+    /// Its slots are the labels, so no two nodes collide.
+    RoundRobin(Slots),
     Other(Arc<dyn Schedule>),
 }
 
@@ -21,6 +23,10 @@ impl Pattern {
         match self {
             Self::Dyadic(sets) => sets.among(label, word, rounds),
             Self::OneIn(sets) => sets.among(label, word, rounds),
+            Self::RoundRobin(slots) => {
+                let first = (label + slots.width - 64 * word % slots.width) % slots.width;
+                (first..64).step_by(slots.width as usize).fold(0, |turns, bit| turns | 1 << bit) & rounds
+            }
             Self::Other(schedule) => schedule.window(label, word / 8)[word as usize % 8] & rounds,
         }
     }
@@ -43,7 +49,7 @@ impl Pattern {
     /// About how many nanoseconds [`Self::among`] takes for a whole word.
     pub fn cost(&self) -> u64 {
         match self {
-            Self::Dyadic(_) => 15,
+            Self::Dyadic(_) | Self::RoundRobin(_) => 15,
             Self::OneIn(_) => 100,
             Self::Other(_) => 1000,
         }
@@ -53,6 +59,7 @@ impl Pattern {
         match self {
             Self::Dyadic(sets) => sets,
             Self::OneIn(sets) => sets,
+            Self::RoundRobin(slots) => slots,
             Self::Other(schedule) => &**schedule,
         }
     }
@@ -74,7 +81,7 @@ impl Schedule for Pattern {
 pub(crate) fn permutation_selector(labels: Count, k: Count) -> (Pattern, Count) {
     let random_length = (k * k).scaled(2.0 * E * (labels.ln() + 1.0 + LN_INVERSE_EPSILON * Count::ONE.ratio(k)));
     if k * labels < random_length {
-        (Pattern::Other(Arc::new(Strong::round_robin(labels).slots())), k * labels)
+        (Pattern::RoundRobin(Strong::round_robin(labels).slots()), k * labels)
     } else {
         (Pattern::OneIn(OneIn::new(k, 0)), random_length)
     }
@@ -89,7 +96,8 @@ mod tests {
     fn a_few_rounds_are_those_of_the_definition() {
         let dyadic = (0..10).map(|exponent| Pattern::Dyadic(Dyadic::many(exponent)));
         let others = [Pattern::OneIn(OneIn::new(3.into(), 0)), Pattern::Other(Arc::new(Dyadic::weak(2)))];
-        for pattern in dyadic.chain(others) {
+        let turns = [9, 64, 1000].map(|labels| Pattern::RoundRobin(Strong::round_robin(labels.into()).slots()));
+        for pattern in dyadic.chain(others).chain(turns) {
             for (word, rounds) in (0..200).map(|word| (word, if word % 2 == 0 { u64::MAX } else { mix(word) })) {
                 let all: u64 = (0..64).map(|bit| u64::from(pattern.transmits(7, 64 * word + bit)) << bit).sum();
                 assert_eq!(pattern.among(7, word, rounds), all & rounds);

@@ -159,6 +159,13 @@ impl OneIn {
         Self { salt, threshold: u64::MAX / k.saturating_u64() }
     }
 
+    /// Tells whether a set has `label`.
+    #[inline(always)]
+    pub fn sets_of(self, label: u64) -> impl Fn(u64) -> bool {
+        let coins = Coins::new(self.salt, label);
+        move |set| coins.toss(set) <= self.threshold
+    }
+
     /// Those of `sets`, as bits for `64·index..64·(index + 1)`, that have `label`.
     #[inline(always)]
     pub fn among(self, label: u64, index: u64, sets: u64) -> u64 {

@@ -183,9 +183,7 @@ pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool
         counted(done, "run")
     ));
     if repeats > 0 {
-        crate::base::console::note(format_args!(
-            "{repeats} of them will be copied, since no seed changes their run on a file"
-        ));
+        crate::base::console::note(format_args!("{repeats} of them will be copied, since no seed changes their run"));
     }
 
     runner::run(study, &shares, &mut store, machine, &meta.made_by()).map_err(can_be_resumed)?;

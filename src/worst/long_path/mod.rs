@@ -73,9 +73,13 @@ impl Requirements<'_> {
             return Ok(best.1);
         }
         let has_round_robin = jammer.has_round_robin(start)?;
+        let pass = u128::from(jammer.labels.range);
         drop(jammer);
-        for pool in self.pool_sizes() {
-            for pool_degree in self.pool_degrees(pool) {
+        // Trials are dear where nodes must be played, so only the first pool is tried with every in-degree.
+        for (place, pool) in self.pool_sizes().into_iter().enumerate() {
+            let best_degree = best.1.pool_degree;
+            for pool_degree in self.pool_degrees(pool).into_iter().filter(|&degree| place == 0 || degree == best_degree)
+            {
                 let mut try_with = |feeders| {
                     let proportions = Proportions { pool, pool_degree, feeders };
                     let promise = Route::new(self, proportions, rng).promise(start, TRIAL_HOPS, rng)?;
@@ -92,10 +96,17 @@ impl Requirements<'_> {
                 let enough = if has_round_robin { try_with(None)?.most_feeders } else { usize::MAX };
                 let room = enough.min(self.most_senders()).min(self.m + 2 - self.n);
                 let limits = [1, 2, 3].into_iter().chain((1..).flat_map(|doublings| [2 << doublings, 3 << doublings]));
+                let mut last_rounds = 0;
                 for limit in limits.take_while(|&limit| limit < room) {
-                    if try_with(Some(limit))?.most_feeders < limit {
+                    let promise = try_with(Some(limit))?;
+                    // For the same reason it stops once RoundRobin ends most waits, since more feeders then only cost hubs.
+                    let waits_for_turns = has_round_robin && promise.rounds > promise.hops as u128 * pass / 2;
+                    let is_past_the_best =
+                        !self.dependence.is_none() && waits_for_turns && promise.rounds < last_rounds;
+                    if promise.most_feeders < limit || is_past_the_best {
                         break;
                     }
+                    last_rounds = promise.rounds;
                 }
             }
         }

@@ -19,7 +19,7 @@ use crate::worst::signal::{Labels, Signal};
 
 /// Past so many bytes of transmissions, the earlier ones of half the fixed part are forgotten. It is a constant and no share
 /// of the memory allowed, since it shapes the graph.
-const MOST_BYTES: usize = 128 << 20;
+const MOST_BYTES: usize = 64 << 20;
 const LEAST_REMEMBERED: Node = 8;
 /// The fixed part is played in steps of n rounds at least, and of so many times that at most.
 const LONGEST_STEP: u64 = 4;

@@ -8,11 +8,11 @@ use crate::engine::collision::Collisions;
 use crate::engine::fast::air::OpenLog;
 use crate::engine::fast::journeys::{Calendar, Event, What};
 use crate::engine::fast::units::{ByNode, Moment, Round};
-use crate::model::automaton::{Adaptive, Population, Station};
+use crate::model::automaton::{Adaptive, Population, Sleep, Station};
 use crate::model::graph::{Graph, Node};
 
 /// What is kept for each node, with its place in the lists.
-const NODE_BYTES: usize = 96;
+const NODE_BYTES: usize = 120;
 
 /// The automata of one phase on one network, all at the same round. Rumors play no part here.
 pub(crate) struct Lockstep {
@@ -21,6 +21,8 @@ pub(crate) struct Lockstep {
     sleepers: Sleepers,
     /// Who acts in the round that was last taken from the sleepers.
     actors: Vec<Node>,
+    /// What each of them does: its channels, and how it sleeps.
+    acts: Vec<(u64, Sleep)>,
     collisions: ByNode<Collisions<u64>>,
     /// In the round last played: each transmitter, with a bit for each of its channels.
     pub senders: Vec<(Node, u64)>,
@@ -110,6 +112,7 @@ impl Lockstep {
             has_many_channels: adaptive.channels() > 1,
             sleepers,
             actors: Vec::new(),
+            acts: Vec::new(),
             collisions: ByNode::filled(graph, Collisions::default()),
             senders: Vec::new(),
             heard: Vec::new(),
@@ -136,8 +139,8 @@ impl Lockstep {
 
     fn act(&mut self, Round(round): Round) -> Result<()> {
         self.senders.clear();
-        for &node in &self.actors {
-            let (channels, sleep) = self.nodes.act(node as usize, round)?;
+        self.nodes.act_all(&self.actors, round, &mut self.acts)?;
+        for (&node, &(channels, sleep)) in self.actors.iter().zip(&self.acts) {
             let (due, is_listening) = sleep.alarm(round);
             self.sleepers.is_listening[node] = is_listening;
             self.sleepers.wake_in(node, due);

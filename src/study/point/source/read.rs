@@ -171,11 +171,13 @@ impl Source {
     pub(super) fn padded(mut self, padding: Padding) -> Result<Self> {
         let (n, m, topology) = (padding.n as u64, padding.m as u64, padding.topology);
         check_topology(topology, n, m, None)?;
+        // To make a graph acyclic takes away about half of its arcs.
+        let most_arcs = if topology == Topology::Acyclic && self.topology() != Some(topology) { 2 * m } else { m };
         if self.topology() == Some(Topology::Acyclic) && topology == Topology::Strong {
             refuse!("topology = strong: family = {} is acyclic, and padding cannot mend that", self.family());
         } else if self.n > n {
             refuse!("n = {n} is below the {} nodes that family = {} has before it is padded", self.n, self.family());
-        } else if self.exact_m().is_some_and(|own| own > m) && topology != Topology::Acyclic {
+        } else if self.exact_m().is_some_and(|own| own > most_arcs) {
             refuse!("m = {m} is below the {} arcs that family = {} has before it is padded", self.m, self.family());
         }
         let base_m = match &self.origin {

@@ -195,6 +195,11 @@ impl Stream {
         is_rush: bool,
     ) -> Wait {
         let (network, graph) = (context.network, &context.network.graph);
+        if let (Pattern::RoundRobin(slots), u64::MAX) = (&self.pattern, self.period) {
+            let (label, turn) = (network.label(link.sender).0, (round.0 - self.start.0) % slots.width);
+            let ahead = if FORWARD { label + slots.width - turn } else { turn + slots.width - label };
+            return wait.or_clear_after(ahead % slots.width);
+        }
         let is_dear = graph.senders(link.receiver).len() > FEW_RIVALS && !matches!(self.pattern, Pattern::Other(_));
         let is_lazy = is_dear && is_rush && graph.receivers(link.sender).len() > 1;
         for (scanned, mut piece) in self.pieces::<FORWARD>(round, 0..wait.rounds).enumerate() {

@@ -18,7 +18,9 @@ use crate::worst::search::Tried;
 use crate::worst::{Blueprint, ceiling, selectors_suffice};
 
 /// A graph of hubs that takes one part in so many of the longest time may win with another number of hubs.
+/// Their number is doubled, so a half would do but for noise. Adaptive nodes take too long to allow for that.
 const PROMISING_PART: u64 = 3;
+const PROMISING_PART_IF_ADAPTIVE: u64 = 2;
 /// A rehearsal has held if the real run takes at least this share of the time that it promised.
 const HELD_SHARE: f64 = 0.9;
 
@@ -67,11 +69,11 @@ impl Standings {
         self.promised > 0 && self.kept as f64 >= HELD_SHARE * self.promised as f64
     }
 
-    /// The slowest graph of hubs, if it is near enough to the slowest of all.
-    pub fn promising_hubs(&self) -> Option<HubShape> {
+    /// The slowest graph of hubs, if it takes more than one `part` in so many of the longest time.
+    fn promising_hubs(&self, part: u64) -> Option<HubShape> {
         let best = self.hubs.iter().max_by_key(|(time, number, _)| (time, Reverse(number)));
         let longest = self.longest_time();
-        best.filter(|(time, ..)| *time > longest / PROMISING_PART && longest < u64::MAX).map(|&(.., shape)| shape)
+        best.filter(|(time, ..)| *time > longest / part && longest < u64::MAX).map(|&(.., shape)| shape)
     }
 }
 
@@ -91,8 +93,15 @@ pub(super) struct Contest<'a> {
 }
 
 impl Contest<'_> {
-    pub fn standings(&self) -> MutexGuard<'_, Standings> {
+    fn standings(&self) -> MutexGuard<'_, Standings> {
         self.standings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The slowest graph of hubs, if it is near enough to the slowest of all.
+    pub fn promising_hubs(&self) -> Option<HubShape> {
+        let Hardest { target, n, m, .. } = self.hardest;
+        let is_adaptive = target.has_program(*n, *m, |program| matches!(program, Program::Adaptive(_)));
+        self.standings().promising_hubs(if is_adaptive { PROMISING_PART_IF_ADAPTIVE } else { PROMISING_PART })
     }
 
     /// The engine plays adaptive nodes on one thread, so for these the candidates run side by side, each with a share
@@ -154,7 +163,8 @@ impl Contest<'_> {
             };
             // To tell whether a rehearsal has held takes the exact time.
             let rehearsed = blueprint.rehearsed_rounds.filter(|_| source.labels() == "given");
-            let tried = self.simulate(source, blueprint, if rehearsed.is_some() { 0 } else { to_beat }, limits)?;
+            let to_beat = if rehearsed.is_some() { 0 } else { to_beat };
+            let tried = self.simulate(source, blueprint, to_beat, candidate.hubs.is_some(), limits)?;
             if let Some(tried) = tried.clone() {
                 let finisher = Finisher { number, tried, source: source.clone() };
                 self.standings().add(finisher, self.places, candidate.hubs, rehearsed);
@@ -171,6 +181,7 @@ impl Contest<'_> {
         source: &Source,
         blueprint: &Blueprint,
         rounds: u64,
+        is_hub_graph: bool,
         limits: &Limits,
     ) -> Result<Option<Tried>, Unbuilt> {
         let graph = match source.graph(blueprint.arcs.clone(), self.seed, limits) {
@@ -182,8 +193,12 @@ impl Contest<'_> {
             return Ok(None);
         }
         let (_, plan, network) = self.hardest.target.on_with_coins(Arc::clone(&graph), self.seed, self.coins)?;
-        let is_ruled_out = ceiling(&plan, &network).is_some_and(|most| most <= rounds)
-            || selectors_suffice(&plan, &network, rounds, self.kernel, limits)?;
+        // Flushes among many large hubs are very slow to simulate, so there only a graph that may win is. Candidates
+        // that run side by side cannot go by the longest time, which depends on their order.
+        let is_dear = plan.flushes() && !plan.programs().any(Program::is_played);
+        let enough = if is_dear && is_hub_graph { self.standings().longest_time() } else { rounds };
+        let is_ruled_out = ceiling(&plan, &network).is_some_and(|most| most <= enough)
+            || selectors_suffice(&plan, &network, enough, self.kernel, limits)?;
         if is_ruled_out {
             return Ok(None);
         }

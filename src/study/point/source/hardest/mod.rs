@@ -94,13 +94,13 @@ impl Hardest {
     /// A protocol's weakness may begin at any in-degree, so it tries numbers of hubs near the best, and other labels.
     fn tune_hubs(&self, contest: &Contest) -> Result<(), Unbuilt> {
         for factor in HUB_FACTORS {
-            let Some(best) = contest.standings().promising_hubs() else { return Ok(()) };
+            let Some(best) = contest.promising_hubs() else { return Ok(()) };
             let counts = [(best.count * 100).div_ceil(factor), (best.count * factor / 100).min(self.n / 2)];
             let shapes =
                 counts.into_iter().filter(|&count| count != best.count).map(|count| HubShape { count, ..best });
             contest.enter(&shapes.filter_map(|shape| self.plain_hub_graph(shape)).collect::<Vec<_>>())?;
         }
-        let best = contest.standings().promising_hubs();
+        let best = contest.promising_hubs();
         contest.enter(best.and_then(|shape| self.relabelled_hub_graph(shape)).as_slice())
     }
 
