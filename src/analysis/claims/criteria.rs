@@ -45,7 +45,7 @@ pub(super) fn section() -> Section {
         ))
         .paragraph(format!(
             "Races. Each side runs on its own hardest graph, at the largest size that both have, and gets the best \
-             of the same constants. Both times are lower bounds on a worst case. So a race is proved only if, under \
+             of the same constants, but for any that its study shows to be far slower. Both times are lower bounds on a worst case. So a race is proved only if, under \
              every constant, one side's time is past a deadline of the other. Else a side that is {CLEAR_GAIN} times as \
              fast is only ahead on the hardest graphs found. The graphs are the hardest in rounds, also for the race in \
              single-channel steps. The paper's comparisons are asymptotic, so a lost race contradicts none."
