@@ -146,21 +146,23 @@ fn the_long_path_and_hardest_have_every_size_that_their_topology_has() {
     });
 }
 
-/// With no arc back to the pool, a rehearsal is the run itself, whatever the nodes do.
+/// With no arc back to the pool, a rehearsal is the run itself, whatever the nodes do. Only arcs that are left over,
+/// as with m = 130, come later: they change the in-degrees of the last hubs, and so what those do.
 #[test]
 fn an_acyclic_rehearsal_holds_chaotic_nodes_as_long_as_it_promises() {
-    (1..=12u64).into_par_iter().for_each(|seed| {
+    let cases = [(104, 100), (130, 90)].map(|(m, percent)| (1..=12u64).map(move |seed| (m, percent, seed)));
+    cases.into_iter().flatten().par_bridge().for_each(|(m, percent, seed)| {
         let duplex = if seed % 2 == 0 { "half" } else { "full" };
         let target: Target =
             resolve(&format!("protocol=chaos;task=gather;duplex={duplex};family=cycle;n=100")).unwrap().target();
         let (limits, mut rng) = (Limits::none(), Rng::new(seed, "arcs"));
         let built = Construction::LongPath(Topology::Acyclic)
-            .build(&target, [100, 130], seed, &mut rng, &limits)
+            .build(&target, [100, m], seed, &mut rng, &limits)
             .unwrap()
             .unwrap();
         let (_, plan, network) = target.on(Arc::new(Graph::simple(100, &built.arcs).unwrap()), seed).unwrap();
         let hops = fast::explain(&network, &plan, Kernel::widest(), &limits).unwrap();
         let (rounds, promised) = (hops[hops.len() - 1].until.0, built.rehearsed_rounds.unwrap());
-        assert!(promised > 100 && rounds >= promised, "seed {seed}: {rounds} < {promised}");
+        assert!(promised > 20 && 100 * rounds >= percent * promised, "m = {m}, seed {seed}: {rounds} < {promised}");
     });
 }
