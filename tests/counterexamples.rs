@@ -103,7 +103,8 @@ fn an_explanation_adds_up_to_the_time_and_names_a_flush_and_the_nodes_of_a_file(
     folder.write("towns.txt", "oslo bergen\nbergen narvik\nnarvik oslo\n");
     let text = folder.run("run --protocol round-robin --graph towns.txt --explain");
     assert!(text.contains("“narvik”") && text.contains("2 hops on round-robin"), "{text}");
-    let text = folder.run("run --protocol round-robin --family cycle --labels reversed --n 100000 --explain");
+    let text =
+        folder.run("run --protocol round-robin --family cycle --labels reversed --n 100000 --task broadcast --explain");
     assert!(text.contains("in 99,999 hops") && text.contains("The 16 longest waits"), "{text}");
     folder.refuses("run --protocol triplesel --family mmac --n 2^20 --k 8 --r 2 --explain", &["multi-set channel"]);
 }
