@@ -36,8 +36,14 @@ pub(super) fn build(wanted: &Requirements) -> Result<Unpadded, Halt> {
         }
     }
     let mut chain = LayerChain::new(wanted, best);
-    while chain.extend()? {}
-    Ok(Unpadded { arcs: chain.arcs, end: chain.last[0], rehearsed_rounds: chain.since })
+    let mut progress = Vec::new();
+    while chain.extend()? {
+        progress.push((chain.unused.len(), chain.since));
+    }
+    // The arcs that are left over will join the last nodes, and be short cuts there. So no wait is promised among these.
+    let joined = (2 * (wanted.m - chain.arcs.len())).isqrt();
+    let rehearsed_rounds = progress.iter().rfind(|&&(left, _)| left >= joined).map_or(0, |&(_, since)| since);
+    Ok(Unpadded { arcs: chain.arcs, end: chain.last[0], rehearsed_rounds })
 }
 
 fn choice(wanted: &Requirements) -> usize {
