@@ -54,7 +54,9 @@ pub(super) struct WorstArgs {
     /// The seed of the search and of the coins
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// A .txt, .csv, .graphml or .dot [default: results/worst-<protocol>-<n>.txt]
+    /// Where the graph goes [default: results/worst-<protocol>-<n>.txt]
+    ///
+    /// A .txt, .csv, .graphml or .dot file.
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
