@@ -1,13 +1,16 @@
 //! Exponents fitted to `(x, samples)` data. All work is in log₂, so sizes of 2^1000 are as good as any.
 
 mod regression;
+mod span;
 #[cfg(test)]
 mod tests;
+mod uneven_noise;
 
 use std::fmt;
 
 use crate::base::numbers::{Spread, mean};
-use regression::{Span, regress};
+use regression::regress;
+use span::Span;
 
 /// A logarithm that shifts an exponent by no more than this does not matter.
 pub(crate) const HARMLESS_LOG_SHIFT: f64 = 0.05;

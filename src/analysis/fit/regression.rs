@@ -12,6 +12,7 @@
 //!
 //! This is the studentised wild bootstrap, which keeps its coverage down to three sizes. The margin is then widened
 //! if neighbouring residuals agree, and is never less than the seeds alone imply.
+//! Where sizes are unevenly spaced, it is also no less than [`UnevenNoise`] gives.
 
 use std::sync::OnceLock;
 
@@ -19,6 +20,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::Estimate;
+use super::span::{NEGLIGIBLE, Span, dot, norm};
+use super::uneven_noise::{UnevenNoise, is_uneven};
 use crate::base::numbers::{mean, student_t};
 
 const REPLICATES: usize = 2000;
@@ -27,8 +30,6 @@ const MOST_SIZES: usize = 64;
 const SEED: u64 = 1;
 /// The 97.5th percentile of the standard normal distribution.
 const NORMAL_QUANTILE: f64 = 1.96;
-/// A vector shorter than this is rounding error.
-const NEGLIGIBLE: f64 = 1e-9;
 
 /// Regresses the mean of each list of `samples` on a constant and the `columns`, and gives each column's coefficient.
 /// `None` if the columns depend on each other.
@@ -38,11 +39,14 @@ pub(super) fn regress<const N: usize>(columns: [&[f64]; N], samples: &[&[f64]]) 
     let residuals = model.residuals(&means);
     let has_spare_sizes = means.len() > model.basis.len();
     let margins = has_spare_sizes.then(|| bootstrap_margins(&model, &weights, &residuals));
+    let noise = (has_spare_sizes && is_uneven(columns[0])).then(|| UnevenNoise::fit(&columns, &means));
+    let widened = |margin: f64, weights: &[f64]| {
+        let of_uneven_noise = noise.as_ref().map_or(0.0, |noise| noise.margin(weights));
+        (margin * serial_widening(&residuals)).max(seed_margin(weights, samples)).max(of_uneven_noise)
+    };
     Some(std::array::from_fn(|index| Estimate {
         value: dot(&weights[index], &means),
-        margin: margins
-            .as_ref()
-            .map(|margins| (margins[index] * serial_widening(&residuals)).max(seed_margin(&weights[index], samples))),
+        margin: margins.as_ref().map(|margins| widened(margins[index], &weights[index])),
     }))
 }
 
@@ -61,38 +65,6 @@ fn weights(columns: &[&[f64]]) -> Option<Vec<Vec<f64>>> {
         Some(own.iter().map(|value| value / square).collect())
     };
     columns.iter().enumerate().map(of_column).collect()
-}
-
-/// An orthonormal basis of a constant and some columns.
-pub(super) struct Span {
-    basis: Vec<Vec<f64>>,
-}
-
-impl Span {
-    /// Gram–Schmidt on columns of `len` values. `None` if they depend on each other.
-    pub fn of<'a>(len: usize, columns: impl IntoIterator<Item = &'a [f64]>) -> Option<Self> {
-        let mut span = Self { basis: vec![vec![1.0 / (len as f64).sqrt(); len]] };
-        for column in columns {
-            let own = span.residuals(column);
-            let length = Some(norm(&own)).filter(|&length| length > NEGLIGIBLE && length.is_finite())?;
-            span.basis.push(own.iter().map(|value| value / length).collect());
-        }
-        Some(span)
-    }
-
-    /// What is left of `values` after the best fit within this span.
-    pub fn residuals(&self, values: &[f64]) -> Vec<f64> {
-        let mut left = values.to_vec();
-        for direction in &self.basis {
-            let share = dot(direction, &left);
-            left.iter_mut().zip(direction).for_each(|(value, unit)| *value -= share * unit);
-        }
-        left
-    }
-
-    fn leverage(&self, index: usize) -> f64 {
-        self.basis.iter().map(|direction| direction[index] * direction[index]).sum()
-    }
 }
 
 fn bootstrap_margins(model: &Span, weights: &[Vec<f64>], residuals: &[f64]) -> Vec<f64> {
@@ -184,12 +156,4 @@ fn seed_margin(weights: &[f64], samples: &[&[f64]]) -> f64 {
 pub(super) fn normal(rng: &mut impl Rng) -> f64 {
     let mut uniform = || ((rng.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64;
     (-2.0 * libm::log(uniform())).sqrt() * libm::cos(std::f64::consts::TAU * uniform())
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(left, right)| left * right).sum()
-}
-
-fn norm(values: &[f64]) -> f64 {
-    dot(values, values).sqrt()
 }

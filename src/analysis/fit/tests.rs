@@ -88,6 +88,39 @@ fn intervals_keep_their_coverage_when_large_sizes_have_fewer_seeds() {
 }
 
 #[test]
+fn intervals_keep_their_coverage_under_uneven_noise_and_spacing() {
+    let designs: [&[i32]; 9] = [
+        &[4, 10, 11, 12, 13],
+        &[4, 5, 10, 11, 12, 13],
+        &[4, 12, 13],
+        &[4, 11, 12, 13],
+        &[4, 5, 6, 7, 16],
+        &[4, 6, 7, 8],
+        &[4, 7, 10, 11, 12, 13],
+        &[4, 6, 8, 10, 12, 14],
+        &[8, 9, 10, 11],
+    ];
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(7);
+    for (sizes, noise_power) in designs.into_iter().flat_map(|sizes| [-1.0, -0.5, 0.0, 0.5].map(|it| (sizes, it))) {
+        for seeds in [1, 2, 5] {
+            let mut trial = || {
+                let noise = |x: f64| 0.05 * libm::exp2(noise_power * (x - 8.0));
+                let xs = sizes.iter().map(|&x| f64::from(x));
+                let data: Vec<_> = xs.map(|x| noisy(&mut rng, x, 0.6 * x, seeds, 0.0, noise(x))).collect();
+                covers(power(&data).unwrap().exponent, 0.6)
+            };
+            let coverage = (0..1000).filter(|_| trial()).count() as f64 / 1000.0;
+            assert!(coverage >= 0.9, "{sizes:?}, noise as x^{noise_power}, {seeds} seeds: coverage {coverage}");
+        }
+    }
+}
+
+#[test]
+fn uneven_sizes_on_an_exact_power_keep_their_narrow_interval() {
+    assert_eq!(power(&exact([4, 10, 11, 12, 13], |x| 1.2 * x)).unwrap().exponent.to_string(), "1.20 ± 0.00");
+}
+
+#[test]
 fn intervals_of_the_log_and_joint_fits_have_about_their_stated_coverage() {
     assert_coverage("log factor", |rng| {
         let data: Vec<_> = (6..14).map(f64::from).map(|x| noisy(rng, x, x + libm::log2(x), 3, 0.05, 0.05)).collect();
