@@ -78,6 +78,47 @@ equals_local_sweep study.toml results/study.csv
 grep -h '^{"checksum"' results/study.csv.slurm/*-of-3.csv.runs.jsonl | grep -vFxf earlier > new
 [ "$(wc -l < new)" = 6 ] || fail "expected six new runs: $(cat new)"
 
+begin "flags and #SBATCH lines beat the environment, which still gives the defaults"
+write_study study.toml 1
+pause
+SBATCH_ACCOUNT=other SBATCH_PARTITION=absent SBATCH_TIMELIMIT=99 SBATCH_MEM_PER_NODE=77 SBATCH_JOB_NAME=other \
+  SBATCH_ARRAY_INX=0-5 SBATCH_WAIT=1 timeout 60 "$harness" slurm study.toml --shards 1 --partition main --account lab \
+  --time 7 --mem 500M --submit > said 2>&1 || fail "$(cat said)"
+contains said "SBATCH_ACCOUNT=other gives way"
+settings() { squeue --noheader --array --sort i --format '%j %P %a %l %m' | tr '\n' ,; }
+[ "$(settings)" = "harness main lab 7:00 500M,harness-merge main lab 7:00 500M," ] || fail "$(settings)"
+scancel --user "$(id -u)"
+"$harness" slurm study.toml --shards 1 > /dev/null
+sed -i '2a #SBATCH -t 8 --mem-per-cpu 300' results/study.csv.slurm/array.sh
+SBATCH_ACCOUNT=site SBATCH_TIMELIMIT=9 SBATCH_MEM_PER_NODE=77 "$harness" slurm study.toml --shards 1 --submit > said 2>&1
+[ "$(settings)" = "harness main site 8:00 300M,harness-merge main site 9:00 77M," ] || fail "$(settings)"
+scancel --user "$(id -u)"
+
+begin "a limit on the tasks that run at once holds, as a flag or an edit, and over several arrays"
+write_study study.toml 1
+"$harness" slurm study.toml --shards 4 > /dev/null
+sed -i 's/--array=0-3$/--array=0-2%1/' results/study.csv.slurm/array.sh
+"$harness" slurm study.toml --shards 4 --submit > said 2>&1
+contains said "only a limit such as %4 counts"
+[ "$(squeue --noheader --name harness --format %K)" = "0-3%1" ] || fail "$(squeue)"
+scancel --user "$(id -u)"
+"$harness" slurm study.toml --shards 4 --max-running 1 --max-array-tasks 2 --submit > said 2>&1
+squeue --noheader --name harness --sort i --format '%K %E' > limits
+contains limits "0-1%1 (null)"
+contains limits "2-3%1 afterany:$(sed -n 's/^Submitted job array //p' said | head -n 1)_*"
+resume
+await queue_is_empty
+equals_local_sweep study.toml results/study.csv
+
+begin "a study that is submitted from inside a job gets its own grant"
+write_study study.toml 1
+"$harness" slurm study.toml --shards 1 > /dev/null
+sed -i '2a #SBATCH --mem-per-cpu=4000' results/study.csv.slurm/array.sh
+sbatch --wait --mem 300 --output outer.log --wrap "bash results/study.csv.slurm/submit.sh" > /dev/null
+await queue_is_empty
+granted=$(grep -o -m 1 '"memory_limit":[0-9]*' results/study.csv.runs.jsonl | cut -d: -f2)
+[ $((granted >> 20)) -gt 3000 ] || fail "a run got $((granted >> 20)) MiB of 4000"
+
 begin "odd paths stay text, and sbatch may print id;cluster"
 # shellcheck disable=SC2016
 odd='it'\''s "a b" $HOME `id` $(id) 50%j * é'

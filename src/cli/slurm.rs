@@ -52,6 +52,9 @@ pub(super) struct SlurmArgs {
     /// Memory for each task, as sbatch takes it: 8G, 8000 for megabytes, or 0 for all of the node's
     #[arg(long, visible_alias = "mem", value_name = "SIZE", value_parser = job_memory)]
     memory: Option<u64>,
+    /// The most tasks that run at once [default: as many as Slurm allows]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=MAX_SHARDS as u64))]
+    max_running: Option<usize>,
     /// The cluster's MaxArraySize [default: what scontrol says, or else 1001]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..))]
     max_array_size: Option<usize>,
@@ -106,6 +109,7 @@ pub(super) fn main(catalog: &Catalog, args: &SlurmArgs) -> Result<()> {
         time: args.time.clone(),
         cpus: args.cpus,
         memory: args.memory,
+        max_running: args.max_running,
         max_array_size: args.max_array_size,
         max_array_tasks: args.max_array_tasks,
     };
@@ -118,6 +122,11 @@ pub(super) fn main(catalog: &Catalog, args: &SlurmArgs) -> Result<()> {
             shell_word(jobs.folder.join("submit.sh"))
         ));
     }
+    super::signals::before_exit(|| {
+        console::note(
+            "\ninterrupted; the jobs that were submitted go on, and the same command submits what is missing",
+        );
+    });
     jobs.submit(args.wait)?;
     console::print(format!("The results {} in {}\n", if args.wait { "are" } else { "will be" }, out.display()))
 }

@@ -79,6 +79,21 @@ fn slurm_cpus() -> Option<u64> {
     number_in("SLURM_CPUS_PER_TASK").or_else(|| number_in("SLURM_CPUS_ON_NODE"))
 }
 
+/// Slurm sets one of two variables. A job that was submitted from another may have inherited the second.
+fn slurm_mebibytes() -> Option<u64> {
+    let by_cpus = number_in("SLURM_MEM_PER_CPU").and_then(|each| each.checked_mul(slurm_cpus().unwrap_or(1)));
+    match (number_in("SLURM_MEM_PER_NODE"), by_cpus) {
+        (Some(by_node), Some(by_cpus)) if by_node != by_cpus => {
+            crate::base::console::note(format_args!(
+                "warning: SLURM_MEM_PER_NODE grants {by_node} MiB and SLURM_MEM_PER_CPU {by_cpus} MiB, so one is another \
+                 job's; the smaller is used, unless you give --memory"
+            ));
+            Some(by_node.min(by_cpus))
+        }
+        (by_node, by_cpus) => by_node.or(by_cpus),
+    }
+}
+
 fn number_in(variable: &str) -> Option<u64> {
     std::env::var(variable).ok()?.parse().ok().filter(|&number| number > 0)
 }
@@ -87,13 +102,11 @@ fn number_in(variable: &str) -> Option<u64> {
 fn allowed_memory() -> u64 {
     let mut system = System::new();
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let cpus = slurm_cpus().unwrap_or(1);
-    let slurm = number_in("SLURM_MEM_PER_NODE").or_else(|| number_in("SLURM_MEM_PER_CPU")?.checked_mul(cpus));
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = [
         Some(system.total_memory()).filter(|&total| total > 0),
         cgroup_limit(&groups, Path::new("/sys/fs/cgroup")),
-        slurm.and_then(|mebibytes| mebibytes.checked_mul(1 << 20)),
+        slurm_mebibytes().and_then(|mebibytes| mebibytes.checked_mul(1 << 20)),
     ];
     limits.into_iter().flatten().min().unwrap_or(4 << 30)
 }

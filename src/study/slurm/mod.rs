@@ -31,6 +31,8 @@ pub(crate) struct Resources {
     pub cpus: Option<usize>,
     /// Bytes for one task, or 0 for all that its node has.
     pub memory: Option<u64>,
+    /// The most tasks that may run at once.
+    pub max_running: Option<usize>,
     pub max_array_size: Option<usize>,
     pub max_array_tasks: Option<usize>,
 }
@@ -98,6 +100,7 @@ pub(crate) fn prepare(
     save_script(&folder.join("array.sh"), &scripts.array())?;
     save_script(&folder.join("merge.sh"), &scripts.merge())?;
     save_script(&folder.join("submit.sh"), &scripts.submit(&unfinished))?;
+    files::update(&folder.join("sbatch.sh"), scripts::SBATCH.as_bytes())?;
     files::update(&folder.join("queued.sh"), scripts::QUEUED.as_bytes())?;
     files::create_folder_of(&folder.join("logs/any"))?;
     Ok(Jobs { folder, unfinished })

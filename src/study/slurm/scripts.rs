@@ -11,6 +11,7 @@ pub(super) const UNUSABLE_FOLDER: i32 = 64;
 pub(super) const REFUSED: i32 = 75;
 
 pub(super) const QUEUED: &str = include_str!("queued.sh");
+pub(super) const SBATCH: &str = include_str!("sbatch.sh");
 
 /// Paths are quoted for the shell, and appear in no `#SBATCH` line, which has other rules.
 pub(super) struct Scripts<'a> {
@@ -38,9 +39,11 @@ impl Scripts<'_> {
 
     pub fn array(&self) -> String {
         let Self { harness, config, folder, shards, limits, .. } = self;
+        let last_index = (*shards).min(limits.size).min(limits.tasks) - 1;
+        let at_once = self.resources.max_running.map(|tasks| format!("%{tasks}")).unwrap_or_default();
         let options = [
             ("job-name", Some("harness".to_owned())),
-            ("array", Some(format!("0-{}", (*shards).min(limits.size).min(limits.tasks) - 1))),
+            ("array", Some(format!("0-{last_index}{at_once}"))),
             ("cpus-per-task", self.resources.cpus.map(|cpus| cpus.to_string())),
         ];
         let header = self.header("One shard of a sweep. A task that is stopped keeps its finished runs.", &options);
