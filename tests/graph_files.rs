@@ -86,3 +86,14 @@ fn a_one_way_graph_is_described_if_the_task_can_be_done_on_it() {
     folder.refuses("graph --graph g.txt --task gather", &["sink = 0 has no path"]);
     folder.refuses("graph --graph g.txt", &["not strongly connected"]);
 }
+
+#[test]
+fn files_that_are_easily_misread_give_their_graph_or_name_the_cause() {
+    let folder = Folder::with_copy_of("tests/data/faults");
+    for (file, n, m) in [("long-ids.json", 6, 6), ("numeric-keys.json", 3, 3), ("count-then-matrix.txt", 5, 10)] {
+        let graph = folder.json(&format!("graph {file}"));
+        assert_eq!((&graph["n"], &graph["m"]), (&n.into(), &m.into()), "{file}");
+    }
+    folder.refuses("graph tossim.txt --undirected", &["line 1", "`gain`", "TOSSIM"]);
+    folder.refuses("graph comment.json", &["line 1", "no comments"]);
+}

@@ -3,7 +3,7 @@
 // Each test file uses its own part of this.
 #![allow(dead_code)]
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -21,6 +21,18 @@ impl Folder {
         let folder = Self::new();
         folder.write("study.toml", config);
         folder
+    }
+
+    /// A folder with all that is in a folder of the project.
+    pub fn with_copy_of(name: &str) -> Self {
+        let folder = Self::new();
+        files_below(&project(name)).into_iter().for_each(|(name, bytes)| folder.write(&name, bytes));
+        folder
+    }
+
+    /// Each file in the subfolder `name` or below it, by its path from there.
+    pub fn files_in(&self, name: &str) -> BTreeMap<String, Vec<u8>> {
+        files_below(&self.path(name))
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -74,6 +86,19 @@ impl Folder {
             assert!(message.contains(cause), "harness {arguments}\nshould mention `{cause}`:\n{message}");
         }
     }
+}
+
+fn files_below(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+    let mut files = BTreeMap::new();
+    for entry in std::fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+        if path.is_dir() {
+            files.extend(files_below(&path).into_iter().map(|(below, bytes)| (format!("{name}/{below}"), bytes)));
+        } else {
+            files.insert(name, std::fs::read(path).unwrap());
+        }
+    }
+    files
 }
 
 pub fn read_csv(path: &Path) -> Vec<Record> {

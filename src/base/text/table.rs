@@ -1,6 +1,7 @@
 //! Rows and cells, whatever stands between the cells.
 
 use std::collections::HashSet;
+use std::io::{Cursor, SeekFrom};
 
 use csv::StringRecord;
 
@@ -114,8 +115,9 @@ impl<'a> CellTable<'a> {
             .delimiter(delimiter)
             .has_headers(false)
             .flexible(true)
-            .from_reader(self.text.as_bytes());
+            .from_reader(Cursor::new(self.text.as_bytes()));
         let mut next = move || {
+            skip_empty_rows(&mut reader, delimiter).map_err(Error::input)?;
             // The reader would skip empty lines without counting them as the record's start.
             let rest = self.text.get(reader.position().byte() as usize..).unwrap_or_default();
             let start = rest.trim_start_matches('\n');
@@ -158,10 +160,33 @@ impl<'a> CellTable<'a> {
     }
 }
 
+/// Moves past lines such as `,,,` without splitting them. A spreadsheet may write millions.
+fn skip_empty_rows(reader: &mut csv::Reader<Cursor<&[u8]>>, delimiter: u8) -> csv::Result<()> {
+    let mut position = reader.position().clone();
+    let rest = reader.get_ref().get_ref().get(position.byte() as usize..).unwrap_or_default();
+    let empty = &rest[..rest.iter().position(|&byte| byte != delimiter && byte != b'\n').unwrap_or(rest.len())];
+    let Some(end) = empty.iter().rposition(|&byte| byte == b'\n').filter(|_| empty.contains(&delimiter)) else {
+        return Ok(());
+    };
+    let (byte, line) = (position.byte() + end as u64 + 1, position.line() + line_at(empty, end) as u64);
+    position.set_byte(byte).set_line(line);
+    reader.seek_raw(SeekFrom::Start(byte), position)
+}
+
 /// All `rows`, if `ulimit` leaves room for them and for what is made of them.
 pub(crate) fn collect(rows: impl Iterator<Item = Result<TableRow>>) -> Result<Vec<TableRow>> {
     const ROW_BYTES: u64 = 3000;
     (1..).zip(rows).map(|(count, row)| crate::base::ulimit::check(count * ROW_BYTES).and(row)).collect()
+}
+
+pub(crate) fn is_separator(byte: u8) -> bool {
+    matches!(byte, b',' | b';' | b'|' | b'\t' | b' ' | b'\n')
+}
+
+/// Refuses a table whose first row is too long, before each reader tries to split it.
+pub(crate) fn check_first_row(text: &str) -> Result<()> {
+    let first = super::numbered_lines(text).find(|(_, line)| !line.is_empty() && !is_comment(line));
+    first.map_or(Ok(()), |(number, line)| check_length(number, line))
 }
 
 /// Whether `text` starts with a comment sign that is part of a word, as in `#3`.
@@ -296,6 +321,7 @@ mod tests {
     #[test]
     fn rows_know_their_lines() {
         assert_eq!(rows("# note\n\na,b\n\n,\n\"c\nd\",e\nf,g").unwrap(), ["3:a/b", "6:c\nd/e", "8:f/g"]);
+        assert_eq!(rows(",,\n,,\n,a,b\n,,\n\n,,\nc,d\n,,").unwrap(), ["3:/a/b", "7:c/d"]);
     }
 
     #[test]

@@ -16,6 +16,11 @@ pub(super) struct Declared {
 }
 
 impl Declared {
+    /// Even if all ids are integers.
+    pub fn label_by_appearance(&mut self) {
+        self.names.is_by_appearance = true;
+    }
+
     pub fn node(&mut self, id: &str) -> Result<()> {
         let node = self.names.node(id)?;
         self.is_declared.resize(self.names.len(), false);

@@ -6,7 +6,7 @@ use super::{
     integer_pairs, link_table, matrix_market, metis, netjson, pajek, tgf, xml,
 };
 use crate::base::error::{Result, refuse};
-use crate::base::text::table::TableRow;
+use crate::base::text::table::{self, TableRow};
 
 type Recogniser = fn(&str) -> bool;
 
@@ -27,6 +27,7 @@ pub(super) fn format(text: &str, extension: &str, options: &ReadOptions) -> Resu
     if let Some((format, _)) = ANNOUNCED.iter().find(|(_, recognises)| recognises(text)) {
         return Ok(*format);
     }
+    table::check_first_row(text)?;
     let (has_links, has_axes) = (link_table::recognises(text), coordinates::recognises(text));
     if options.radius.is_some() {
         Ok(if has_links && !has_axes { Format::Csv } else { Format::Coordinates })

@@ -89,7 +89,7 @@ fn csv(out: &mut dyn Write, graph: &Graph, ids: Option<&[String]>) -> io::Result
     let mut table = csv::Writer::from_writer(out);
     table.write_record(["source", "target"].iter().chain(ids.iter().flat_map(|_| &["source_name", "target_name"])))?;
     for (from, to) in graph.arcs() {
-        let names = ids.iter().flat_map(|ids| [from, to].map(|node| as_text(&ids[node as usize])));
+        let names = ids.iter().flat_map(|ids| [from, to].map(|node| as_text(&printable(&ids[node as usize]))));
         table.write_record([from.to_string(), to.to_string()].into_iter().chain(names))?;
     }
     table.flush()

@@ -1,10 +1,12 @@
 //! Formats that are not read. They are known by name, so that none is taken for an edge list.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::{Format, insist_on};
+use super::{Format, comments, insist_on};
 use crate::base::error::{Result, refuse};
-use crate::base::text::numbered_lines;
+use crate::base::text::number::is_number;
+use crate::base::text::table::TableRow;
+use crate::base::text::{numbered_lines, quote};
 
 /// The most lines that are looked at.
 const SAMPLE_LINES: usize = 1000;
@@ -32,13 +34,53 @@ pub(super) fn rule_out(text: &str) -> Result<()> {
         None if is_dl(&lines) => "UCINET's DL",
         None if is_lgl(&lines) => "LGL",
         None if lines.iter().any(|(_, line)| is_tsplib_section(line)) => "TSPLIB",
-        None => return Ok(()),
+        None => return rule_out_keywords(&comments::table(text).sample(SAMPLE_LINES)),
     };
     refuse!(
         "line {number}: this looks like {name}, which is not read; save the graph as GraphML or as an edge list, \
          or, if it is one, add {}",
         insist_on(Format::EdgeList)
     )
+}
+
+/// Words with which simulators and graph tools begin the line of a link. TOSSIM has `gain`, beside `noise` for nodes.
+const LINK_KEYWORDS: [&str; 9] = ["gain", "link", "edge", "arc", "connect", "duplex-link", "simplex-link", "e", "l"];
+
+/// Refuses `rows` that begin with a keyword, which an edge list would take for a node.
+fn rule_out_keywords(rows: &[TableRow]) -> Result<()> {
+    const MOST_KEYWORDS: usize = 8;
+    let mut by_word: HashMap<&str, Vec<&TableRow>> = HashMap::new();
+    rows.iter().for_each(|row| by_word.entry(row.cell(0)).or_default().push(row));
+    let is_also_a_node = rows.iter().any(|row| by_word.contains_key(row.cell(1)));
+    if by_word.len() > MOST_KEYWORDS || is_also_a_node {
+        return Ok(());
+    }
+    let is_tossim = by_word.keys().all(|word| ["gain", "noise"].contains(word));
+    let starts_links = |word: &str| !is_number(word) && (is_tossim || are_links_after_keyword(word, &by_word[word]));
+    let mut seen = HashSet::new();
+    let Some(first) = rows.iter().find(|row| row.width() > 2 && seen.insert(row.cell(0)) && starts_links(row.cell(0)))
+    else {
+        return Ok(());
+    };
+    refuse!(
+        "line {}: it begins with the keyword {}, not with a node, as in {}, which is not read; keep only the lines of \
+         links, and delete their keyword",
+        first.line,
+        quote(first.cell(0)),
+        if is_tossim { "a topology of TOSSIM" } else { "a script for a simulator" }
+    )
+}
+
+/// Whether the two cells after `word` are the ends of links. Unless the word is a usual one, some node must start two
+/// links, since otherwise `word` may be the hub of a star with weights.
+fn are_links_after_keyword(word: &str, rows: &[&TableRow]) -> bool {
+    let [senders, receivers] = [1, 2].map(|column| rows.iter().map(|row| row.cell(column)).collect::<HashSet<_>>());
+    let are_pairs = rows.iter().all(|row| row.width() > 2 && row.cell(1) != row.cell(2));
+    let shared = senders.intersection(&receivers).count();
+    if LINK_KEYWORDS.contains(&word.to_lowercase().as_str()) {
+        return are_pairs && (shared > 0 || senders.len() < rows.len());
+    }
+    are_pairs && senders.len() < rows.len() && 2 * shared > senders.len().max(receivers.len())
 }
 
 /// DL's `edgelist1` is an edge list under a heading, and is read as one.
@@ -68,6 +110,8 @@ fn is_tsplib_section(line: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use crate::base::text::testing::assert_refused;
+    use crate::model::graph::formats::ReadOptions;
     use crate::model::graph::formats::testing::*;
 
     #[test]
@@ -76,6 +120,26 @@ mod tests {
         refuses("dl n=2\nformat = fullmatrix\ndata:\n0 1\n1 0\n", &["DL"]);
         refuses("# 1\n2 1\n3 2\n# 2\n3 1\n", &["LGL", "--graph-format edges"]);
         refuses("NAME : x\nEDGE_DATA_SECTION\n1 2\n2 1\n-1\n", &["TSPLIB"]);
+    }
+
+    #[test]
+    fn lines_that_begin_with_a_keyword_are_refused_whatever_the_other_flags() {
+        let lenient = ReadOptions { largest_component: true, ..undirected() };
+        for (text, keyword) in [
+            ("gain\t0\t1\t-70.5\ngain\t1\t0\t-71.5\nnoise\t0\t-105.2\t4.00\n", "TOSSIM"),
+            ("noise 0 -105 4\nnoise 1 -104 4\n", "TOSSIM"),
+            (
+                "node 0 1.5 2\nnode 1 2.5 7\nnode 2 3 3\nlink 0 1 0.9\nlink 1 2 0.8\n",
+                "line 4: it begins with the keyword `link`",
+            ),
+            ("e 1 2\ne 2 1\ne 2 3\ne 3 2\n", "`e`"),
+            ("t # 0\nv 0 C\nv 1 O\nv 2 C\ne 0 1 1\ne 0 2 1\n", "`e`"),
+            ("mote,a\nmote,b\nhears,a,b\nhears,b,a\nhears,b,c\nhears,c,b\n", "`hears`"),
+        ] {
+            assert_refused(load_with(text, &lenient), &[keyword, "keyword"]);
+        }
+        assert_eq!(load_with("gw 1 5\ngw 2 7\nap 2 1\nap 3 9\n", &undirected()).unwrap().graph.n(), 5);
+        reads("e f 1\nf e 1\n", "e>f f>e");
     }
 
     #[test]

@@ -86,6 +86,8 @@ pub(super) struct Names {
     spellings: HashMap<Node, String>,
     /// The bytes of all ids.
     letters: u64,
+    /// Whether labels go by first appearance even if all ids are integers.
+    pub is_by_appearance: bool,
 }
 
 impl Names {
@@ -125,9 +127,9 @@ impl Names {
 
     /// The ids in label order, which is by value if all are integers. `links` is relabelled to match.
     pub fn into_ids(mut self, links: &mut Links) -> Ids {
-        let are_integers = self.are_integers();
+        let is_by_value = self.are_integers() && !self.is_by_appearance;
         let mut entries: Vec<(SmolStr, Node)> = self.nodes.into_iter().collect();
-        if are_integers {
+        if is_by_value {
             entries.sort_by_cached_key(|(id, node)| (id.parse::<i128>().ok(), *node));
         } else {
             entries.sort_unstable_by_key(|&(_, node)| node);

@@ -41,7 +41,7 @@ pub(crate) use ids::Ids;
 use super::Graph;
 use crate::base::allowance;
 use crate::base::error::{Result, refuse, unknown};
-use crate::base::text::{self, key};
+use crate::base::text::{self, key, table};
 
 /// What the user says about a file, beyond what the file says itself.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -163,6 +163,10 @@ fn read_whole(path: &Path, options: &ReadOptions) -> Result<Loaded> {
 pub(crate) fn parse(text: String, extension: &str, options: &ReadOptions) -> Result<Loaded> {
     if text.trim_start().is_empty() {
         refuse!("the file is empty");
+    } else if text.bytes().all(table::is_separator) {
+        refuse!("the file has only empty cells");
+    } else if text.lines().all(|line| line.is_empty() || text::is_comment(line) && !table::is_signed(line.trim())) {
+        refuse!("the file has only comments, and no link");
     }
     let format = options.format.map_or_else(|| detect::format(&text, extension, options), Ok)?;
     if options.radius.is_some() && format != Format::Coordinates {
@@ -220,6 +224,7 @@ mod tests {
     #[test]
     fn a_file_without_a_graph_is_refused() {
         refuses(" \n", &["empty"]);
+        refuses(",,,\n;\t|\n", &["only empty cells"]);
         refuses("# only a comment\n", &["no link"]);
         refuses("1 1\n", &["no link"]);
     }

@@ -90,6 +90,17 @@ impl<'a> Matrix<'a> {
             .or_else(|| headers.clone().find_map(|(pair, body)| Self::crossed(&pair[0], body)))
             .or_else(|| Self::named_at_the_side(table, top.first()?))
             .or_else(|| headers.find_map(|(pair, body)| Self::named_on_top(&pair[0], body)))
+            .or_else(|| Self::below_heading(table, &top))
+    }
+
+    /// A square without names, below shorter rows such as a title or its size. A small one must hold only 0 and 1.
+    fn below_heading(table: CellTable<'a>, top: &[TableRow]) -> Option<Self> {
+        let n = top.last()?.width();
+        let first = top.iter().find(|row| row.width() >= n).filter(|row| row.line > top[0].line)?;
+        let body = table.starting_at(first.line);
+        let holds_bits = |row: &TableRow| row.cells().all(|cell| entry(cell) == Ok(0.0) || entry(cell) == Ok(1.0));
+        let is_beyond_chance = n >= BEYOND_CHANCE || body.sample(n).iter().all(holds_bits);
+        (is_beyond_chance && is_square(body, n, false)).then(|| Self::bare(body))
     }
 
     fn by_place(names: Vec<String>, body: CellTable<'a>) -> Self {

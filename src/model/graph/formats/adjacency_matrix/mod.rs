@@ -82,7 +82,10 @@ pub(super) fn read(text: &str) -> Result<Draft> {
         refuse!("a matrix is square, and this one is {rows} × {n}");
     }
     let doubt = "the first row and column are taken for names; if they are entries, put 0 in the corner";
-    Ok(Draft::named(names, links).noting((side == Margin::SameNumbers).then(|| doubt.to_owned())))
+    let has_heading = side == Margin::Nothing && body.first_line > table.first_line && ids == Matrix::bare(body).names;
+    let heading =
+        has_heading.then(|| format!("the matrix starts on line {}; what stands above it is skipped", body.first_line));
+    Ok(Draft::named(names, links).noting(heading).noting((side == Margin::SameNumbers).then(|| doubt.to_owned())))
 }
 
 #[cfg(test)]
@@ -157,6 +160,17 @@ mod tests {
             let graph = load_with(text, &as_matrix).unwrap().graph;
             assert_eq!((graph.n(), graph.m()), (n, m), "in {text:?}");
         }
+    }
+
+    #[test]
+    fn a_size_or_a_title_may_stand_above_it() {
+        for heading in ["3", "3 3", "Roof\n3"] {
+            let text = format!("{heading}\n0 1 0\n0 0 1\n1 0 0\n");
+            reads(&text, "0>1 1>2 2>0");
+            warns(&text, "what stands above it is skipped");
+        }
+        reads("5\n0 7 0 0 0\n0 0 7 0 0\n0 0 0 7 0\n0 0 0 0 7\n7 0 0 0 0\n", "0>1 1>2 2>3 3>4 4>0");
+        assert_eq!(load("3\n0 1 5\n1 2 0\n2 0 0\n").unwrap().format, Format::EdgeList);
     }
 
     #[test]

@@ -283,7 +283,7 @@ mod tests {
             ("1 pp 2\n2 pp 1\n", 1, "SIF"),
             ("\"1\" 0 1\n\"2\" 1 2\n\"3\" 2 0\n\"4\" 0 2\n", 1, "in front"),
             ("0,1,2\n1,2,1\n2,2,3\n3,3,2\n", 1, "a number or a time in front"),
-            ("e 1 2\ne 2 1\ne 2 3\ne 3 2\n", 1, "in front"),
+            ("t0 1 2\nt1 2 1\nt2 2 3\nt3 3 2\n", 1, "in front"),
             ("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n1 1 0 0\n0 0 1 1\n", 1, "a matrix"),
             ("a,Oslo\nb,Bergen\n", 1, "a table of nodes"),
             ("a -> b\n", 1, "`->` is no node"),
