@@ -152,3 +152,20 @@ fn a_flag_out_of_range() {
     }
     assert!(!folder.has("results"));
 }
+
+#[test]
+fn a_character_that_only_looks_plain_is_named() {
+    let folder = Folder::with_copy_of("tests/data/faults");
+    folder.refuses("sweep nbsp.toml", &["line 4", "no-break space (U+00A0)"]);
+    for (line, cause) in [
+        ("\u{a0}seeds = 2", "no-break space"),
+        ("seeds\u{200b} = 2", "invisible character (U+200B)"),
+        ("seeds\u{3000}= 2", "special space"),
+        ("seeds ＝ 2", "full-width"),
+        ("threshold_scale = 1e−3", "a dash"),
+        ("name = 'a\u{a0}b' 2", "expected"),
+    ] {
+        folder.write("study.toml", format!("protocol = 'sparse'\n{line}\n"));
+        folder.refuses("sweep study.toml", &["line 2", cause]);
+    }
+}

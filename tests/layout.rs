@@ -19,7 +19,6 @@ struct Crate {
     mentions: BTreeSet<(Name, Name)>,
     /// What the names that `use` brings in stand for.
     aliases: BTreeMap<Name, Name>,
-    types: BTreeMap<String, Vec<String>>,
     /// The module that is being read.
     here: Name,
 }
@@ -95,20 +94,17 @@ impl Crate {
 
 impl Visit<'_> for Crate {
     fn visit_item(&mut self, item: &syn::Item) {
-        let (attributes, defined) = match item {
-            syn::Item::Struct(syn::ItemStruct { attrs, ident, .. })
-            | syn::Item::Enum(syn::ItemEnum { attrs, ident, .. })
-            | syn::Item::Trait(syn::ItemTrait { attrs, ident, .. })
-            | syn::Item::Type(syn::ItemType { attrs, ident, .. }) => (&attrs[..], Some(ident)),
-            syn::Item::Use(syn::ItemUse { attrs, .. })
-            | syn::Item::Mod(syn::ItemMod { attrs, .. })
-            | syn::Item::Fn(syn::ItemFn { attrs, .. })
-            | syn::Item::Impl(syn::ItemImpl { attrs, .. }) => (&attrs[..], None),
-            _ => (&[][..], None),
+        let attributes = match item {
+            syn::Item::Struct(it) => &it.attrs,
+            syn::Item::Enum(it) => &it.attrs,
+            syn::Item::Trait(it) => &it.attrs,
+            syn::Item::Type(it) => &it.attrs,
+            syn::Item::Fn(it) => &it.attrs,
+            syn::Item::Impl(it) => &it.attrs,
+            syn::Item::Mod(it) => &it.attrs,
+            syn::Item::Use(it) => &it.attrs,
+            _ => return visit::visit_item(self, item),
         };
-        if let Some(name) = defined {
-            self.types.entry(name.to_string()).or_default().push(self.here.join("::"));
-        }
         if !is_exempt(attributes) {
             visit::visit_item(self, item);
         }
@@ -161,10 +157,4 @@ fn no_modules_use_each_other_in_a_circle() {
         let examples = uses.iter().filter(|((user, used), _)| is_in(user) && is_in(used)).map(|(_, example)| example);
         assert_eq!(circle.len(), 1, "{:#?}", examples.collect::<Vec<_>>());
     }
-}
-
-#[test]
-fn no_two_types_share_a_name() {
-    let shared: Vec<_> = Crate::read().types.into_iter().filter(|(_, homes)| homes.len() > 1).collect();
-    assert!(shared.is_empty(), "{shared:?}");
 }

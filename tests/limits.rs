@@ -134,6 +134,23 @@ mod linux {
     }
 
     #[test]
+    fn long_texts_in_a_config_count_for_each_point() {
+        let (long, sizes) = ("1".repeat(100_000), "n = { from = 4, to = 20003, step = 1 }");
+        let many_series = "[[series]]\n".repeat(20_000);
+        for (key, rest) in [
+            ("name", format!("family = 'cycle'\nname = '{long}'\n{sizes}")),
+            ("m", format!("family = 'random'\nm = '{long}'\n{sizes}")),
+            ("name", format!("family = 'cycle'\nn = 4\nname = '{long}'\n{many_series}")),
+        ] {
+            let folder = Folder::with_config(&format!("protocol = 'sparse'\n{rest}"));
+            for (limit, flags) in [("-v 1000000", ""), ("-v 1000000", "--dry-run"), ("-c 0", "--memory 100M")] {
+                let (code, message) = under(&folder, limit, &format!("sweep study.toml {flags}"));
+                assert!(code == Some(2) && message.contains(&format!("shorten `{key}`")), "{flags}: {message}");
+            }
+        }
+    }
+
+    #[test]
     fn neither_an_export_nor_the_file_that_it_replaces_is_held_in_memory() {
         let folder = Folder::new();
         for n in [20_000u64, 20_001] {

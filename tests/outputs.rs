@@ -2,22 +2,13 @@
 
 mod common;
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use common::Folder;
 
 const STUDY: &str = "protocol = 'round-robin'\nfamily = 'cycle'\nn = [4, 8, 16]\n";
 /// It would take years.
 const ENDLESS: &str = "--protocol round-robin --family cycle --n 8000 --labels reversed --engine reference";
-
-fn files_in(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    paths
-        .flat_map(|path| if path.is_dir() { files_in(&path) } else { [(path.clone(), fs::read(path).unwrap())].into() })
-        .collect()
-}
 
 #[test]
 fn an_output_that_is_read_only_is_refused_before_anything_is_done() {
@@ -39,9 +30,9 @@ fn an_output_that_is_read_only_is_refused_before_anything_is_done() {
         let mut permissions = fs::metadata(folder.path(output)).unwrap().permissions();
         permissions.set_readonly(true);
         fs::set_permissions(folder.path(output), permissions).unwrap();
-        let before = files_in(&folder.path(""));
+        let before = folder.files_in("");
         folder.refuses(command, &[output.rsplit('/').next().unwrap(), "read-only"]);
-        assert_eq!(files_in(&folder.path("")), before, "{command}");
+        assert_eq!(folder.files_in(""), before, "{command}");
     }
 }
 
@@ -60,7 +51,7 @@ fn a_full_disk_leaves_the_old_report_whole() {
     folder.run("sweep study.toml --out new.csv");
     folder.write("old.csv", "protocol,n,gossip_rounds\nsparse,8,90\nsparse,16,200\n");
     folder.run("report old.csv --out r.html");
-    let before = files_in(&folder.path(""));
+    let before = folder.files_in("");
 
     let script = "ulimit -f 8; exec \"$0\" report new.csv --out r.html";
     let mut full = std::process::Command::new("sh");
@@ -68,5 +59,43 @@ fn a_full_disk_leaves_the_old_report_whole() {
         full.args(["-c", script, env!("CARGO_BIN_EXE_harness")]).current_dir(folder.path("")).output().unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8(output.stderr).unwrap().contains("cannot write r.html"));
-    assert!(files_in(&folder.path("")) == before);
+    assert!(folder.files_in("") == before);
+}
+
+#[test]
+fn one_file_cannot_be_two_outputs() {
+    let folder = Folder::new();
+    folder.write("pair.txt", "0 1\n1 0\n");
+    for ids in ["s.csv", "./s.csv", "absent/../s.csv", folder.path("s.csv").to_str().unwrap()] {
+        folder.refuses(&format!("graph pair.txt --out s.csv --ids '{ids}'"), &["--out and --ids"]);
+    }
+    assert_eq!(folder.files_in("").len(), 1);
+}
+
+/// Sends SIGINT once standard error has shown `sign`, and returns the rest of both streams.
+#[cfg(unix)]
+fn interrupted(folder: &Folder, arguments: &str, sign: &str) -> (String, String) {
+    use std::io::{BufRead, BufReader, Read, read_to_string};
+    use std::process::{Command, Stdio};
+
+    let mut child = folder.command(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut messages = BufReader::new(child.stderr.take().unwrap());
+    assert!(messages.by_ref().lines().any(|line| line.unwrap().contains(sign)));
+    assert!(Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
+    let streams = (read_to_string(child.stdout.take().unwrap()).unwrap(), read_to_string(messages).unwrap());
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    streams
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_keeps_the_results_of_compare_and_speaks_of_no_sweep() {
+    let folder = Folder::new();
+    // With such labels, `round-robin` would take years.
+    let race = "compare --family cycle --n 8 --label-range 2^40 --engine reference --protocol selector,round-robin";
+    let (ranking, message) = interrupted(&folder, &format!("{race} --timeout 1h"), "round-robin gets up to");
+    assert!(ranking.contains("Fewest rounds: selector."), "{ranking}");
+    assert!(message.contains("interrupted; there is no result for round-robin") && !message.contains("sweep"));
+    let (_, message) = interrupted(&folder, &format!("run {ENDLESS}"), "past round");
+    assert!(message.ends_with("\ninterrupted\n"), "{message}");
 }

@@ -252,3 +252,17 @@ fn a_slurm_job_sets_the_default_threads_and_memory() {
         assert_eq!((&folder.meta()["threads"], &folder.meta()["memory_limit"]), (&1.into(), &(72 << 20).into()));
     }
 }
+
+#[test]
+fn adaptive_seeds_say_their_true_coverage_and_a_missed_precision() {
+    let config = |seeds| format!("protocol = 'round-robin'\nfamily = 'random'\nn = 32\nm = 64\nseeds = {seeds}\n");
+    let folder = Folder::with_config(&config("{ min = 2, max = 4, precision = 0.001 }"));
+    for command in ["sweep study.toml --out r.csv", "sweep study.toml --out r.csv", "merge r.csv --out all.csv"] {
+        let (_, notes) = folder.expect(0, command);
+        assert!(notes.contains("after max = 4 seeds, where ±0.1% was asked"), "{notes}");
+        assert!(notes.contains("warning: adaptive seeds") && notes.contains("only 67%"), "{notes}");
+    }
+    folder.write("study.toml", config("{ min = 5, max = 200, precision = 0.3 }"));
+    let (_, notes) = folder.expect(0, "sweep study.toml --out r.csv");
+    assert!(notes.contains("only 91%") && !notes.contains("warning"), "{notes}");
+}

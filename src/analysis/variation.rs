@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::comparison::{Comparison, Contender, comparisons};
 use super::curve::{Datum, Group, ROUNDS, Setup};
+use crate::base::text::names::{Natural, natural_order};
 use crate::study::point::Catalog;
 use crate::study::row::column_of;
 use crate::study::varied;
@@ -23,7 +25,7 @@ pub(crate) struct Variation<'a> {
 
 /// One setup at one size, tried with at least two values of the key.
 pub(crate) struct Scan<'a> {
-    /// The key's own field is empty, and so are the series and `params`.
+    /// The key's own field is empty, and so is `params`. The series is named only where it disagrees with another.
     pub setup: Setup<'a>,
     /// The other keys, as in `duplex=half, labels=given`.
     pub params: String,
@@ -36,6 +38,7 @@ pub(crate) struct Scan<'a> {
 }
 
 /// The runs at one value.
+#[derive(Clone)]
 pub(crate) struct Trial<'a> {
     /// As used: a number for a formula, and the default where a row does not set the key.
     pub value: String,
@@ -64,23 +67,38 @@ fn scans<'a>(catalog: &Catalog, groups: &[Group<'a>], key: &str) -> Vec<Scan<'a>
             FLUSH => setup.flush = "",
             _ => {}
         }
-        alike.entry((setup, group.setup.keys(|other| other != key))).or_default().push(group);
+        alike.entry((setup, Natural(group.setup.keys(|other| other != key)))).or_default().push(group);
     }
     let mut scans = Vec::new();
-    for ((setup, params), groups) in alike.into_iter().filter(|(_, groups)| groups.len() > 1) {
+    for ((setup, Natural(params)), groups) in alike.into_iter().filter(|(_, groups)| groups.len() > 1) {
         // A file that is named needs no size to tell it from others.
         let is_sized = setup.family != "file" || groups[0].setup.pairs().all(|(key, _)| key != "graph");
         let spellings: BTreeSet<&str> = groups.iter().map(|group| spelling(key, group.setup)).collect();
         for points in by_size(&groups, is_sized).into_iter().filter(|points| points.len() > 1) {
             let size = if is_sized { size_label(&points) } else { String::new() };
             let present: BTreeSet<&str> = points.iter().map(|&(setup, _)| spelling(key, setup)).collect();
-            let absent = spellings.difference(&present).copied().collect();
-            let trials = merged(points.into_iter().map(|(setup, point)| trial(catalog, key, setup, point)).collect());
-            scans.extend((trials.len() > 1).then(|| Scan { setup, params: params.clone(), size, trials, absent }));
+            let absent: Vec<&str> = spellings.difference(&present).copied().collect();
+            let trials: Vec<Trial> = points.iter().map(|&(setup, point)| trial(catalog, key, setup, point)).collect();
+            for (series, trials) in by_series(&trials) {
+                let (params, size, absent) = (params.clone(), size.clone(), absent.clone());
+                scans.push(Scan { setup: Setup { series, ..setup }, params, size, trials, absent });
+            }
         }
     }
     scans.sort_by_key(|scan| std::cmp::Reverse((scan.trials[0].runs.n, scan.trials[0].runs.second)));
     scans
+}
+
+/// The `trials` that may be compared, where there are at least two values.
+fn by_series<'a>(trials: &[Trial<'a>]) -> Vec<(&'a str, Vec<Trial<'a>>)> {
+    let contenders =
+        trials.iter().map(|it| Contender { rival: &it.value, series: &it.runs.rows[0].series, runs: &it.runs });
+    let of_comparison = |Comparison { series, contenders }: Comparison<'a, '_, _>| {
+        let members: BTreeSet<&str> = contenders.iter().map(|it| it.series).collect();
+        let takes_part = |trial: &&Trial| members.contains(trial.runs.rows[0].series.as_str());
+        (series, merged(trials.iter().filter(takes_part).cloned().collect()))
+    };
+    comparisons(contenders.collect()).into_iter().map(of_comparison).filter(|(_, trials)| trials.len() > 1).collect()
 }
 
 /// The points of `groups` that were asked for with the same sizes, though a family may have rounded n down.
@@ -136,7 +154,7 @@ fn trial<'a>(catalog: &Catalog, key: &str, setup: Setup<'a>, point: &Datum<'a>) 
 /// In order, with one for each value: two series, or two formulas, may hold the same runs.
 fn merged(mut trials: Vec<Trial>) -> Vec<Trial> {
     let place = |trial: &Trial| trial.number.unwrap_or(f64::INFINITY);
-    trials.sort_by(|a, b| place(a).total_cmp(&place(b)).then_with(|| a.value.cmp(&b.value)));
+    trials.sort_by(|a, b| place(a).total_cmp(&place(b)).then_with(|| natural_order(&a.value, &b.value)));
     trials.dedup_by(|later, first| {
         let is_same = later.value == first.value;
         if is_same {

@@ -2,11 +2,8 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use rayon::{Scope, ThreadPool};
 
 use super::error::{Error, Result};
 
@@ -53,24 +50,6 @@ impl Drop for Bar {
     fn drop(&mut self) {
         self.0.finish_and_clear();
     }
-}
-
-/// Has `pool` do the work that `start` spawns. Meanwhile it calls `show`, after `pause` and then as that asks.
-///
-/// The work must keep a copy of what `start` is given until it is over.
-pub(crate) fn while_busy<'a>(
-    pool: &ThreadPool,
-    start: impl FnOnce(&Scope<'a>, Sender<()>),
-    mut pause: Duration,
-    mut show: impl FnMut() -> Duration,
-) {
-    let (busy, over) = channel();
-    pool.in_place_scope(|scope| {
-        start(scope, busy);
-        while over.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-            pause = show();
-        }
-    });
 }
 
 /// Columns padded to line up. Those from `first_number` on are flush right.

@@ -56,6 +56,11 @@ pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: Given) -> Res
     Cost::of_graph(&source).check_fits(machine.memory)?;
     args.out.iter().try_for_each(|path| formats::check_export(path, source.n))?;
     args.out.iter().chain(&args.ids).try_for_each(|path| files::check_output(path))?;
+    if let Some((out, ids)) = args.out.as_ref().zip(args.ids.as_ref())
+        && files::place(out) == files::place(ids)
+    {
+        refuse!("--out and --ids would both write {}; change one", out.display());
+    }
     let built = machine
         .pool()?
         .install(|| source.build_within(args.seed, machine.kernel, &Limits::new(None, machine.memory)))?;

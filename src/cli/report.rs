@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::analysis::namesakes::{self, ResultFile};
 use crate::analysis::report::{self, Destination};
 use crate::base::console;
 use crate::base::error::Result;
@@ -30,13 +31,15 @@ pub(super) struct ReportArgs {
 
 pub(super) fn main(catalog: &Catalog, args: &ReportArgs) -> Result<()> {
     let out = args.out.clone().unwrap_or_else(|| args.results[0].with_extension("html"));
-    let destination = Destination::checked(&out, args.export.as_deref())?;
-    let mut rows = Vec::new();
+    let destination = Destination::checked(&out, args.export.as_deref(), &args.results)?;
+    let mut files = Vec::new();
     for path in &args.results {
-        let (more, notes) = row::read(path)?;
+        let (rows, notes) = row::read(path)?;
         notes.iter().for_each(|note| console::note(format_args!("{}: {note}", path.display())));
-        rows.extend(more);
+        files.push(ResultFile { name: path.display().to_string(), rows });
     }
+    let (rows, warnings) = namesakes::joined(files);
+    warnings.iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
     let document = report::study(catalog, &rows, args.x.as_deref())?;
     let written = destination.save(&document)?;
     let count = |extension| written.iter().filter(|file| file.extension().is_some_and(|it| it == extension)).count();

@@ -46,9 +46,11 @@ pub(super) fn main(catalog: &Catalog, args: &ReproduceArgs) -> Result<()> {
         studies.push((path, study));
     }
     let (page, verdicts) = (folder.join("report.html"), folder.join("verdicts.csv"));
-    let destination = Destination::checked(&page, args.export.as_deref())?;
+    let results: Vec<PathBuf> = studies.iter().map(|(path, _)| path.with_extension("csv")).collect();
+    let destination = Destination::checked(&page, args.export.as_deref(), &results)?;
     files::check_output(&verdicts)?;
     let mut all = Tally::default();
+    super::sweep::say_on_interrupt_how_to_resume();
     for (path, study) in &studies {
         files::save(path, study.text.as_bytes()).map_err(Error::before_any_run)?;
         let tally = sweep::sweep(study, &path.with_extension("csv"), None, false, &machine)?;

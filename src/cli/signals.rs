@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM end the process at once. Each finished run is saved already.
+//! Ctrl-C and SIGTERM end the process at once, after what the command has to save or say.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -14,7 +14,7 @@ type Farewell = Box<dyn FnOnce() + Send>;
 
 static FAREWELL: Mutex<Option<Farewell>> = Mutex::new(None);
 
-/// For a command that has something to save when it is interrupted.
+/// For a command that has something to save or to say when it is interrupted.
 pub(super) fn before_exit(farewell: impl FnOnce() + Send + 'static) {
     if let Ok(mut slot) = FAREWELL.lock() {
         *slot = Some(Box::new(farewell));
@@ -31,9 +31,7 @@ pub(super) fn exit_on_interrupt() -> Result<()> {
             }
             match FAREWELL.lock().ok().and_then(|mut slot| slot.take()) {
                 Some(farewell) => farewell(),
-                None => {
-                    console::note("\ninterrupted; a sweep keeps its finished runs, and goes on from them next time")
-                }
+                None => console::note("\ninterrupted"),
             }
             files::stop_writing();
             std::process::exit(Error::Interrupted.exit_code().into());

@@ -13,7 +13,7 @@ use crate::study::machine::Machine;
 use crate::study::point::Catalog;
 use crate::study::shard::Shard;
 use crate::study::sweep::{self, Forecast, Tally};
-use crate::study::{Study, caveats, config, store, summary, varied};
+use crate::study::{Study, caveats, config, row, store, summary, varied};
 
 /// Run a study, and write a CSV of measured times beside the bounds.
 ///
@@ -53,7 +53,13 @@ pub(super) fn main(catalog: &Catalog, args: &SweepArgs) -> Result<()> {
     if args.dry_run {
         return dry_run(&study, &out, args, &machine);
     }
+    say_on_interrupt_how_to_resume();
     conclude(catalog, &sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?, &out)
+}
+
+pub(super) fn say_on_interrupt_how_to_resume() {
+    let message = "\ninterrupted; a sweep keeps its finished runs, and goes on from them next time";
+    super::signals::before_exit(move || console::note(message));
 }
 
 /// Prints any missed deadline, the table of medians, where the CSV is and how to plot it, and how any audits went.
@@ -78,6 +84,13 @@ pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<(
         For a paper:   {harness} report {file} --export paper\n{audits}",
         out.display()
     ))?;
+    tally.notes_on_seeds().into_iter().for_each(console::note);
+    if out.metadata().is_ok_and(|csv| csv.len() > row::MAX_BYTES) {
+        let limit = ByteSize(row::MAX_BYTES);
+        console::note(format_args!(
+            "warning: `report` reads at most {limit} a file; shorten the names, or split the CSV"
+        ));
+    }
     tally.verdict()
 }
 

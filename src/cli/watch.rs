@@ -1,6 +1,6 @@
 //! What one run is busy with, while it goes on and afterwards.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, mpsc};
 use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
@@ -17,7 +17,7 @@ const PAUSES: (Duration, Duration) = (Duration::from_millis(250), Duration::from
 /// Does `work` in `pool`. If that takes a while, it shows how far the run with these `limits` has come.
 pub(super) fn with_progress<T: Send>(pool: &ThreadPool, limits: &Limits, work: impl FnOnce() -> T + Send) -> T {
     let (started, mut bar, mut result) = (Instant::now(), None, None);
-    let show = || {
+    let mut show = || {
         let line = progress(started.elapsed(), &limits.stopwatch.read());
         let Some(bar) = bar.get_or_insert_with(|| console::Bar::new("{wide_msg}")) else {
             console::note(line);
@@ -26,8 +26,19 @@ pub(super) fn with_progress<T: Send>(pool: &ThreadPool, limits: &Limits, work: i
         bar.show(0.0, line);
         PAUSES.0
     };
-    let run = |_busy| result = Some(work());
-    console::while_busy(pool, |scope, busy| on_first_thread(scope, move || run(busy)), QUIET, show);
+    // Nothing is sent. The channel closes when the work ends.
+    let (busy, ended) = mpsc::channel::<()>();
+    let run = || {
+        let _busy = busy;
+        result = Some(work());
+    };
+    pool.in_place_scope(|scope| {
+        on_first_thread(scope, run);
+        let mut pause = QUIET;
+        while ended.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+            pause = show();
+        }
+    });
     result.expect("a scope passes on the panic of work that did not finish")
 }
 

@@ -75,7 +75,10 @@ fn run_once(resolver: Resolver, mut given: Given, seed: u64) -> Result<Row> {
     let point = fault::contain(|| resolver.single_point(&mut given))??;
     resolver.catalog.check_all_read(&given)?;
     point.estimate.check_fits(machine.memory)?;
-    let (row, audit) = point.run(seed, machine.kernel, &Limits::new(point.timeout, machine.memory))?;
+    let run = || point.run(seed, machine.kernel, &Limits::new(point.timeout, machine.memory));
+    // In the caller's pool, it could spend its time on the caller's other work.
+    let own_pool = point.timeout.map(|_| Machine { threads: rayon::current_num_threads(), ..machine }.pool());
+    let (row, audit) = own_pool.transpose()?.map_or_else(run, |pool| pool.install(run))?;
     match audit.map(|audit| audit.failures()).filter(|failures| !failures.is_empty()) {
         Some(failures) => Err(Error::Failed(failures.join("\n"))),
         None => Ok(row),

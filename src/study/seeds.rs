@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::numbers::student_t;
+use crate::base::numbers::{decimal, student_t};
 
 /// The most runs in a study.
 pub(super) const MAX_RUNS: u64 = 2_000_000;
@@ -71,6 +71,34 @@ impl Seeds {
         }
         sample.count
     }
+
+    /// Says how far adaptive seeds fell short, if they reached `max` before their precision.
+    pub fn missed_precision(&self, time: impl Fn(u64) -> Option<u64>) -> Option<String> {
+        let Self::Adaptive { max, precision, .. } = *self else { return None };
+        let mut sample = Sample::default();
+        self.count_wanted(&mut sample, time);
+        if !sample.is_enough || sample.is_within(precision) {
+            return None;
+        }
+        let reached = student_t(sample.count as usize - 1) * sample.standard_error() / sample.mean;
+        let [reached, asked] = [(reached * 1e4).ceil() / 100.0, 100.0 * precision].map(|percent| decimal(percent, 4));
+        Some(format!("±{reached}% after max = {max} seeds, where ±{asked}% was asked"))
+    }
+}
+
+/// By `min`: how often the interval of adaptive seeds holds the true mean, in percent, at the worst precision. It is below
+/// 95, since a sample that happens to be narrow is the likeliest to end a point. The times are whole rounds with a
+/// standard deviation of one, so that ties are common.
+const COVERAGE: [(u64, u64); 5] = [(2, 67), (3, 86), (4, 90), (5, 91), (10, 93)];
+
+/// What a user of adaptive seeds with this `min` must know. It is a warning for a `min` below 5.
+pub(crate) fn coverage_note(min: u64) -> String {
+    let coverage = COVERAGE.iter().rfind(|&&(least, _)| least <= min).map_or(0, |&(_, coverage)| coverage);
+    let note = format!(
+        "adaptive seeds stop when their 95% interval first looks narrow, so with min = {min} it may hold the true mean \
+         only {coverage}% of the time"
+    );
+    if min < 5 { format!("warning: {note}; use min = 5 or more") } else { note }
 }
 
 /// The times of seeds 1 to `count`.
@@ -91,9 +119,13 @@ impl Sample {
         self.squares += deviation * (time - self.mean);
     }
 
+    fn standard_error(&self) -> f64 {
+        let count = self.count as f64;
+        (self.squares / (count - 1.0) / count).sqrt()
+    }
+
     fn is_within(&self, precision: f64) -> bool {
-        let (count, allowed) = (self.count as f64, precision * self.mean);
-        let error = (self.squares / (count - 1.0) / count).sqrt();
+        let (error, allowed) = (self.standard_error(), precision * self.mean);
         // Student's quantile is above the normal one, and dearer to compute.
         1.95 * error <= allowed && student_t(self.count as usize - 1) * error <= allowed
     }
@@ -111,6 +143,34 @@ mod tests {
         assert_eq!(ADAPTIVE.wanted(|seed| Some(110 - 20 * (seed % 2))).len(), 19);
         assert_eq!(ADAPTIVE.wanted(|_| Some(7)), [1, 2, 3]);
         assert_eq!(ADAPTIVE.wanted(|seed| Some(1 << seed)).len(), 50);
+    }
+
+    #[test]
+    fn reaching_max_without_the_precision_is_said() {
+        let seeds = |max| Seeds::Adaptive { min: 3, max, precision: 0.05 };
+        let time = |seed| Some(110 - 20 * (seed % 2));
+        assert_eq!(seeds(18).missed_precision(time).unwrap(), "±5.12% after max = 18 seeds, where ±5% was asked");
+        assert_eq!([seeds(19).missed_precision(time), seeds(18).missed_precision(|_| None)], [None, None]);
+    }
+
+    #[test]
+    fn the_stated_coverage_is_that_at_the_worst_precision() {
+        const TRIALS: u64 = 10_000;
+        const MEAN: f64 = 100.5;
+        let rng = std::cell::RefCell::new(crate::Rng::new(1, "coverage"));
+        let normal = || (0..12).map(|_| rng.borrow_mut().unit()).sum::<f64>() - 6.0;
+        for (min, stated) in COVERAGE {
+            let coverage = |precision: f64| {
+                let holds_the_mean = |_: &u64| {
+                    let (seeds, mut sample) = (Seeds::Adaptive { min, max: 10_000, precision }, Sample::default());
+                    seeds.count_wanted(&mut sample, |_| Some((MEAN + normal()).round() as u64));
+                    (sample.mean - MEAN).abs() <= student_t(sample.count as usize - 1) * sample.standard_error()
+                };
+                100.0 * (0..TRIALS).filter(holds_the_mean).count() as f64 / TRIALS as f64
+            };
+            let worst = [0.003, 0.005, 0.007, 0.01, 0.02].map(coverage).into_iter().fold(100.0, f64::min);
+            assert!((worst - stated as f64).abs() < 1.5, "min = {min}: {worst}");
+        }
     }
 
     #[test]

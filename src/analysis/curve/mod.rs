@@ -4,10 +4,12 @@ mod chain;
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fit::{self, JointFit, NoFit, Observation};
 use crate::base::numbers::{Spread, mean, size_of_graph, thousands};
+use crate::base::text::names::Natural;
 use crate::study::row::{Row, Status};
 use chain::{Site, chains};
 
@@ -17,7 +19,7 @@ pub(crate) const ROUNDS: fn(&Row) -> Option<f64> = |row| Some(row.time()? as f64
 pub(crate) const STEPS: fn(&Row) -> Option<f64> = |row| Some(row.time_in_steps()? as f64);
 
 /// All that decides a run but its size and seed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Setup<'a> {
     pub task: &'a str,
     pub protocol: &'a str,
@@ -25,6 +27,19 @@ pub(crate) struct Setup<'a> {
     pub family: &'a str,
     pub params: &'a str,
     pub series: &'a str,
+}
+
+impl Ord for Setup<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let names = |it: &Self| [it.task, it.protocol, it.flush, it.family, it.params, it.series].map(Natural);
+        names(self).cmp(&names(other))
+    }
+}
+
+impl PartialOrd for Setup<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl<'a> Setup<'a> {
@@ -98,10 +113,17 @@ pub(crate) struct Datum<'a> {
 }
 
 impl Datum<'_> {
-    /// Takes in the runs of `other`, but for the seeds that it has: two series may hold the same run.
+    /// Takes in the runs of `other`, but for those that it has: two series may hold the same run.
     pub fn absorb(&mut self, other: &Self) {
-        let seeds: BTreeSet<u64> = self.rows.iter().map(|row| row.seed).collect();
-        self.rows.extend(other.rows.iter().filter(|row| !seeds.contains(&row.seed)));
+        let known: BTreeSet<_> = self.rows.iter().map(|row| (row.seed, row.time())).collect();
+        self.rows.extend(other.rows.iter().filter(|row| !known.contains(&(row.seed, row.time()))));
+    }
+
+    /// Whether both are the same experiment: they share a seed, and each shared seed has the same result.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let times: BTreeMap<_, _> = self.rows.iter().map(|row| (row.seed, row.time())).collect();
+        let mut agreements = other.rows.iter().filter_map(|row| Some(*times.get(&row.seed)? == row.time())).peekable();
+        agreements.peek().is_some() && agreements.all(|agrees| agrees)
     }
 
     /// The median, unless a run failed. Slow runs are the likeliest to fail, so it would then flatter.
@@ -216,18 +238,26 @@ pub(crate) struct Group<'a> {
 }
 
 /// Sorts rows by setup and size. A run that failed before its graph was built, and so lacks m or Δ, joins the point
-/// of its n if there is just one, and is otherwise in no point.
+/// of its n if there is just one, and is otherwise in no point. Finished runs that lack it form a group along n alone.
 pub(crate) fn groups<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<Group<'a>> {
     let mut setups: BTreeMap<Setup, Vec<&Row>> = BTreeMap::new();
     for row in rows {
         setups.entry(Setup::of(row)).or_default().push(row);
     }
-    setups.into_iter().map(|(setup, rows)| Group::new(setup, &rows)).collect()
+    let mut groups = Vec::new();
+    for (setup, mut rows) in setups {
+        let second = second_size(&setup, &rows);
+        let lacks_size = |row: &mut &Row| row.status == Status::Ok && second.is_some_and(|size| size.of(row).is_none());
+        let without_size: Vec<&Row> = rows.extract_if(.., lacks_size).collect();
+        for (second, rows) in [(second, rows), (None, without_size)] {
+            groups.extend((!rows.is_empty()).then(|| Group::new(setup, second, &rows)));
+        }
+    }
+    groups
 }
 
 impl<'a> Group<'a> {
-    fn new(setup: Setup<'a>, rows: &[&'a Row]) -> Self {
-        let second = second_size(&setup, rows);
+    fn new(setup: Setup<'a>, second: Option<Size>, rows: &[&'a Row]) -> Self {
         let value = |row: &Row| second.map_or(Some(0), |size| size.of(row));
         let mut sizes: BTreeMap<(u64, u64), Vec<&Row>> = BTreeMap::new();
         for &row in rows {
@@ -278,8 +308,9 @@ impl<'a> Group<'a> {
     }
 }
 
+/// The size that the family is given beside n, or what the rows have in its place if its column was deleted.
 fn second_size(setup: &Setup, rows: &[&Row]) -> Option<Size> {
-    match setup.family {
+    let given = match setup.family {
         "hardest" if setup.params.split(';').any(|pair| pair == "regular=true") => Some(Size::Degree),
         "deep-path" | "hardest" => Some(Size::Arcs),
         "deep-necklace" | "jammed-layers" => Some(Size::Degree),
@@ -288,18 +319,22 @@ fn second_size(setup: &Setup, rows: &[&Row]) -> Option<Size> {
         // The channel is one receiver, whose in-degree is k.
         "mmac" => Some(Size::Degree),
         "cycle" | "star" | "complete" | "grid" => None,
-        _ => guess_second_size(rows),
-    }
+        _ => return guess_second_size(rows),
+    }?;
+    let is_recorded = rows.iter().any(|row| given.of(row).is_some()) || rows.iter().all(|row| row.status != Status::Ok);
+    if is_recorded { Some(given) } else { guess_second_size(rows) }
 }
 
 /// A user's family takes a second size if one seed meets several graphs of one n. That size is the one that varies
 /// least with the seed, or Δ if all the graphs are regular.
 fn guess_second_size(rows: &[&Row]) -> Option<Size> {
-    let built = || rows.iter().filter(|row| row.m.is_some());
+    let built = || rows.iter().filter(|row| row.m.or(row.delta).is_some());
     let distinct = |key: fn(&Row) -> Option<u64>| built().map(|row| (row.n, key(row))).collect::<BTreeSet<_>>().len();
     let graphs = built().map(|row| (row.n, row.seed, row.m, row.delta)).collect::<BTreeSet<_>>().len();
     if graphs == distinct(|row| Some(row.seed)) {
         return None;
+    } else if built().all(|row| row.m.is_none()) {
+        return Some(Size::Degree);
     }
     let tells_graphs_apart =
         |size: &Size| built().map(|row| (row.n, row.seed, size.of(row))).collect::<BTreeSet<_>>().len() == graphs;

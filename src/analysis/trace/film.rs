@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::run::{Run, Stop, Terminals};
+use crate::base::text::names::shortened;
 use crate::engine::reference::Played;
 use crate::model::graph::Node;
 
@@ -12,11 +13,15 @@ const MAX_ARCS: usize = 8192;
 const MAX_SECONDS: f64 = 20.0;
 /// About how much the steps may add to the page.
 const MAX_BYTES: usize = 4 << 20;
+/// The room below a node.
+const CAPTION_LETTERS: usize = 16;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Film {
     names: Vec<String>,
+    /// The names as they stand below the nodes.
+    captions: Vec<String>,
     arcs: Vec<(Node, Node)>,
     half_duplex: bool,
     #[serde(flatten)]
@@ -61,8 +66,10 @@ impl Film {
         if run.seconds_to_watch(rounds) > MAX_SECONDS {
             return Err(Stop::Other("the run has too many rounds to play one by one".to_owned()));
         }
+        let names: Vec<String> = graph.nodes().map(|node| run.name(node)).collect();
         let mut film = Self {
-            names: graph.nodes().map(|node| run.name(node)).collect(),
+            captions: captions(&names),
+            names,
             arcs: graph.arcs().collect(),
             half_duplex: run.network.half_duplex,
             terminals: run.terminals(),
@@ -121,4 +128,9 @@ impl Step {
     fn bytes(&self) -> usize {
         50 + 10 * self.news.len() + self.air.iter().map(|nodes| 3 + 4 * nodes.len()).sum::<usize>()
     }
+}
+
+fn captions(names: &[String]) -> Vec<String> {
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    names.iter().map(|name| shortened(name, &names, |text| text.chars().count() <= CAPTION_LETTERS)).collect()
 }

@@ -5,7 +5,7 @@ mod log;
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
 pub(crate) use contents::Contents;
@@ -66,13 +66,42 @@ pub(crate) fn check_output(path: &Path) -> Result<()> {
     }
     let real = real_path(path);
     check_writable(&real).map_err(Error::before_any_run)?;
-    // The first thing to be made is tried under a name as long as a draft's, which no other process uses.
-    let first = missing_folders(&real).last().unwrap_or(&real);
-    let probe = beside(first, &format!(".{:01$}", std::process::id(), DRAFT.len() - 1));
+    try_writing(&real).map_err(|cause| Error::writing(path, cause).before_any_run())
+}
+
+/// Tries the names that `path` needs, and writes to its folder. The file has no name, so not even a kill leaves it there.
+fn try_writing(path: &Path) -> io::Result<()> {
+    let draft = beside(path, DRAFT);
+    let to_be_made: Vec<&Path> = [&*draft].into_iter().chain(missing_folders(path)).collect();
+    let folder = folder_of(to_be_made[to_be_made.len() - 1]);
+    for name in to_be_made.iter().filter_map(|path| path.file_name()) {
+        match folder.join(name).symlink_metadata() {
+            Err(cause) if cause.kind() != ErrorKind::NotFound => return Err(cause),
+            _ => {}
+        }
+    }
     let _writing = uninterrupted();
-    let tried = fs::write(&probe, "harness");
-    let _ = fs::remove_file(&probe);
-    tried.map_err(|cause| Error::writing(path, cause).before_any_run())
+    // Its error would name a file that the user has never seen.
+    let mut probe = tempfile::tempfile_in(folder).map_err(|cause| io::Error::from(cause.kind()))?;
+    probe.write_all(b"harness")
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// One spelling for each place, whether or not anything is there yet.
+pub(crate) fn place(path: &Path) -> PathBuf {
+    let path = real_path(path);
+    let mut place = PathBuf::new();
+    for step in std::path::absolute(&path).unwrap_or(path).components() {
+        match step {
+            Component::ParentDir => _ = place.pop(),
+            _ => place.push(step),
+        }
+        place = place.canonicalize().unwrap_or(place);
+    }
+    place
 }
 
 /// The file's bytes, or none if it does not exist.
@@ -110,8 +139,7 @@ fn sync(file: &File) -> io::Result<()> {
 
 /// Brings the name `path` to the disk. Windows opens no folder as a file, nor does Unix without the right to list it.
 fn sync_folder_of(path: &Path) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    File::open(folder).map_or(Ok(()), |folder| sync(&folder))
+    File::open(folder_of(path)).map_or(Ok(()), |folder| sync(&folder))
 }
 
 /// Replaces the file in one step: a reader finds the old bytes or the new, never a mixture.

@@ -27,9 +27,6 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, Option<String>)> {
         refuse!("it is {kind}, not text; {fix}");
     }
     let (mut text, note) = to_unicode(bytes)?;
-    if text.as_bytes().contains(&0) || text.bytes().take(HEAD_BYTES).filter(|&byte| byte < b'\t').count() > 4 {
-        refuse!("it is binary data, not text; save it as UTF-8 text");
-    }
     // Files that were joined have a byte-order mark inside, and DOS ends a file with Ctrl-Z.
     if !text.is_ascii() && text.contains('\u{feff}') {
         allowance::claim(Use::Text, 2 * text.len() as u64)?;
@@ -44,6 +41,14 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, Option<String>)> {
         }
     }
     Ok((text, note))
+}
+
+/// Refuses a text that has a zero byte, or several control codes near its start.
+pub(crate) fn refuse_binary(text: &str) -> Result<()> {
+    if text.as_bytes().contains(&0) || text.bytes().take(HEAD_BYTES).filter(|&byte| byte < b'\t').count() > 4 {
+        refuse!("it is binary data, not text; save it as UTF-8 text");
+    }
+    Ok(())
 }
 
 fn to_unicode(bytes: Vec<u8>) -> Result<(String, Option<String>)> {
@@ -77,6 +82,10 @@ fn to_unicode(bytes: Vec<u8>) -> Result<(String, Option<String>)> {
 
 /// Digits and punctuation in UTF-16 put a zero in every second byte.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    const PLAIN_OPENING: usize = 64;
+    if head.iter().take(PLAIN_OPENING).all(u8::is_ascii_graphic) {
+        return None;
+    }
     let zeros_from = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros_from(0), zeros_from(1));
     let lopsided = even.max(odd) > head.len() / 8 && even.max(odd) > 4 * even.min(odd);

@@ -4,6 +4,7 @@ pub(crate) mod cells;
 mod decode;
 pub(crate) mod delimiter;
 pub(crate) mod header;
+pub(crate) mod names;
 pub(crate) mod number;
 pub(crate) mod table;
 #[cfg(test)]
@@ -14,6 +15,8 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
+
+pub(crate) use decode::refuse_binary;
 
 use super::error::{Error, Result};
 
@@ -31,9 +34,16 @@ pub(crate) fn read(path: &Path, max_bytes: u64) -> Result<(String, Option<String
     stored.and_then(|bytes| from_bytes(bytes, max_bytes)).map_err(|cause| Error::reading(path, cause))
 }
 
+/// [`read`], which leaves it to the caller to [`refuse_binary`].
+pub(crate) fn read_with_control_codes(path: &Path, max_bytes: u64) -> Result<(String, Option<String>)> {
+    let unpacked = unpack::stored(path, max_bytes).and_then(|bytes| unpack::unpacked(bytes, max_bytes));
+    unpacked.and_then(decode::decode).map_err(|cause| Error::reading(path, cause))
+}
+
 /// What [`read`] makes of a file's bytes.
 pub(crate) fn from_bytes(stored: Vec<u8>, max_bytes: u64) -> Result<(String, Option<String>)> {
-    decode::decode(unpack::unpacked(stored, max_bytes)?)
+    let (text, warning) = decode::decode(unpack::unpacked(stored, max_bytes)?)?;
+    refuse_binary(&text).map(|()| (text, warning))
 }
 
 /// The number, from 1, of the line that holds the byte at `offset`.

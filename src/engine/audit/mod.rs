@@ -60,7 +60,7 @@ pub(crate) struct Violation {
 }
 
 /// For each lemma that applied: how often it was checked, and its first failure.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Audit(pub BTreeMap<Lemma, (u64, Option<Violation>)>);
 
 impl Audit {

@@ -7,7 +7,7 @@ use super::Seeds;
 use super::items::{Field, items, seeds};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::Key;
-use crate::base::text::line_at;
+use crate::base::text::{line_at, quote};
 use crate::study::keys::find_key;
 
 /// One series, with the top-level keys that it inherits.
@@ -95,8 +95,12 @@ fn section(lines: &Lines, table: &DeTable, line: usize, keys: &[Key], is_top: bo
 fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
     let Some(span) = error.span() else { return Error::input(format!("it is not TOML: {}", error.message())) };
     let line = line_at(text, span.start);
-    let typed = text.lines().nth(line - 1).unwrap_or_default().trim();
+    let typed_line = text.lines().nth(line - 1).unwrap_or_default();
+    let typed = typed_line.trim();
     let value = typed.split_once('=').map_or("", |(_, value)| value.trim());
+    if let Some(cause) = lookalike(typed_line) {
+        return Error::input(format!("line {line}: {} is not TOML: {cause}", quote(typed)));
+    }
     let hint = if typed.contains(['“', '”', '‘', '’']) {
         "; use straight quotes"
     } else if value.contains(['*', '^']) && !value.contains(['"', '\'']) {
@@ -106,5 +110,36 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
     } else {
         ""
     };
-    Error::input(format!("line {line}: {} is not TOML: {}{hint}", crate::base::text::quote(typed), error.message()))
+    Error::input(format!("line {line}: {} is not TOML: {}{hint}", quote(typed), error.message()))
+}
+
+/// Names a character of `line` that passes for a plain one, as editors and web pages leave them. Strings and comments
+/// may have any.
+fn lookalike(line: &str) -> Option<String> {
+    let mut open_quote = None;
+    for symbol in line.chars() {
+        let (what, fix) = match symbol {
+            _ if open_quote.is_some() => {
+                open_quote.take_if(|quote| *quote == symbol);
+                continue;
+            }
+            '"' | '\'' => {
+                open_quote = Some(symbol);
+                continue;
+            }
+            '#' | '“' | '”' | '‘' | '’' => return None,
+            ' '..='~' | '\t' => continue,
+            '\u{a0}' | '\u{202f}' | '\u{2007}' => ("a no-break space", "type a plain space"),
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' => {
+                ("an invisible character", "delete it")
+            }
+            _ if symbol.is_control() => ("an invisible character", "delete it"),
+            _ if symbol.is_whitespace() => ("a special space", "type a plain space"),
+            '\u{2010}'..='\u{2015}' | '−' => ("a dash", "type a plain hyphen"),
+            '\u{ff01}'..='\u{ff5e}' => ("a full-width character", "type the plain one"),
+            _ => continue,
+        };
+        return Some(format!("it has {what} (U+{:04X}); {fix}", u32::from(symbol)));
+    }
+    None
 }

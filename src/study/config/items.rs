@@ -104,6 +104,11 @@ pub(crate) struct Field {
 }
 
 impl Field {
+    /// The bytes of its longest value, as typed.
+    pub(super) fn longest_text(&self) -> usize {
+        self.items.iter().map(|item| if let Item::One(text) = item { text.len() } else { 0 }).max().unwrap_or(0)
+    }
+
     /// Its values, with ranges read at `sizes` and globs matched from `folder`.
     pub(super) fn values(&self, sizes: &Sizes, folder: &Path) -> Result<Vec<String>> {
         let expand = |item: &Item| match (item, self.key.kind) {

@@ -10,11 +10,13 @@ use std::path::Path;
 
 use super::Study;
 use super::keys::{DELTA, FAMILY, GRAPH, M, N};
+use super::machine::shortfall;
 use super::point::{Catalog, Given, Point, Resolver};
 use super::seeds::{MAX_RUNS, Seeds};
 use super::store::Entry;
 use super::varied::{self, RunKeys};
 use crate::base::error::{Error, Result, refuse};
+use crate::base::hash::short_hash;
 use crate::base::keys::{Key, Sizes, Values};
 use crate::base::text;
 pub(crate) use document::{SeriesTable, sections};
@@ -25,6 +27,9 @@ pub(crate) use items::Field;
 const MAX_BYTES: u64 = 1 << 20;
 /// Beyond this, a config is far more likely a slip than a study.
 pub(crate) const MAX_POINTS: usize = 100_000;
+/// The memory that a point takes, and how many copies it has of the text of its keys, at the worst moment.
+pub(crate) const POINT_BYTES: u64 = 4000;
+const TEXT_COPIES: u64 = 6;
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let (text, note) = text::read(path, MAX_BYTES)?;
@@ -45,7 +50,7 @@ pub(crate) fn study(catalog: &Catalog, text: String, path: &Path, memory: u64) -
     let mut build = || {
         let mut sections = sections(&text, &catalog.keys())?;
         sections.iter_mut().for_each(|section| section.spell_out_all(catalog));
-        products(&sections, folder)?.iter().try_for_each(|product| builder.add(product))
+        products(&sections, folder, memory)?.iter().try_for_each(|product| builder.add(product))
     };
     build().map_err(|error| error.at(path.display()).before_any_run())?;
     for ((line, name), _) in builder.defaults.iter().filter(|(_, was_read)| !**was_read) {
@@ -61,11 +66,11 @@ pub(crate) fn study(catalog: &Catalog, text: String, path: &Path, memory: u64) -
     Ok(Study { points, entries, text })
 }
 
-/// Stops at the first series that takes the config past a limit.
-fn products<'a>(sections: &'a [SeriesTable], folder: &Path) -> Result<Vec<Product<'a>>> {
-    let (mut points, mut runs) = (0u64, 0u64);
+/// Stops at the first series that takes the config past a limit, or its points past `memory`.
+fn products<'a>(sections: &'a [SeriesTable], folder: &Path, memory: u64) -> Result<Vec<Product<'a>>> {
+    let (mut points, mut runs, mut bytes) = (0u64, 0u64, 0u64);
     let product = |section: &'a SeriesTable| {
-        let (product, line) = (Product::new(section, folder)?, section.line);
+        let (product, line) = (Product::new(section, folder, memory)?, section.line);
         points = points.saturating_add(product.len());
         runs = runs.saturating_add(product.len().saturating_mul(section.seeds.most()));
         if points > MAX_POINTS as u64 {
@@ -77,7 +82,8 @@ fn products<'a>(sections: &'a [SeriesTable], folder: &Path) -> Result<Vec<Produc
                 "line {line}: points and seeds multiply to {runs} runs, and the limit is {MAX_RUNS}; use fewer seeds"
             );
         }
-        Ok(product)
+        bytes += product.len() * section.bytes_of_a_point();
+        section.check_memory(points, bytes, memory).map(|()| product)
     };
     sections.iter().map(product).collect()
 }
@@ -94,7 +100,7 @@ pub(crate) struct Product<'a> {
 type Dimension<'a> = (&'a Key, Vec<String>);
 
 impl<'a> Product<'a> {
-    pub fn new(section: &'a SeriesTable, folder: &Path) -> Result<Self> {
+    pub fn new(section: &'a SeriesTable, folder: &Path, memory: u64) -> Result<Self> {
         let axis = |field: &'a Field, sizes: &Sizes| Ok((&field.key, field.values(sizes, folder)?));
         let (formulas, others): (Vec<_>, Vec<_>) = section.fields.iter().partition(|field| field.key.kind == N.kind);
         let outer = others.into_iter().map(|field| axis(field, &Sizes::default())).collect::<Result<_>>()?;
@@ -104,7 +110,9 @@ impl<'a> Product<'a> {
         };
         let mut product = Self { section, outer, inner: Vec::new() };
         let mut count = 0;
-        for n in nodes.values(&Sizes::default(), folder)? {
+        let all_n = nodes.values(&Sizes::default(), folder)?;
+        section.check_memory(all_n.len() as u64, all_n.len() as u64 * section.bytes_of_a_point(), memory)?;
+        for n in all_n {
             let mut values = Values::default();
             values.set(&N, N.parse(&n).map_err(|error| section.locate(error.at(N.name)))?);
             let sizes = Sizes { n: values.whole(&N).map_err(|error| section.locate(error))?, ..Sizes::default() };
@@ -166,7 +174,7 @@ impl Builder<'_> {
             let Some(point) = point else { continue };
             point.warn_of_seen_coins(|seed| section.seeds.contains(seed));
             let entry = Entry::new(catalog, &point, section.seeds.clone());
-            if self.seen.insert(format!("{entry:?}")) {
+            if self.seen.insert(short_hash(format!("{entry:?}"))) {
                 self.points.push(point);
                 self.entries.push(entry);
             }
@@ -183,6 +191,32 @@ impl Builder<'_> {
 }
 
 impl SeriesTable {
+    /// The most memory that one of its points takes, which grows with the text of its keys.
+    fn bytes_of_a_point(&self) -> u64 {
+        POINT_BYTES + TEXT_COPIES * self.fields.iter().map(|field| field.longest_text() as u64).sum::<u64>()
+    }
+
+    /// Refuses so many `points`, up to the end of this series, if their `bytes` exceed `memory`.
+    fn check_memory(&self, points: u64, bytes: u64, memory: u64) -> Result<()> {
+        const LONG_TEXT: usize = 1000;
+        if bytes <= memory {
+            return Ok(());
+        }
+        let long = self.fields.iter().find(|field| field.longest_text() > LONG_TEXT);
+        let fix = long.map_or_else(
+            || "shorten a list or a range".to_owned(),
+            |field| {
+                format!("shorten `{}` on line {}, which has {} bytes", field.key.name, field.line, field.longest_text())
+            },
+        );
+        refuse!(
+            "line {}: {} need {}, or {fix}",
+            self.line,
+            text::counted(points as usize, "point"),
+            shortfall(bytes, memory)
+        )
+    }
+
     /// Puts a line in front of `error`: that of the key which it starts with, or else the section's.
     pub fn locate(&self, error: Error) -> Error {
         let message = error.to_string();

@@ -11,7 +11,7 @@ use crate::base::text::cells::{as_text, csv_line};
 
 #[cfg(any(test, fuzzing))]
 pub(crate) use read::parse;
-pub(crate) use read::read;
+pub(crate) use read::{MAX_BYTES, read};
 
 /// The header of a result CSV.
 pub(crate) const COLUMNS: [&str; 19] = [
@@ -272,6 +272,12 @@ impl Row {
 
     pub(crate) fn task(&self) -> &str {
         self.task.as_deref().unwrap_or("gossip")
+    }
+
+    /// What says which run it is. Beside m, Δ does not: a graph that is built against a key may change it.
+    pub(crate) fn identity(&self) -> ([&str; 6], u64, Option<u64>, u64) {
+        let Self { series, protocol, family, flush, params, .. } = self;
+        ([series, protocol, family, flush, params, self.task()], self.n, self.m.or(self.delta), self.seed)
     }
 
     /// The rounds until the task was done, whichever it is.

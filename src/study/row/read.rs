@@ -13,11 +13,12 @@ use crate::base::text::header::Header;
 use crate::base::text::number::{Notation, Quantity, is_error_value, is_missing};
 use crate::base::text::table::{self, TableRow};
 use crate::base::text::{self, canonical, counted, key, numbered_lines, on_line, quote};
+use crate::study::seeds::MAX_RUNS;
 
-/// The largest result file, as stored and as unpacked.
-const MAX_BYTES: u64 = 256 << 20;
-/// The most rows in a result file.
-const MAX_ROWS: usize = 1 << 20;
+/// The largest result file, as stored and as unpacked. That is over 500 bytes for each of the most rows.
+pub(crate) const MAX_BYTES: u64 = 1 << 30;
+/// The most rows in a result file: those of the largest sweep.
+const MAX_ROWS: usize = MAX_RUNS as usize;
 /// The most columns of keys that are read.
 const MAX_KEYS: usize = 64;
 
@@ -32,8 +33,10 @@ const ESSENTIAL: [&str; 6] = ["seed", "n", "m", "delta", "gossip_rounds", "round
 
 /// The rows of a result file, and warnings about it. They are fit for plots, not for resuming a sweep.
 pub(crate) fn read(path: &Path) -> Result<(Vec<Row>, Vec<String>)> {
-    let (text, encoding) = text::read(path, MAX_BYTES)?;
-    let (rows, notes) = parse(&text).map_err(|error| error.at(path.display()))?;
+    // A series may have any characters in its name, so these count against a file only if it is no table of results.
+    let (text, encoding) = text::read_with_control_codes(path, MAX_BYTES)?;
+    let cause = |error| text::refuse_binary(&text).err().filter(|_| find_header(&text).is_err()).unwrap_or(error);
+    let (rows, notes) = parse(&text).map_err(|error| cause(error).at(path.display()))?;
     Ok((rows, encoding.into_iter().chain(notes).collect()))
 }
 
@@ -64,7 +67,10 @@ pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
     });
     let mut rows: Vec<Row> = rows.collect::<Result<_>>()?;
     read_keys(&mut rows, &records, &header, notation);
-    let twins = header.column("seed").and_then(|_| twins(&rows, &records));
+    if header.column("seed").is_none() {
+        number_repeats(&mut rows);
+    }
+    let twins = twins(&rows, &records);
     let rounded = rounded
         .describe("count")
         .map(|it| format!("a spreadsheet rounded {it}; fits and plots use the rounded values"));
@@ -72,13 +78,20 @@ pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
     Ok((rows, [totals, twins, rounded, errors].into_iter().flatten().collect()))
 }
 
+/// Without a column of seeds, the rows of one point are numbered, so that two with the same time both count.
+fn number_repeats(rows: &mut [Row]) {
+    let mut counts = HashMap::new();
+    let numbers: Vec<u64> =
+        rows.iter().map(|row| *counts.entry(row.identity()).and_modify(|count| *count += 1).or_default()).collect();
+    rows.iter_mut().zip(numbers).for_each(|(row, number)| row.seed = number);
+}
+
 /// Warns of two rows that name one run and differ in its time, as when `params` has been deleted.
 fn twins(rows: &[Row], records: &[TableRow]) -> Option<String> {
     let mut seen = HashMap::new();
     rows.iter().zip(records).filter(|(row, _)| row.time().is_some()).find_map(|(row, record)| {
-        let Row { series, protocol, family, flush, params, seed, n, m, delta, .. } = row;
-        // Beside m, Δ tells no run from another: a graph that is built against a key may change it.
-        let run = ([series, protocol, family, flush, params], row.task(), seed, n, m.or(*delta));
+        // A report tells two graph files of one name apart by their sizes.
+        let run = (row.identity(), row.params.contains("graph=").then_some(row.delta));
         let (first, time) = *seen.entry(run).or_insert((record.line, row.time()));
         (time != row.time()).then(|| {
             format!(
@@ -381,7 +394,7 @@ quasi_rounds,flushes,deadline_rounds,bound_sparse,bound_regular,bound,ratio\n\
     #[test]
     fn series_that_look_the_same_are_one() {
         let found = rows("series,protocol,n,gossip_rounds\né 1,sparse,8,9\ne\u{301}\u{a0}1,sparse,8,9\n");
-        assert_eq!(found[0], found[1]);
+        assert_eq!(found[0].series, found[1].series);
     }
 
     #[test]

@@ -69,6 +69,10 @@ impl Agenda {
         self.running.is_empty()
     }
 
+    pub fn running(&self) -> impl Iterator<Item = &Job> {
+        self.running.iter().map(|(job, _)| job)
+    }
+
     pub fn memory_in_use(&self) -> u64 {
         self.running.iter().map(|(job, _)| job.memory).sum()
     }

@@ -9,10 +9,10 @@ use bytesize::ByteSize;
 
 use crate::base::error::{Result, refuse};
 use crate::study::Study;
+use crate::study::config::POINT_BYTES;
 use crate::study::machine::shortfall;
 use crate::study::store::{Entry, Share, journal};
 
-const POINT_BYTES: u64 = 4000;
 const ROW_BYTES: u64 = 1900;
 /// How many copies of its names a row has at the worst moment.
 const NAME_COPIES: u64 = 8;

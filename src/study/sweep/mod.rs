@@ -5,6 +5,7 @@ pub(crate) mod footprint;
 mod forecast;
 mod progress;
 mod runner;
+mod threads;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ pub(crate) use forecast::Forecast;
 use super::Study;
 use super::machine::{self, Machine};
 use super::row::{Row, Status};
+use super::seeds::{Seeds, coverage_note};
 use super::shard::{self, Shard};
 use super::store::{Meta, Record, Records, Share, Store, journal};
 use crate::base::error::{Error, Result};
@@ -36,6 +38,10 @@ pub(crate) struct Tally {
     pub audited: usize,
     /// Those of the `failures` that an audit found.
     pub audit_failures: Vec<String>,
+    /// The points whose adaptive seeds reached `max` before their precision, one line for each.
+    imprecise: Vec<String>,
+    /// The least `min` of any adaptive seeds.
+    least_min: Option<u64>,
 }
 
 impl Tally {
@@ -43,6 +49,11 @@ impl Tally {
     pub fn new(shares: &[Share], records: &Records, retry: impl Fn(usize, &Record) -> bool) -> Self {
         let mut tally = Self::default();
         for (place, entry) in shares {
+            if let Seeds::Adaptive { min, .. } = entry.seeds {
+                tally.least_min = Some(tally.least_min.unwrap_or(min).min(min));
+                let missed = entry.seeds.missed_precision(|seed| records.time(&entry.id, seed));
+                tally.imprecise.extend(missed.map(|missed| format!("{}: {missed}", entry.point)));
+            }
             for seed in records.seeds_for(entry) {
                 let record = records.get(&entry.id, seed);
                 let Some(record) = record.filter(|record| !retry(*place, record)) else {
@@ -78,6 +89,16 @@ impl Tally {
     fn repeats(&self, study: &Study) -> usize {
         let mut simulated: HashSet<usize> = self.places.iter().copied().collect();
         self.missing.iter().filter(|&&(place, _)| study.entries[place].ignores_seed && !simulated.insert(place)).count()
+    }
+
+    /// What must be said of its adaptive seeds.
+    pub fn notes_on_seeds(&self) -> Vec<String> {
+        let mut notes = Vec::from_iter(self.least_min.map(coverage_note));
+        if !self.imprecise.is_empty() {
+            let points = counted(self.imprecise.len(), "point");
+            notes.push(format!("warning: {points} missed the precision; raise max:{}", first_few(&self.imprecise)));
+        }
+        notes
     }
 
     /// An error if any run or audit failed.

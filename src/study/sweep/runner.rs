@@ -1,16 +1,17 @@
 //! Does the missing runs in parallel, in the order of the [`Agenda`], within the memory allowed.
 //!
-//! Each thread takes whole runs. One that finds none left, or has to wait, helps with the searches
-//! and tiles of the runs still going.
+//! Each thread takes whole runs. One that finds none left, or has to wait, joins the [`RunPool`] of a run
+//! that is still going.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Barrier, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use super::agenda::{Agenda, Job};
 use super::forecast::Forecast;
 use super::progress::Progress;
-use crate::base::console;
+use super::threads::{RunPool, Vacancies};
+use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result};
 use crate::engine::Limits;
 use crate::study::Study;
@@ -33,8 +34,6 @@ struct Runner<'a> {
     /// The shares of each point id; several series may have the same point.
     sharers: HashMap<&'a str, Vec<usize>>,
     state: Mutex<State<'a>>,
-    /// Whether a run that finishes can call for more.
-    has_adaptive_seeds: bool,
 }
 
 struct State<'a> {
@@ -46,6 +45,8 @@ struct State<'a> {
     known_seeds: Vec<(u64, Sample)>,
     /// For each point that ignores its seed and has a run on the agenda, the runs that wait for that one's row.
     repeats: HashMap<&'a str, Vec<Job>>,
+    /// The runs under way, each with the room that its pool has for helpers.
+    pools: Vec<(Job, Vacancies)>,
     error: Option<Error>,
 }
 
@@ -62,17 +63,10 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
         store,
         unfinished: HashSet::new(),
         repeats: HashMap::new(),
+        pools: Vec::new(),
         error: None,
     };
-    let runner = Runner {
-        study,
-        shares,
-        machine,
-        made_by: made_by.into(),
-        sharers,
-        state: Mutex::new(state),
-        has_adaptive_seeds: shares.iter().any(|(_, entry)| matches!(entry.seeds, Seeds::Adaptive { .. })),
-    };
+    let runner = Runner { study, shares, machine, made_by: made_by.into(), sharers, state: Mutex::new(state) };
     let mut state = runner.lock();
     for (share, (_, entry)) in shares.iter().enumerate() {
         let seeds = state.store.records.seeds_for(entry);
@@ -80,21 +74,29 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
     }
     drop(state);
 
-    // A thread that helped with a run before it began its own `work` could begin it in there, and wait for that run.
-    let pool = machine.pool()?;
-    let all_began = Barrier::new(pool.current_num_threads());
-    let work = |_busy: &_| {
-        all_began.wait();
-        runner.work();
-    };
-    let mut progress = Progress::new(machine.threads, runner.has_adaptive_seeds);
-    let show = || {
-        let (state, started) = (runner.lock(), Instant::now());
-        progress.show(&state.agenda);
-        // The forecast for a very large study must not keep the threads from their work.
-        TICK.max(50 * started.elapsed())
-    };
-    console::while_busy(&pool, |scope, busy| scope.spawn_broadcast(move |_, _| work(&busy)), TICK, show);
+    let has_adaptive_seeds = shares.iter().any(|(_, entry)| matches!(entry.seeds, Seeds::Adaptive { .. }));
+    let mut progress = Progress::new(machine.threads, has_adaptive_seeds);
+    std::thread::scope(|scope| {
+        // Nothing is sent. The channel closes when the last thread ends.
+        let (busy, all_ended) = mpsc::channel::<()>();
+        for busy in std::iter::repeat_n(busy, machine.threads) {
+            let work = || {
+                let _busy = busy;
+                runner.work();
+            };
+            if let Err(cause) = std::thread::Builder::new().spawn_scoped(scope, work) {
+                let error = Error::Failed(format!("cannot start {} threads: {cause}", machine.threads));
+                runner.lock().error.get_or_insert(error);
+            }
+        }
+        let mut pause = TICK;
+        while all_ended.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+            let (state, started) = (runner.lock(), Instant::now());
+            progress.show(&state.agenda);
+            // The forecast for a very large study must not keep the threads from their work.
+            pause = TICK.max(50 * started.elapsed());
+        }
+    });
     runner.lock().error.take().map_or(Ok(()), Err)
 }
 
@@ -150,47 +152,44 @@ impl<'a> Runner<'a> {
         let mut state = self.lock();
         while state.error.is_none() {
             let memory = self.machine.memory - state.agenda.memory_in_use();
-            match state.agenda.start(memory) {
-                Some(job) => {
-                    let repeated = self.repeated(&state, job);
-                    drop(state);
-                    let record = repeated.unwrap_or_else(|| self.execute(job));
-                    state = self.lock();
-                    if let Err(error) = self.finish(&mut state, job, record) {
-                        state.error.get_or_insert(error);
-                    }
+            if let Some(job) = state.agenda.start(memory) {
+                let repeated = self.repeated(&state, job);
+                drop(state);
+                let record = repeated.map_or_else(|| self.execute(job), Ok);
+                state = self.lock();
+                if let Err(error) = record.and_then(|record| self.finish(&mut state, job, record)) {
+                    state.error.get_or_insert(error);
                 }
-                None if state.agenda.queued() == 0 && (state.agenda.is_idle() || !self.has_adaptive_seeds) => return,
-                _ => {
-                    drop(state);
-                    if rayon::yield_now() != Some(rayon::Yield::Executed) {
-                        std::thread::sleep(REST);
-                    }
-                    state = self.lock();
+            } else if state.agenda.queued() == 0 && state.agenda.is_idle() {
+                return;
+            } else {
+                let to_help = self.run_to_help(&state);
+                drop(state);
+                match to_help {
+                    Some(vacancies) => vacancies.help(),
+                    None => std::thread::sleep(REST),
                 }
+                state = self.lock();
             }
         }
     }
 
-    fn execute(&self, Job { place, seed, memory, .. }: Job) -> Record {
-        let point: &Point = &self.study.points[place];
-        let (started, limits) = (Instant::now(), Limits::new(point.timeout, memory));
-        let ((row, audit), error) = match point.run(seed, self.machine.kernel, &limits) {
-            Ok(result) => (result, None),
-            Err(error) => ((Row { seed, status: Status::Error, ..point.blank_row() }, None), Some(error.to_string())),
-        };
-        Record {
-            point: self.study.entries[place].id.clone(),
-            row,
-            seconds: started.elapsed().as_micros() as f64 / 1e6,
-            memory_bytes: limits.peak(),
-            timeout_seconds: point.timeout.map(|timeout| timeout.as_secs_f64()),
-            memory_limit: memory,
-            audit_failures: audit.map(|audit| audit.failures()).unwrap_or_default(),
-            error,
-            made_by: Arc::clone(&self.made_by),
-            same_as_seed: None,
-        }
+    /// The run with the fewest helpers. A helper stays to the end, so runs that may then call for more seeds come first.
+    fn run_to_help(&self, state: &State<'a>) -> Option<Vacancies> {
+        let is_adaptive = |job: &Job| matches!(self.study.entries[job.place].seeds, Seeds::Adaptive { .. });
+        let any_is_adaptive = state.agenda.running().any(is_adaptive);
+        let wanted = state.pools.iter().filter(|(job, _)| is_adaptive(job) == any_is_adaptive).map(|(_, pool)| pool);
+        wanted.filter(|pool| pool.count() > 0).max_by_key(|pool| pool.count()).cloned()
+    }
+
+    fn execute(&self, job: Job) -> Result<Record> {
+        let (point, kernel) = (self.study.points[job.place].clone(), self.machine.kernel);
+        let (id, made_by) = (self.study.entries[job.place].id.clone(), Arc::clone(&self.made_by));
+        let pool = RunPool::new(self.machine.threads, move || record_of(&point, job, kernel, id, made_by))?;
+        self.lock().pools.push((job, pool.vacancies()));
+        let record = pool.run();
+        self.lock().pools.retain(|(other, _)| *other != job);
+        record
     }
 
     fn finish(&self, state: &mut State<'a>, job: Job, record: Record) -> Result<()> {
@@ -243,5 +242,27 @@ impl<'a> Runner<'a> {
             rows.iter().try_for_each(|row| state.store.show(row))?;
         }
         Ok(())
+    }
+}
+
+/// Does the run. `id` is that of its point.
+fn record_of(point: &Point, job: Job, kernel: Kernel, id: String, made_by: Arc<str>) -> Record {
+    let Job { seed, memory, .. } = job;
+    let (started, limits) = (Instant::now(), Limits::new(point.timeout, memory));
+    let ((row, audit), error) = match point.run(seed, kernel, &limits) {
+        Ok(result) => (result, None),
+        Err(error) => ((Row { seed, status: Status::Error, ..point.blank_row() }, None), Some(error.to_string())),
+    };
+    Record {
+        point: id,
+        row,
+        seconds: started.elapsed().as_micros() as f64 / 1e6,
+        memory_bytes: limits.peak(),
+        timeout_seconds: point.timeout.map(|timeout| timeout.as_secs_f64()),
+        memory_limit: memory,
+        audit_failures: audit.map(|audit| audit.failures()).unwrap_or_default(),
+        error,
+        made_by,
+        same_as_seed: None,
     }
 }

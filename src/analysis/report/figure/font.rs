@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use ttf_parser::{Face, GlyphId};
 
 use crate::analysis::report::text::{Letter, letters};
+use crate::base::text::names::shortened;
 
 pub(super) static FACE: LazyLock<Face> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is sound"));
@@ -29,9 +30,14 @@ pub(super) fn width(text: &[Letter]) -> f64 {
     text.iter().map(|letter| size(letter) * FACE.glyph_index(letter.symbol).map_or(1.0, advance)).sum()
 }
 
-/// `text` in at most `most` lines that fit in `room`, broken at spaces where it can be, and cut short if need be.
-pub(super) fn lines(text: &str, room: f64, most: usize) -> Vec<Vec<Letter>> {
-    const ELLIPSIS: Letter = Letter::plain('…');
+/// `text` in at most `most` lines that fit in `room`. If it needs more, it is [`shortened`] to what tells it from `others`.
+pub(super) fn lines(text: &str, others: &[&str], room: f64, most: usize) -> Vec<Vec<Letter>> {
+    let shown = shortened(text, others, |text| wrapped(text, room, most + 1).len() <= most);
+    wrapped(&shown, room, most)
+}
+
+/// The first lines of `text`, up to `most`. They are broken at spaces where they can be.
+fn wrapped(text: &str, room: f64, most: usize) -> Vec<Vec<Letter>> {
     let fitting = |text: &[Letter], mut room: f64| {
         let fits = |letter: &&Letter| {
             room -= width(&[**letter]);
@@ -41,14 +47,10 @@ pub(super) fn lines(text: &str, room: f64, most: usize) -> Vec<Vec<Letter>> {
     };
     let (all, mut lines) = (letters(text.trim()), Vec::new());
     let mut rest = &all[..];
-    while !rest.is_empty() {
+    while !rest.is_empty() && lines.len() < most {
         let fit = fitting(rest, room);
         if fit == rest.len() {
             lines.push(rest.to_vec());
-            break;
-        }
-        if lines.len() + 1 == most {
-            lines.push([&rest[..fitting(rest, room - width(&[ELLIPSIS]))], &[ELLIPSIS]].concat());
             break;
         }
         let space = rest[..=fit].iter().rposition(|&letter| letter == Letter::plain(' '));
@@ -59,6 +61,6 @@ pub(super) fn lines(text: &str, room: f64, most: usize) -> Vec<Vec<Letter>> {
 }
 
 /// One line that fits in `room`.
-pub(super) fn line(text: &str, room: f64) -> Vec<Letter> {
-    lines(text, room, 1).pop().unwrap_or_default()
+pub(super) fn line(text: &str, others: &[&str], room: f64) -> Vec<Letter> {
+    lines(text, others, room, 1).pop().unwrap_or_default()
 }

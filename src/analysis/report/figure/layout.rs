@@ -35,7 +35,8 @@ impl Figure {
         let mut scene = Scene { width: WIDTH, height: MARGIN, marks: Vec::new() };
         let tracks = self.tracks();
         let apology = if tracks.is_empty() { "No data to draw." } else { "" };
-        for line in [&self.title, apology].into_iter().flat_map(|text| font::lines(text, WIDTH - 2.0 * MARGIN, 3)) {
+        for line in [&self.title, apology].into_iter().flat_map(|text| font::lines(text, &[], WIDTH - 2.0 * MARGIN, 3))
+        {
             scene.height += LINE_HEIGHT;
             scene.text(line, (WIDTH / 2.0, scene.height - 2.0), Anchor::Middle, INK);
         }
@@ -57,7 +58,7 @@ impl Figure {
 
         let widest =
             |lines: &mut dyn Iterator<Item = Vec<Letter>>| lines.map(|it| font::width(&it)).fold(0.0, f64::max);
-        let ticks = widest(&mut up.ticks.iter().map(|(_, label)| font::line(label, WIDEST_TICK)));
+        let ticks = widest(&mut upright_labels(&up).into_iter());
         let slopes = widest(&mut tracks.iter().filter_map(slope));
         let (left, top) = (MARGIN + LINE_HEIGHT + ticks + 2.0 * TICK, scene.height + 3.0);
         let right = WIDTH - MARGIN - if slopes > 0.0 { slopes + SLOPE_INDENT } else { 6.0 };
@@ -76,6 +77,12 @@ impl Figure {
     }
 }
 
+/// The labels of the upright axis, which may be long names.
+fn upright_labels(ruler: &Ruler) -> Vec<Vec<Letter>> {
+    let labels: Vec<&str> = ruler.ticks.iter().map(|(_, label)| label.as_str()).collect();
+    labels.iter().map(|label| font::line(label, &labels, WIDEST_TICK)).collect()
+}
+
 fn slope(track: &Track) -> Option<Vec<Letter>> {
     Some(letters(&Estimate::rounded(track.series.slope?)))
 }
@@ -89,11 +96,11 @@ impl Axes {
     /// The grid, the axes and their labels. The scene then ends below them.
     fn draw(&self, scene: &mut Scene, [x_label, y_label]: [&str; 2], is_sideways: bool) {
         let &Self { left, right, top, bottom, .. } = self;
-        for (at, label) in &self.up.ticks {
+        for ((at, _), label) in self.up.ticks.iter().zip(upright_labels(&self.up)) {
             let y = self.place(0.0, *at).1;
             scene.line([(left, y), (right, y)], Pen::thin(GRID));
             scene.line([(left - TICK, y), (left, y)], Pen::thin(INK));
-            scene.text(font::line(label, WIDEST_TICK), (left - 1.6 * TICK, y + MIDDLE), Anchor::End, INK);
+            scene.text(label, (left - 1.6 * TICK, y + MIDDLE), Anchor::End, INK);
         }
         let ticks: Vec<_> =
             self.across.ticks.iter().map(|(at, text)| (self.place(*at, 0.0).0, letters(text))).collect();
@@ -114,8 +121,13 @@ impl Axes {
 
         let (below, beside) = if is_sideways { (y_label, x_label) } else { (x_label, y_label) };
         scene.height = bottom + TICK + 2.0 * LINE_HEIGHT + 4.0;
-        scene.text(font::line(below, right - left), (left.midpoint(right), scene.height - 5.0), Anchor::Middle, INK);
-        let (letters, at) = (font::line(beside, bottom - top + 20.0), (MARGIN + 6.0, top.midpoint(bottom)));
+        scene.text(
+            font::line(below, &[], right - left),
+            (left.midpoint(right), scene.height - 5.0),
+            Anchor::Middle,
+            INK,
+        );
+        let (letters, at) = (font::line(beside, &[], bottom - top + 20.0), (MARGIN + 6.0, top.midpoint(bottom)));
         scene.marks.push(Mark::Text { letters, at, anchor: Anchor::Middle, colour: INK, reads_up: true });
     }
 

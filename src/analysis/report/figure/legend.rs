@@ -23,8 +23,9 @@ pub(super) fn append(scene: &mut Scene, tracks: &[Track], margin: f64) {
         let has_curves = tracks.len() > 1 && tracks.iter().any(|track| track.points.len() > 1);
         entries.push((None, if has_curves { "best on its curve" } else { "fastest" }));
     }
+    let labels: Vec<&str> = entries.iter().map(|(_, label)| *label).collect();
     let entries: Vec<_> =
-        entries.into_iter().map(|(track, text)| (track, font::lines(text, room - INDENT, 3))).collect();
+        entries.into_iter().map(|(track, text)| (track, font::lines(text, &labels, room - INDENT, 3))).collect();
     let width = |column: &[(_, Vec<Vec<_>>)]| {
         INDENT + column.iter().flat_map(|(_, lines)| lines).map(|line| font::width(line)).fold(0.0, f64::max) + GAP
     };

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Answer;
 use super::cells::{failures, sizes, task};
 use super::panel::{Facets, Panel, panels, with_figures};
-use super::words::{in_a_row, listed, longer, place, rounds};
+use super::words::{in_a_row, listed, longer, place, rounds, series_label};
 use crate::analysis::report::{Axis, Cell, Figure, Section, Series, Table, Tone};
 use crate::analysis::variation::{PROTOCOL, Scan, Trial, Variation};
 use crate::analysis::{ROUNDS, Setup};
 use crate::base::numbers::{Spread, thousands};
+use crate::base::text::names::Natural;
 
 /// An axis of words has room for so many.
 const MAX_WORDS: usize = 30;
@@ -20,7 +21,8 @@ pub(super) fn answer(variation: &Variation, leads: bool) -> Answer {
     let panels = panels(&variation.scans, |scan| {
         // Protocols are told apart by their markers, which leaves none for sizes.
         let shared = listed([scan.setup.family, if key == PROTOCOL { &scan.size } else { "" }]);
-        let shared = if key == PROTOCOL { listed([&*shared, &scan.params]) } else { shared };
+        let shared =
+            if key == PROTOCOL { listed([&*shared, &scan.params, &series_label(scan.setup.series)]) } else { shared };
         Facets { setup: scan.setup, shared, own: [scan.setup.family, &scan.size, &scan.params].map(String::from) }
     });
     let has_times = |panel: &Panel<Scan>| {
@@ -43,8 +45,9 @@ fn figure(key: &str, is_numeric: bool, panel: &Panel<Scan>) -> Figure {
         [only] => only.curve.ranked().iter().map(|(trial, _)| trial.value.as_str()).take(MAX_WORDS).collect(),
         _ => Vec::new(),
     };
-    let others: BTreeSet<&str> = trials().map(|trial| trial.value.as_str()).filter(|it| !words.contains(it)).collect();
-    words.extend(others.into_iter().take(MAX_WORDS - words.len()));
+    let others: BTreeSet<_> =
+        trials().map(|trial| Natural(&*trial.value)).filter(|it| !words.contains(&it.0)).collect();
+    words.extend(others.into_iter().map(|it| it.0).take(MAX_WORDS - words.len()));
     let x = |trial: &Trial| match is_numeric {
         true => trial.number,
         false => words.iter().position(|word| *word == trial.value).map(|place| place as f64),
@@ -159,8 +162,10 @@ fn shown(trial: &Trial) -> String {
 
 fn table(variation: &Variation) -> Table {
     let (Variation { key, scans }, is_numeric) = (variation, variation.is_numeric());
-    let header =
-        ["task", "protocol", "graphs", "flush", "n", "m", "Δ", key, "rounds", "least", "most", "/ best", "failed"];
+    let header = [
+        "series", "task", "protocol", "graphs", "flush", "n", "m", "Δ", key, "rounds", "least", "most", "/ best",
+        "failed",
+    ];
     let caption = format!("Rounds by {key}: the median, least and most over seeds");
     let mut table = Table::new(caption, header).named(format!("time by {key}"));
     for scan in scans {
@@ -174,7 +179,7 @@ fn table(variation: &Variation) -> Table {
             let (times, failed) = (Spread::of(trial.runs.samples(ROUNDS)), trial.runs.failures());
             let tone = best.iter().any(|best| std::ptr::eq(*best, trial)).then_some(Tone::Good);
             let factor = trial.runs.fair_median(ROUNDS).zip(least).map(|(own, least)| own / least);
-            let names = [task(setup), setup.protocol, &listed([setup.family, &scan.params]), setup.flush];
+            let names = [setup.series, task(setup), setup.protocol, &listed([setup.family, &scan.params]), setup.flush];
             let value = if trial.number.is_some() { Cell::number(shown(trial)) } else { Cell::from(&trial.value) };
             table.push(names.map(Cell::from).into_iter().chain(sizes(&trial.runs)).chain([
                 value.tone(tone),
@@ -186,5 +191,5 @@ fn table(variation: &Variation) -> Table {
             ]));
         }
     }
-    table.narrowed(7)
+    table.narrowed(8)
 }

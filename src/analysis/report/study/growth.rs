@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::panel::with_figures;
 use super::plots::{SizePanel, by_size, empty_figure, times};
-use super::words::{self, in_a_row, longer, place};
+use super::words::{self, distinct_places, in_a_row, longer};
 use super::{Answer, MAX_FINDINGS};
 use crate::analysis::fit::{self, Estimate};
 use crate::analysis::report::{Figure, Section, Table};
@@ -30,8 +30,11 @@ pub(super) fn answer(curves: &[Curve], exponents: Table, size: Size, leads: bool
     let title = "Growth with size";
     let section = if leads { Section::open(title) } else { Section::new(title) };
     let (first, others) = panels.split_at_checked(usize::from(leads)).filter(|_| !panels.is_empty())?;
+    let heats: Vec<_> = panels.iter().flat_map(heats).collect();
+    let subjects: Vec<_> = heats.iter().map(|heat| (heat[0].setup, heat[0].law.as_str())).collect();
+    let findings = heats.iter().zip(distinct_places(&subjects)).map(|(heat, opening)| finding(&opening, heat));
     Some(Answer {
-        findings: panels.iter().flat_map(heats).take(MAX_FINDINGS).map(|heat| finding(&heat)).collect(),
+        findings: findings.take(MAX_FINDINGS).collect(),
         figure: first.first().and_then(figure),
         section: with_figures(section, others, figure).table(exponents),
     })
@@ -59,9 +62,9 @@ fn hardness(heat: &[&Curve]) -> u64 {
     heat.iter().filter_map(last).map(|time| time as u64).min().unwrap_or(0)
 }
 
-fn finding(heat: &[&Curve]) -> String {
-    let Curve { setup, along, law, .. } = heat[0];
-    let (opening, x) = (place(*setup, [law, &setup.keys(|_| true)]), along.symbol());
+fn finding(opening: &str, heat: &[&Curve]) -> String {
+    let Curve { setup, along, .. } = heat[0];
+    let x = along.symbol();
     let at = |point: &Datum| format!("{x} = {}", size_of_graph(point.size(*along).unwrap_or(0.0)));
     let mut exponents: Vec<(&str, Estimate)> =
         heat.iter().filter_map(|curve| Some((curve.setup.protocol, fit::exponent(&curve.rounds())?))).collect();

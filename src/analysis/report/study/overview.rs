@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::MAX_FINDINGS;
 use super::cells::{self, NAMES, names};
-use super::words::{extent, in_a_row, listed, place, rounds};
+use super::words::{distinct_places, extent, in_a_row, listed, rounds};
 use crate::analysis::report::{Cell, Section, Table, Tone};
 use crate::analysis::{Group, ROUNDS, Setup};
 use crate::base::numbers::{Spread, grouped};
 use crate::base::text::counted;
+use crate::base::text::names::Natural;
 use crate::study::point::Catalog;
 use crate::study::point::warnings::seen_coins;
 use crate::study::row::{Row, Status};
@@ -20,10 +21,12 @@ fn failed(rows: &[&Row]) -> usize {
 
 /// The findings of a study in which nothing varies.
 pub(super) fn lone_points(groups: &[Group]) -> Vec<String> {
-    let points = groups.iter().flat_map(|group| group.points.iter().map(|point| (group.setup, point)));
-    let findings = points.filter_map(|(setup, point)| {
+    let points = groups.iter().flat_map(|group| group.points.iter().map(|point| (group.setup, point.label(), point)));
+    let points: Vec<_> = points.collect();
+    let subjects: Vec<_> = points.iter().map(|(setup, size, _)| (*setup, size.as_str())).collect();
+    let findings = points.iter().zip(distinct_places(&subjects)).filter_map(|((setup, _, point), opening)| {
         let rounds = rounds(Spread::of(point.samples(ROUNDS))?.median);
-        Some(format!("{}, {} takes {rounds}.", place(setup, [&point.label(), &setup.keys(|_| true)]), setup.protocol))
+        Some(format!("{opening}, {} takes {rounds}.", setup.protocol))
     });
     findings.take(MAX_FINDINGS).collect()
 }
@@ -71,13 +74,13 @@ pub(super) fn small_print(rows: &[&Row], caveat: Option<String>) -> String {
 }
 
 pub(super) fn section(rows: &[&Row]) -> Section {
-    let mut series: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
+    let mut series: BTreeMap<Natural<&str>, Vec<&Row>> = BTreeMap::new();
     for &row in rows {
-        series.entry(&row.series).or_default().push(row);
+        series.entry(Natural(&row.series)).or_default().push(row);
     }
     let header = ["series", "protocols", "families", "flush", "n", "seeds", "runs", "failed"];
     let mut table = Table::new("The runs of each series", header).named("series");
-    for (name, rows) in series {
+    for (Natural(name), rows) in series {
         table.push([
             Cell::from(name),
             listed(distinct(&rows, |row| &row.protocol)).into(),

@@ -7,6 +7,7 @@ use crate::analysis::Setup;
 use crate::analysis::report::figure::MAX_VARIANTS;
 use crate::analysis::report::{Axis, Figure, Section, Series};
 use crate::base::text::counted;
+use crate::base::text::names::Natural;
 
 const MAX_CURVES: usize = 10;
 /// A section draws no more figures than this.
@@ -47,7 +48,10 @@ pub(super) fn panels<'a, C>(
     let mut shared: BTreeMap<_, Vec<(&C, Facets)>> = BTreeMap::new();
     for curve in curves {
         let facets = describe(curve);
-        shared.entry((facets.setup.task, facets.shared.clone(), facets.setup.flush)).or_default().push((curve, facets));
+        shared
+            .entry((facets.setup.task, Natural(facets.shared.clone()), facets.setup.flush))
+            .or_default()
+            .push((curve, facets));
     }
     let mut panels = Vec::new();
     for curves in shared.into_values() {

@@ -4,10 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::cells::{failures, sizes};
-use super::words::{flush_label, listed};
+use super::words::{flush_label, listed, series_label};
+use crate::analysis::comparison::{Comparison, Contender, comparisons};
 use crate::analysis::report::{Cell, Section, Table, Tone};
 use crate::analysis::{Datum, Group, ROUNDS, STEPS};
 use crate::base::numbers::thousands;
+use crate::base::text::names::Natural;
 
 /// The keys in `params` that change the graph, the radio model or the job. The others make a variant of the protocol.
 const ARENA_KEYS: [&str; 17] = [
@@ -37,14 +39,23 @@ type Heat<'a> = BTreeMap<(&'a str, String), Datum<'a>>;
 
 /// `None` if no two protocols met the same graphs.
 pub(super) fn section(groups: &[Group]) -> Option<Section> {
-    let mut arenas: BTreeMap<String, BTreeMap<_, Heat>> = BTreeMap::new();
+    let mut meetings: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for Group { setup, points, .. } in groups {
         let [of_arena, own] = [true, false].map(|wanted| setup.keys(|key| ARENA_KEYS.contains(&key) == wanted));
         let name = listed([setup.task_label(), setup.family, &of_arena, &flush_label(setup.flush)]);
-        let arena = arenas.entry(name).or_default();
-        for point in points {
-            let heat = arena.entry(Reverse((point.n, point.second))).or_default();
-            heat.entry((setup.protocol, own.clone())).and_modify(|runs| runs.absorb(point)).or_insert(point.clone());
+        for runs in points {
+            let contender = Contender { rival: (setup.protocol, own.clone()), series: setup.series, runs };
+            meetings.entry((name.clone(), runs.n, runs.second)).or_default().push(contender);
+        }
+    }
+    let mut arenas: BTreeMap<Natural<String>, BTreeMap<_, Heat>> = BTreeMap::new();
+    for ((name, n, second), contenders) in meetings {
+        for Comparison { series, contenders } in comparisons(contenders) {
+            let arena = arenas.entry(Natural(listed([&*series_label(series), &name]))).or_default();
+            let heat = arena.entry(Reverse((n, second))).or_default();
+            for Contender { rival, runs, .. } in contenders {
+                heat.entry(rival).and_modify(|known| known.absorb(runs)).or_insert_with(|| runs.clone());
+            }
         }
     }
     let has_rivals = |heat: &Heat| heat.keys().next().map(|it| it.0) != heat.keys().next_back().map(|it| it.0);
@@ -54,10 +65,10 @@ pub(super) fn section(groups: &[Group]) -> Option<Section> {
     let arenas: Vec<_> = arenas.iter().collect();
     let tables = arenas.chunks(if arenas.len() > MAX_TABLES { arenas.len() } else { 1 }).map(|arenas| {
         let header = ["graphs", "n", "m", "Δ", "protocol", "rounds", "rank", "steps", "rank in steps", "failed"];
-        let name = if let [(name, _)] = arenas { name.as_str() } else { "" };
+        let name = if let [(Natural(name), _)] = arenas { name.as_str() } else { "" };
         let mut table = Table::new("Protocols, the fastest first", header)
             .named(format!("ranking {}", name.trim_end_matches("flush: charged")));
-        for (name, heats) in arenas {
+        for (Natural(name), heats) in arenas {
             heats.values().for_each(|heat| add(&mut table, name, heat));
         }
         table.narrowed(4)

@@ -1,5 +1,7 @@
 //! Phrases that the parts of a report share.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use crate::analysis::Setup;
 use crate::base::numbers::{Spread, decimal, thousands};
 
@@ -27,17 +29,25 @@ pub(super) fn flush_label(flush: &str) -> String {
     if flush.is_empty() { String::new() } else { format!("flush: {flush}") }
 }
 
+/// As in `series: night`.
+pub(super) fn series_label(series: &str) -> String {
+    if series.is_empty() { String::new() } else { format!("series: {series}") }
+}
+
 /// As in `deep-path, m = 4n, duplex=half`. `size` is a law or a point.
 pub(super) fn graphs(setup: Setup, size: &str) -> String {
     listed([setup.family, size, &setup.keys(|_| true)])
 }
 
-/// Opens a sentence, as in `On deep-path (m = 4n)` or `To broadcast on grid`. It names a flush model but the default.
+/// Opens a sentence, as in `On deep-path (m = 4n)` or `To broadcast on grid`. It names a flush model but the default,
+/// and the series if `setup` has one.
 pub(super) fn place(setup: Setup, details: [&str; 2]) -> String {
     let flush = if setup.flush == "charged" { String::new() } else { flush_label(setup.flush) };
-    let opening = match setup.task_label() {
-        "" => "On".to_owned(),
-        task => format!("To {task} on"),
+    let opening = match (setup.series, setup.task_label()) {
+        ("", "") => "On".to_owned(),
+        ("", task) => format!("To {task} on"),
+        (series, "") => format!("In the series “{series}”, on"),
+        (series, task) => format!("In the series “{series}”, to {task} on"),
     };
     let family = match setup.family {
         "" => "these graphs",
@@ -48,6 +58,21 @@ pub(super) fn place(setup: Setup, details: [&str; 2]) -> String {
         "" => format!("{opening} {family}"),
         details => format!("{opening} {family} ({details})"),
     }
+}
+
+/// The [`place`] of each subject. It names the series only where another series has the same place.
+pub(super) fn distinct_places(subjects: &[(Setup, &str)]) -> Vec<String> {
+    let place = |setup: Setup, size: &str| place(setup, [size, &setup.keys(|_| true)]);
+    let plain: Vec<String> = subjects.iter().map(|&(setup, size)| place(Setup { series: "", ..setup }, size)).collect();
+    let mut series_at: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+    for (plain, (setup, _)) in plain.iter().zip(subjects) {
+        series_at.entry(plain).or_default().insert(setup.series);
+    }
+    let distinct = |(plain, &(setup, size)): (&String, &(Setup, &str))| match series_at[plain.as_str()].len() {
+        1 => plain.clone(),
+        _ => place(setup, size),
+    };
+    plain.iter().zip(subjects).map(distinct).collect()
 }
 
 pub(super) fn rounds(count: f64) -> String {

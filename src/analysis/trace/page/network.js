@@ -7,12 +7,12 @@ class Network {
   static MOST_NAMED = 100;
   /** A longer name stands below its node. */
   static LETTERS_INSIDE = 3;
-  static LETTERS_BELOW = 16;
 
-  constructor(element, { names, arcs, halfDuplex, source, sink }) {
+  constructor(element, { names, captions, arcs, halfDuplex, source, sink }) {
     const { WIDTH, HEIGHT } = Network;
     const n = names.length;
     this.names = names;
+    this.captions = captions;
     this.halfDuplex = halfDuplex;
     /** How many rumors the task is about. */
     this.rumors = source === undefined ? n : 1;
@@ -40,15 +40,13 @@ class Network {
     const [r, { x, y }] = [this.radius, this.points[node]];
     const [title, share] = [svg("title"), svg("path", { class: "share" })];
     const parts = [title, svg("circle", { class: "disc", r }), share, svg("circle", { class: "rim", r })];
-    if (this.names.length <= Network.MOST_NAMED) parts.push(this.caption(this.names[node]));
+    if (this.names.length <= Network.MOST_NAMED) parts.push(this.caption(this.captions[node]));
     return { group: svg("g", { class: "node", transform: `translate(${x} ${y})` }, parts), title, share };
   }
 
   caption(name) {
     if (this.namesFitInside) return svg("text", { "font-size": this.radius }, [name]);
-    const letters = [...name];
-    const shown = letters.length > Network.LETTERS_BELOW ? `${letters.slice(0, Network.LETTERS_BELOW - 1).join("")}…` : name;
-    return svg("text", { class: "below", y: this.radius + 11, "font-size": 10 }, [shown]);
+    return svg("text", { class: "below", y: this.radius + 11, "font-size": 10 }, [name]);
   }
 
   /** From rim to rim, and `aside` to the right, so that opposite arcs do not cover each other. */

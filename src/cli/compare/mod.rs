@@ -1,29 +1,30 @@
 //! `harness compare`.
 
+mod standings;
+
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use rayon::ThreadPool;
 
 use super::flags::MachineArgs;
-use super::output::{Fields, OutputFormat};
-use super::{run, watch};
+use super::output::OutputFormat;
+use super::{run, signals, watch};
 use crate::base::console;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::{Key, Values};
-use crate::base::numbers::grouped;
 use crate::base::text::counted;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::model::graph::Topology;
 use crate::model::task::{TASK, Task};
-use crate::study::caveats;
-use crate::study::keys::{AGAINST, ALL, FAMILY, MMAC, PROTOCOL, TIMEOUT, TOPOLOGY};
+use crate::study::keys::{AGAINST, ALL, FAMILY, PROTOCOL, TIMEOUT, TOPOLOGY};
 use crate::study::machine::Machine;
 use crate::study::point::{Catalog, Entrant, Given, Point, Resolver};
-use crate::study::row::{Row, Status};
+use crate::study::row::Status;
 use crate::study::sweep::first_few;
-use crate::study::varied::may_be_idealised;
+use standings::Standings;
 
 /// For each protocol, unless `--timeout` is given.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
@@ -66,8 +67,6 @@ struct Race {
     against: Option<String>,
 }
 
-type Finish = (Row, Option<Audit>);
-
 pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Result<()> {
     let machine = args.machine.machine();
     let Race { mut points, mut failures, expected, against } = Race::new(catalog, given, &machine)?;
@@ -76,23 +75,20 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Resul
     let limits = Limits::new(points[0].timeout, machine.memory);
     run::build_graph(&mut points, &expected, args.seed, &machine, &pool, &limits)?;
 
-    let mut finishes = run_all(&points, args.seed, &machine, &pool, &mut failures);
-    finishes.sort_by_key(|(row, _)| (row.status, row.time(), row.time_in_steps()));
+    let standings = Arc::new(Standings::new(catalog, args.format, against, points.len()));
+    signals::before_exit({
+        let (standings, protocols) =
+            (Arc::clone(&standings), points.iter().map(|it| it.protocol().to_owned()).collect());
+        move || standings.print_on_interrupt(protocols)
+    });
+    run_all(&points, args.seed, &machine, &pool, &standings, &mut failures);
+    // An interrupt from here on must not print them a second time.
+    signals::before_exit(|| {});
+    let finishes = standings.print()?;
     for (row, audit) in &finishes {
         let verdict = run::verdict(row.status, &audit.as_ref().map(Audit::failures).unwrap_or_default());
         failures.extend(verdict.err().map(|error| format!("{}: {error}", row.protocol)));
     }
-    let rows = || finishes.iter().map(|(row, _)| row);
-    args.format.headline(caveats::missed_deadlines(rows()))?;
-    console::print(match args.format {
-        OutputFormat::Text => ranking(catalog, &rows().collect::<Vec<_>>(), against.as_deref()),
-        OutputFormat::Json => {
-            let objects: Vec<_> =
-                finishes.iter().map(|(row, audit)| run::audited_fields(row, audit.as_ref())).collect();
-            Fields::json_list(&objects) + "\n"
-        }
-    })?;
-    args.format.remark(caveats::unjammed(rows()))?;
     if failures.is_empty() {
         let audited = finishes.iter().filter(|(_, audit)| audit.is_some()).count();
         if audited > 0 {
@@ -171,68 +167,24 @@ fn run_all(
     seed: u64,
     machine: &Machine,
     pool: &ThreadPool,
+    standings: &Standings,
     failures: &mut Vec<String>,
-) -> Vec<Finish> {
+) {
     let timeout = points[0].timeout.unwrap_or(DEFAULT_TIMEOUT);
-    let mut attempt = |point: &Point, time| {
-        let limits = Limits::new(Some(time), machine.memory);
-        let result = watch::with_progress(pool, &limits, || point.run(seed, machine.kernel, &limits));
-        result.map_err(|error| failures.push(format!("{}: {error}", point.protocol()))).ok()
+    let mut needs_more_time = |place: usize, time: Duration| {
+        let (point, limits) = (&points[place], Limits::new(Some(time), machine.memory));
+        match watch::with_progress(pool, &limits, || point.run(seed, machine.kernel, &limits)) {
+            Ok((row, _)) if row.status == Status::Timeout && time < timeout => return true,
+            Ok(finish) => standings.record(place, finish),
+            Err(error) => failures.push(format!("{}: {error}", point.protocol())),
+        }
+        false
     };
-    let mut finishes: Vec<_> = points.iter().map(|point| attempt(point, TRIAL.min(timeout))).collect();
-    let is_late = |finish: &Option<Finish>| finish.as_ref().is_some_and(|(row, _)| row.status == Status::Timeout);
-    let mut slow: Vec<usize> =
-        (0..points.len()).filter(|&place| timeout > TRIAL && is_late(&finishes[place])).collect();
+    let mut slow: Vec<usize> = (0..points.len()).filter(|&place| needs_more_time(place, TRIAL.min(timeout))).collect();
     slow.sort_by_key(|&place| points[place].estimate.nanos);
     for place in slow {
-        let done = finishes.iter().flatten().filter(|(row, _)| row.status == Status::Ok).count();
-        let best = finishes.iter().flatten().filter_map(|(row, _)| Some((row.time()?, &row.protocol))).min();
-        let best = best.map(|(rounds, name)| format!(", and {name} leads with {} rounds", grouped(rounds)));
         let (name, time) = (points[place].protocol(), humantime::format_duration(timeout));
-        console::note(format_args!(
-            "{done} of {} done{}; {name} gets up to {time}",
-            points.len(),
-            best.unwrap_or_default()
-        ));
-        finishes[place] = attempt(&points[place], timeout);
+        console::note(format_args!("{}; {name} gets up to {time}", standings.progress()));
+        needs_more_time(place, timeout);
     }
-    finishes.into_iter().flatten().collect()
 }
-
-/// The table of `rows`, which are sorted, and what it says.
-fn ranking(catalog: &Catalog, rows: &[&Row], against: Option<&str>) -> String {
-    let Some(first) = rows.first() else { return String::new() };
-    let measures: [(&str, TimeOfRow); 2] = [("rounds", Row::time), ("steps", Row::time_in_steps)];
-    let least = |measure: TimeOfRow| rows.iter().filter_map(|row| measure(row)).min();
-    let line = |row: &&Row| {
-        let times = measures.iter().flat_map(|&(_, measure)| match measure(row).zip(least(measure)) {
-            Some((time, least)) => [grouped(time), format!("{:.2}", time as f64 / least as f64)],
-            None => Default::default(),
-        });
-        let status = if row.status == Status::Ok { String::new() } else { row.status.to_string() };
-        let flushes = row.flushes.map(grouped).unwrap_or_default();
-        [row.protocol.clone()].into_iter().chain(times).chain([flushes, status]).collect()
-    };
-    let header = ["protocol", "rounds", "× best", "steps", "× best", "flushes"].map(String::from).to_vec();
-    let table = console::table(&[header].into_iter().chain(rows.iter().map(line)).collect::<Vec<_>>(), 1);
-
-    let sizes = [("n", Some(first.n)), ("m", first.m), (if first.family == MMAC { "k" } else { "delta" }, first.delta)];
-    let sizes = sizes.iter().filter_map(|(name, size)| Some(format!(" {name}={}", (*size)?))).collect::<String>();
-    let mut text = format!("{} on {}:{sizes} seed={}\n\n{table}\n", first.task(), first.series, first.seed);
-    for (name, measure) in measures.into_iter().filter(|&(_, measure)| least(measure).is_some()) {
-        let best = rows.iter().filter(|row| measure(row) == least(measure)).map(|row| row.protocol.as_str());
-        text += &format!("Fewest {name}: {}.\n", best.collect::<Vec<_>>().join(", "));
-    }
-    if let Some(protocol) = against {
-        text += &format!(
-            "The graph is built against {protocol}, so this is no ranking of worst cases; a sweep gives each its own.\n"
-        );
-    }
-    text += "A round uses all of a protocol's channels at once; steps are the same time on a single channel.\n";
-    if rows.iter().any(|row| may_be_idealised(catalog, std::slice::from_ref(row))) {
-        text += "Flushes are idealised, at a stated price; --flush radio simulates them.\n";
-    }
-    text
-}
-
-type TimeOfRow = fn(&Row) -> Option<u64>;
