@@ -8,7 +8,7 @@ use crate::analysis::report;
 use crate::base::error::{Error, Result};
 use crate::base::files::Contents;
 use crate::base::text;
-use crate::model::graph::formats::{self, Format, Loaded, ReadOptions};
+use crate::formats::{self, Format, Loaded, ReadOptions};
 use crate::study::row;
 
 const MAX_BYTES: u64 = 1 << 20;

@@ -29,6 +29,7 @@ mod analysis;
 mod base;
 mod cli;
 mod engine;
+mod formats;
 mod model;
 mod registry;
 mod study;

@@ -8,7 +8,7 @@ use petgraph::graph::DiGraph;
 use syn::visit::{self, Visit};
 
 /// Each may use only those before it.
-const PARTS: [&str; 8] = ["base", "model", "engine", "worst", "study", "analysis", "cli", "registry"];
+const PARTS: [&str; 9] = ["base", "model", "formats", "engine", "worst", "study", "analysis", "cli", "registry"];
 
 type Name = Vec<String>;
 

@@ -74,9 +74,9 @@ class TracePageTest(unittest.TestCase):
         self.assertIn(f"After {row['rounds']} rounds, the sink, node 5, has all 36 rumors.", found["outcome"])
         self.assertIn("The sink has 36 of the 36 rumors.", found["end"])
         self.assertEqual((found["hops"][-1][2], int(found["hops"][-1][4]) + 1), ("5", row["rounds"]))
-        # The chart is from the fast engine, and the film from the reference.
+        # The chart is from the fast engine, and the playback from the reference.
         known = [1] * (row["rounds"] + 1)
-        for step in found["film"]["steps"]:
+        for step in found["playback"]["steps"]:
             if count := dict(step.get("news", [])).get(5):
                 known[step["round"] + 1 :] = [count] * (row["rounds"] - step["round"])
         self.assertEqual([round(36 * share) for share in found["chart"]["known"]], known)

@@ -37,7 +37,9 @@ use crate::base::random::Rng;
 use crate::engine::{Halt, Limits};
 use crate::model::graph::families::Family;
 use crate::model::graph::{Node, Topology};
-use crate::model::protocol::{Setting, THRESHOLD_SCALE};
+use crate::model::plan::{Plan, Program};
+use crate::model::protocol::protocols::Regular;
+use crate::model::protocol::{Protocol, Setting, THRESHOLD_SCALE};
 
 pub(crate) fn built_in() -> Vec<Arc<dyn Family>> {
     vec![
@@ -117,14 +119,19 @@ impl Construction {
 }
 
 /// If the jammed family `name`, with its `keys`, was not built for this run: why not, and which family is.
-pub(crate) fn mismatch(name: &str, keys: &Values, protocol: &str, setting: &Setting) -> Option<String> {
-    let (built_for, fitting) = match name {
-        "jammed-path" => (vec![keys.choice(&jammed_path::AGAINST)], "deep-path"),
-        "jammed-necklace" => (vec!["regular", "regular-tuned", "selector", "bounded-degree"], "deep-necklace"),
+pub(crate) fn mismatch(name: &str, keys: &Values, protocol: &str, setting: &Setting, plan: &Plan) -> Option<String> {
+    let is_selector = |program: &Program| matches!(program, Program::Strong(strong) if !strong.is_round_robin());
+    let opens_with_one_selector =
+        plan.phases.first().is_some_and(|phase| matches!(&phase.channels[..], [only] if is_selector(&only.0)));
+    let (built_for, fits_protocol, fitting) = match name {
+        "jammed-path" => (keys.choice(&jammed_path::AGAINST), false, "deep-path"),
+        "jammed-necklace" => {
+            (Regular.name(), opens_with_one_selector && plan.programs().all(is_selector), "deep-necklace")
+        }
         _ => return None,
     };
-    let why = if !built_for.contains(&protocol) {
-        format!("against `{}`, not `{protocol}`", built_for[0])
+    let why = if built_for != protocol && !fits_protocol {
+        format!("against `{built_for}`, not `{protocol}`")
     } else if setting.label_range > setting.n {
         "for the labels 0..n, not a wider `label_range`".to_owned()
     } else if setting.is_half_duplex() {

@@ -126,10 +126,10 @@ pub(super) fn deadlines(runs: &Runs) -> Check {
     simulated(runs, "every run ends by its deadline".to_owned(), found, verdict)
 }
 
-/// The deadline's limiting exponent is that of its bound: of mn for `sparse`, and else of n.
+/// The deadline's limiting exponent is that of its bound: of mn if the bound is a power of that, and else of n.
 pub(super) fn limit(law: &Law) -> Result<Check> {
     let (symbol, size): (_, fn(&Logs) -> f64) =
-        if law.name.starts_with("sparse") { ("mn", |at| at.m + at.n) } else { ("n", |at| at.n) };
+        if law.is_bound_in_mn { ("mn", |at| at.m + at.n) } else { ("n", |at| at.n) };
     let far = law.far()?;
     let (found, claimed) = (slope(far, size, |at| at.rounds), slope(far, size, |at| at.bound));
     Ok(near(law, &format!("exponent of {symbol}"), claimed, found))

@@ -17,6 +17,7 @@ pub(super) struct Law<'a> {
     catalog: &'a Catalog,
     given: Given,
     pub name: String,
+    pub is_bound_in_mn: bool,
 }
 
 /// log₂ of what a [`Law`] gives at one n.
@@ -38,7 +39,12 @@ impl<'a> Evidence<'a> {
             given.set(find_key(&known, key)?, *text);
             name += &format!(", {key} = {text}").replace("delta", "Δ").replace("*n", "n");
         }
-        Ok(Law { catalog: self.catalog, given, name })
+        Ok(Law {
+            catalog: self.catalog,
+            given,
+            name,
+            is_bound_in_mn: self.catalog.protocol(protocol)?.is_bound_in_mn(),
+        })
     }
 }
 

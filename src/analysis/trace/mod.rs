@@ -1,12 +1,12 @@
 //! `--trace`: one run written down, for programs or for people. `docs/traces.md` describes both.
 //!
 //! A trace is made after the run, by playing it again. The fast engine gives the [`overview`] at any
-//! size. Only the reference engine sees every transmission, so [`events`] and the [`film`] need it.
+//! size. Only the reference engine sees every transmission, so [`events`] and the [`playback`] need it.
 
 mod events;
-mod film;
 mod overview;
 mod page;
+mod playback;
 mod run;
 
 use std::path::Path;

@@ -6,7 +6,7 @@ const UNASSIGNED: u32 = u32::MAX;
 
 /// The strongly connected components of a digraph.
 #[derive(Debug)]
-pub(super) struct Components {
+pub(crate) struct Components {
     /// For each node, its component's place in `sizes`.
     component: Vec<u32>,
     sizes: Vec<usize>,

@@ -1,10 +1,9 @@
 //! The network: a simple digraph whose nodes are numbered in label order.
 
 mod adjacency;
-mod components;
+pub(crate) mod components;
 mod diameter;
 pub(crate) mod families;
-pub(crate) mod formats;
 mod topology;
 
 pub(crate) use adjacency::Adjacency;

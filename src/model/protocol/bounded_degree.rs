@@ -40,4 +40,8 @@ impl Protocol for BoundedDegree {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(setting.delta()?.log2() + setting.n.log2())
     }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }

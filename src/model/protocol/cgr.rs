@@ -34,4 +34,8 @@ impl Protocol for Cgr {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(1.5 * setting.n.log2())
     }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }

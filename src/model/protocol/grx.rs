@@ -55,4 +55,8 @@ impl Protocol for Grx {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(setting.n.log2() * 4.0 / 3.0)
     }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }

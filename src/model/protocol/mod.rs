@@ -64,6 +64,21 @@ pub trait Protocol: Send + Sync {
     /// # Errors
     /// If it needs a size that `setting` lacks.
     fn log2_bound(&self, setting: &Setting) -> Result<f64>;
+
+    /// That bound as figures name it, such as `(mn)^(3/5)`. By default they just say "bound".
+    fn bound_formula(&self) -> &str {
+        ""
+    }
+
+    /// Whether that bound is a power of m·n. Its exponent is then given against m·n, and otherwise against n.
+    fn is_bound_in_mn(&self) -> bool {
+        false
+    }
+
+    /// Whether its plan may depend on [`Setting::seed`]. If not, a sweep simulates a fixed graph once for all seeds.
+    fn uses_seed(&self) -> bool {
+        true
+    }
 }
 
 /// The built-in protocols, for a [`Simulation`](crate::Simulation) or to build on.
@@ -97,9 +112,6 @@ pub(crate) fn built_in() -> Vec<Arc<dyn Protocol>> {
         Arc::new(protocols::Decay),
     ]
 }
-
-/// The built-in protocols that read the seed. The others' random selectors are the same in every run.
-pub(crate) const RANDOMIZED: [&str; 2] = ["randomized", "decay"];
 
 pub(crate) const THRESHOLD_SCALE: Key =
     Key::real("threshold_scale", 1.0, "Multiplies the flush thresholds; lengths and deadline follow");

@@ -32,6 +32,14 @@ impl Protocol for Regular {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(setting.n.log2() + 0.5 * setting.delta()?.log2())
     }
+
+    fn bound_formula(&self) -> &str {
+        "Δ^(1/2)·n"
+    }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }
 
 /// `regular-tuned`, which is not in the paper. Past Δ = √n a pass is RoundRobin and costs n, not Δ², so more passes pay.
@@ -56,6 +64,10 @@ impl Protocol for RegularTuned {
 
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(Regular.log2_bound(setting)?.min(1.5 * setting.n.log2() - 0.5 * setting.delta()?.log2()))
+    }
+
+    fn uses_seed(&self) -> bool {
+        false
     }
 }
 

@@ -23,4 +23,12 @@ impl Protocol for RoundRobin {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(2.0 * setting.n.log2())
     }
+
+    fn bound_formula(&self) -> &str {
+        "n²"
+    }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }

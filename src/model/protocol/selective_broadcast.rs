@@ -34,4 +34,8 @@ impl Protocol for SelectiveBroadcast {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(setting.n.log2())
     }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }

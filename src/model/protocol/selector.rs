@@ -45,4 +45,8 @@ impl Protocol for SelectorPasses {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(diameter(setting)?.log2() + 2.0 * setting.delta()?.log2())
     }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }

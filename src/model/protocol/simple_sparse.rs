@@ -48,4 +48,12 @@ impl Protocol for SimpleSparse {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(0.75 * setting.n.log2() + 0.5 * setting.m()?.log2())
     }
+
+    fn bound_formula(&self) -> &str {
+        "n^(3/4)·m^(1/2)"
+    }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }

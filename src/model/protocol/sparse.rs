@@ -74,6 +74,18 @@ impl Protocol for Sparse {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(0.6 * (setting.m()?.log2() + setting.n.log2()))
     }
+
+    fn bound_formula(&self) -> &str {
+        "(mn)^(3/5)"
+    }
+
+    fn is_bound_in_mn(&self) -> bool {
+        true
+    }
+
+    fn uses_seed(&self) -> bool {
+        false
+    }
 }
 
 /// Condense(s): the opening's budget, and TripleSel(n, 2ʲ, β_s) for each layer j = f..s.

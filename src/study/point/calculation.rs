@@ -24,7 +24,7 @@ pub(crate) struct Calculation {
 pub(crate) struct Growth {
     pub deadline: f64,
     pub bound: f64,
-    /// What they are slopes against: `mn` for `sparse`, whose bound is a power of it, and else `n`.
+    /// What they are slopes against: `mn` if the bound is a power of it, and else `n`.
     pub of: &'static str,
     /// The other size.
     pub from_n: Count,
@@ -71,14 +71,14 @@ impl Calculation {
                 .filter(|other| is_regular(other) == is_regular(self) && other.setting.n >= 32.into())
         };
         let other = other(-doublings).or_else(|| other(doublings))?;
-        let is_sparse = self.protocol.name() == "sparse";
+        let is_in_mn = self.protocol.is_bound_in_mn();
         let size =
-            |setting: &Setting| setting.n.log2() + setting.m().ok().filter(|_| is_sparse).map_or(0.0, Count::log2);
+            |setting: &Setting| setting.n.log2() + if is_in_mn { setting.m().map_or(0.0, Count::log2) } else { 0.0 };
         let run = size(&self.setting) - size(&other.setting);
         Some(Growth {
             deadline: (self.plan.deadline?.log2() - other.plan.deadline?.log2()) / run,
             bound: (self.log2_bound - other.log2_bound) / run,
-            of: if is_sparse { "mn" } else { "n" },
+            of: if is_in_mn { "mn" } else { "n" },
             from_n: other.setting.n,
         })
     }

@@ -16,7 +16,7 @@ use crate::base::fault;
 use crate::base::keys::{Sizes, Values};
 use crate::model::graph::{Graph, Topology};
 use crate::model::plan::Plan;
-use crate::model::protocol::{Protocol, RANDOMIZED, Setting};
+use crate::model::protocol::{Protocol, Setting};
 use crate::model::task::{TASK, Task};
 use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, M, N, NAME, PROTOCOL, TIMEOUT};
 use crate::worst::Target;
@@ -117,11 +117,8 @@ impl<'a> Resolver<'a> {
         let Target { protocol, keys } = target;
         let estimate = Cost::of_gossip(&source, &setting, &plan, uses_reference);
         warnings::of_mismatch(&source, protocol.name(), &setting, &plan);
-        // A user's protocol may read the seed anywhere.
-        let has_coins =
-            self.catalog.is_registered(protocol.name(), source.family()) || RANDOMIZED.contains(&protocol.name());
         let has_fixed_labels = setting.label_range == setting.n || source.graph_seed.is_some();
-        let ignores_seed = source.ignores_seed() && has_fixed_labels && !has_coins;
+        let ignores_seed = source.ignores_seed() && has_fixed_labels && !protocol.uses_seed();
         let names_task = self.catalog.has_tasks() && given.has(&TASK);
         Ok((
             Gossip { protocol, source, keys, uses_reference, audit: how.switch(&AUDIT), names_task, ignores_seed },

@@ -34,7 +34,7 @@ pub(super) fn of_mismatch(source: &Source, protocol: &str, setting: &Setting, pl
              hard; `long-path` and `hardest` do"
         );
         warn_once(family, &warning);
-    } else if let Some(mismatch) = worst::mismatch(family, &source.keys, protocol, setting) {
+    } else if let Some(mismatch) = worst::mismatch(family, &source.keys, protocol, setting, plan) {
         warn_once(family, &mismatch);
     }
 }

@@ -89,7 +89,7 @@ pub(crate) fn study(catalog: &Catalog, rows: &[Row], x: Option<&str>) -> Result<
     // A lone size is worth a figure only if there is nothing else to show.
     let drawn: Vec<&Curve> =
         curves.iter().filter(|curve| answers.is_empty() || curve.timed().nth(1).is_some()).collect();
-    let mut plots = plots::sections(&drawn);
+    let mut plots = plots::sections(catalog, &drawn);
     let figure = answers.first_mut().and_then(|lead| lead.figure.take());
     let figure = figure.or_else(|| plots.first_mut()?.take_figure());
     let mut sections: Vec<Section> = answers.into_iter().map(|answer| answer.section).collect();

@@ -6,6 +6,7 @@ use crate::analysis::fit::{self, Observation};
 use crate::analysis::report::{Axis, Figure, Section, Series};
 use crate::analysis::{Curve, Datum, Setup, Size};
 use crate::model::curves::CURVES;
+use crate::study::point::Catalog;
 
 /// Its curves share the size that varies and, along n, the law.
 pub(super) type SizePanel<'a> = Panel<'a, Curve<'a>>;
@@ -47,7 +48,7 @@ pub(super) fn times(panel: &SizePanel) -> Vec<Series> {
 }
 
 /// The sections that have something to draw.
-pub(super) fn sections(curves: &[&Curve]) -> Vec<Section> {
+pub(super) fn sections(catalog: &Catalog, curves: &[&Curve]) -> Vec<Section> {
     let own = by_size(curves.iter().copied(), |setup| setup.protocol);
     let is_gossip_along_n = |curve: &&Curve| curve.along == Size::Nodes && curve.setup.task_label().is_empty();
     let rivals = curves.iter().copied().filter(is_gossip_along_n).filter(|curve| curve.points.len() > 1);
@@ -63,7 +64,8 @@ pub(super) fn sections(curves: &[&Curve]) -> Vec<Section> {
                      logarithms: compare slopes, not heights. Rows do not record the diameter D, so it is taken as \
                      n − 1, the most it can be. Δ is the median over seeds. The lower bound is for the worst case, and \
                      easy graphs may beat it.";
-    let section = |title, text, panels: &[SizePanel], draw: fn(&SizePanel) -> Option<Figure>| {
+    let section = |title, text, panels: &[SizePanel], draw: fn(&Catalog, &SizePanel) -> Option<Figure>| {
+        let draw = |panel: &SizePanel| draw(catalog, panel);
         let has_figures = panels.iter().any(|panel| draw(panel).is_some());
         has_figures.then(|| with_figures(Section::new(title).paragraph(text), panels, draw))
     };
@@ -71,7 +73,7 @@ pub(super) fn sections(curves: &[&Curve]) -> Vec<Section> {
         section("Deadlines and bounds", times, &own, time),
         section("Ratios to the bound", ratios, &own, ratio),
         section("Local slopes", slopes, &own, local_slopes),
-        section("Published bounds with no protocol here", published, &rivals, comparison),
+        section("Published bounds with no protocol here", published, &rivals, |_, panel| comparison(panel)),
     ];
     sections.into_iter().flatten().collect()
 }
@@ -88,30 +90,31 @@ fn calculated(panel: &SizePanel, line: impl Fn(&Curve) -> Line) -> Vec<(Line, us
     if lines.iter().flat_map(|(line, _)| line).all(is_on_longest) { vec![(longest.clone(), 0)] } else { lines }
 }
 
-fn time(panel: &SizePanel) -> Option<Figure> {
+fn time(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let deadlines = calculated(panel, |curve| curve.trace(Datum::deadline)).into_iter();
     let bounds = calculated(panel, |curve| curve.trace(Datum::bound)).into_iter();
     let figure = empty_figure(panel, "deadline", panel.rounds()).with(times(panel));
     let label =
         if deadlines.len() > 1 { "deadlines (calculated), dashed as their curves" } else { "deadline (calculated)" };
     let figure = figure.with(deadlines.map(|(line, at)| Series::fitted_line(label, line).variant(at)));
-    Some(figure.with(bounds.map(|(line, _)| Series::fitted_line(bound_name(panel), line).broad())))
+    Some(figure.with(bounds.map(|(line, _)| Series::fitted_line(bound_name(catalog, panel), line).broad())))
 }
 
-fn ratio(panel: &SizePanel) -> Option<Figure> {
+fn ratio(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let ratios = |point: &Datum| point.samples(|row| row.ratio);
     panel.members.iter().flat_map(|member| &member.curve.points).find(|point| !ratios(point).is_empty())?;
     let series = panel.series(|label, curve| Series::samples(label, curve.trace(|point| Some(ratios(point)))));
-    Some(empty_figure(panel, "ratio", Axis::log(format!("rounds / {}", bound_name(panel)))).with(series))
+    Some(empty_figure(panel, "ratio", Axis::log(format!("rounds / {}", bound_name(catalog, panel)))).with(series))
 }
 
-fn local_slopes(panel: &SizePanel) -> Option<Figure> {
+fn local_slopes(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let slopes = |observations: &[Observation]| -> Line {
         fit::local_slopes(observations).iter().map(|at| (libm::exp2(at.log2_x), at.slope)).collect()
     };
     panel.members.iter().find(|member| member.curve.timed().nth(1).is_some())?;
     let bounds = calculated(panel, |curve| slopes(&curve.bounds())).into_iter();
-    let bounds = bounds.map(|(line, _)| Series::line(format!("slope of the {}", bound_name(panel)), line).broad());
+    let bounds =
+        bounds.map(|(line, _)| Series::line(format!("slope of the {}", bound_name(catalog, panel)), line).broad());
     let y = Axis::linear(format!("local exponent of {}", panel.members[0].curve.along.symbol()));
     let measured = panel.series(|label, curve| Series::points(label, slopes(&curve.rounds())));
     Some(empty_figure(panel, "slope", y).with(measured).with(bounds))
@@ -130,16 +133,13 @@ fn comparison(panel: &SizePanel) -> Option<Figure> {
     Some(empty_figure(panel, "comparison", panel.rounds()).with(times(panel)).with(published))
 }
 
-/// What the `bound` column holds, with the formula for gossip by the protocols of the paper.
-fn bound_name(panel: &SizePanel) -> String {
+/// What the `bound` column holds, with the formula for gossip if the protocol gives one.
+fn bound_name(catalog: &Catalog, panel: &SizePanel) -> String {
     let setup = panel.members[0].setup;
-    let formula = match setup.protocol {
-        _ if !setup.task_label().is_empty() => "",
-        "sparse" => " (mn)^(3/5)",
-        "simple-sparse" => " n^(3/4)·m^(1/2)",
-        "regular" => " Δ^(1/2)·n",
-        "round-robin" => " n²",
-        _ => "",
-    };
-    format!("bound{formula}")
+    match catalog.protocol(setup.protocol) {
+        Ok(protocol) if setup.task_label().is_empty() => {
+            format!("bound {}", protocol.bound_formula()).trim().to_owned()
+        }
+        _ => "bound".to_owned(),
+    }
 }

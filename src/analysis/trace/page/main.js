@@ -3,8 +3,8 @@
 const data = JSON.parse(byId("data").textContent);
 const chart = new Chart(byId("chart"), data.chart);
 
-if (data.film) {
-  const player = new Player(data.film, chart);
+if (data.playback) {
+  const player = new Player(data.playback, chart);
   chart.onClick((round) => player.seek(round));
 
   for (const hop of document.querySelectorAll("#journey [data-round]")) {

@@ -3,8 +3,8 @@
 use askama::Template;
 use serde::Serialize;
 
-use super::film::Film;
 use super::overview::{Chart, Handover, Overview};
+use super::playback::Playback;
 use super::run::{Run, Stop};
 use crate::base::numbers::grouped;
 use crate::model::task::Task;
@@ -28,7 +28,7 @@ struct TracePage<'a> {
     row: &'a Row,
     flush_model: String,
     overview: &'a Overview,
-    film: &'a Result<Film, Stop>,
+    playback: &'a Result<Playback, Stop>,
     /// [`Data`] as JSON.
     data: String,
 }
@@ -37,16 +37,17 @@ struct TracePage<'a> {
 #[derive(Serialize)]
 struct Data<'a> {
     chart: &'a Chart,
-    film: Option<&'a Film>,
+    playback: Option<&'a Playback>,
 }
 
 pub(super) fn render(run: &Run) -> Result<Vec<u8>, Stop> {
     let overview = Overview::of(run)?;
-    let film = Film::record(run, overview.chart.rounds);
-    let data = serde_json::to_string(&Data { chart: &overview.chart, film: film.as_ref().ok() })?;
+    let playback = Playback::record(run, overview.chart.rounds);
+    let data = serde_json::to_string(&Data { chart: &overview.chart, playback: playback.as_ref().ok() })?;
     // Without `<`, no name can end the script element or open a comment in it.
     let data = data.replace('<', "\\u003c");
-    let page = TracePage { run, row: run.row, flush_model: flush_model(run), overview: &overview, film: &film, data };
+    let page =
+        TracePage { run, row: run.row, flush_model: flush_model(run), overview: &overview, playback: &playback, data };
     page.render().map(String::into_bytes).map_err(|cause| Stop::Other(cause.to_string()))
 }
 

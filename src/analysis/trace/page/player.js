@@ -8,10 +8,10 @@ class Player {
     delivered: (name) => `The flush of ${name} reaches every node.`,
   };
 
-  constructor(film, chart) {
-    this.film = film;
+  constructor(playback, chart) {
+    this.playback = playback;
     this.chart = chart;
-    this.network = new Network(byId("network"), film);
+    this.network = new Network(byId("network"), playback);
     this.position = 0;
     this.steps = [];
     /** The place of the one channel that is drawn, or null for all. */
@@ -30,7 +30,7 @@ class Player {
 
   chooseSteps() {
     const round = this.steps[this.position - 1]?.round ?? -1;
-    this.steps = this.film.steps.filter((step) => step.news || !byId("only-news").checked);
+    this.steps = this.playback.steps.filter((step) => step.news || !byId("only-news").checked);
     byId("slider").max = this.steps.length;
     this.seek(round);
   }
@@ -69,7 +69,7 @@ class Player {
     const phase = this.chart.data.phases.findLast(({ start }) => start <= Math.max(step.round, 0));
     if (phase !== this.phase) this.listChannels(phase);
 
-    const known = this.film.names.map((_, node) => Number((this.film.source ?? node) === node));
+    const known = this.playback.names.map((_, node) => Number((this.playback.source ?? node) === node));
     for (const { news = [] } of this.steps.slice(0, this.position)) {
       for (const [node, count] of news) known[node] = count;
     }
@@ -119,7 +119,7 @@ class Player {
   }
 
   describe({ round, news = [], flush }, known) {
-    const { names, source } = this.film;
+    const { names, source } = this.playback;
     const isBroadcast = source !== undefined;
     if (round < 0) return isBroadcast ? `Only node ${names[source]} has the rumor.` : "Each node knows only its own rumor.";
     return [
@@ -130,7 +130,7 @@ class Player {
   }
 
   progress(known) {
-    const { source, sink } = this.film;
+    const { source, sink } = this.playback;
     if (sink !== undefined) return `The sink has ${known[sink]} of the ${known.length} rumors.`;
     const finished = known.filter((count) => count === this.network.rumors).length;
     if (finished === 0) return `The best informed node has ${Math.max(...known)} of the ${known.length} rumors.`;

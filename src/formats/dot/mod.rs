@@ -246,8 +246,8 @@ impl<'a> DotParser<'a> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     const BUSY: &str = r#"/* " */ digraph "g" { // a -> z
         # 1 "source.gv"

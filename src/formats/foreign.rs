@@ -111,8 +111,8 @@ fn is_tsplib_section(line: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::ReadOptions;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::ReadOptions;
+    use crate::formats::testing::*;
 
     #[test]
     fn other_formats_are_refused_by_name() {

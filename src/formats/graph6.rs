@@ -145,8 +145,8 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
 mod tests {
     use super::*;
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::testing::*;
-    use crate::model::graph::formats::{Format, ReadOptions};
+    use crate::formats::testing::*;
+    use crate::formats::{Format, ReadOptions};
 
     #[test]
     fn the_examples_of_the_specification_are_read() {

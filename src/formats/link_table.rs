@@ -170,8 +170,8 @@ impl Stated {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     #[test]
     fn columns_are_found_by_name() {

@@ -119,8 +119,8 @@ fn fixes(largest: usize, directed: bool) -> String {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::ReadOptions;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::ReadOptions;
+    use crate::formats::testing::*;
 
     #[test]
     fn loops_and_repeats_are_dropped_and_counted() {

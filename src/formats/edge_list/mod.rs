@@ -1,8 +1,8 @@
 //! Edge lists: the first two cells of each line are the ends of a link.
 //!
-//! Any file that has no format of its own comes here, so [`doubts`] refuses those in which some line is not explained.
+//! Any file that has no format of its own comes here, so [`ambiguity`] refuses those in which some line is not explained.
 
-mod doubts;
+mod ambiguity;
 mod heading;
 
 use super::comments::{self, Preamble};
@@ -56,7 +56,7 @@ pub(super) fn read(text: &str, extension: &str, options: &ReadOptions) -> Result
     notes.extend(note);
 
     let is_explained = names_columns || preamble.is_konect;
-    let shape = (!insisted && !is_explained).then(|| doubts::check_shape(body, extension, preamble, is_undirected));
+    let shape = (!insisted && !is_explained).then(|| ambiguity::check_shape(body, extension, preamble, is_undirected));
     let (lists, warning) = shape.transpose()?.unzip();
     notes.extend(warning.flatten());
     if !insisted && preamble.stated.is_none() && n.is_none() {
@@ -67,17 +67,17 @@ pub(super) fn read(text: &str, extension: &str, options: &ReadOptions) -> Result
     for row in body.rows() {
         let row = row?;
         if !insisted {
-            doubts::check_ends(&row)?;
+            ambiguity::check_ends(&row)?;
         }
         add_link(&row, preamble, &mut names, &mut links).map_err(on_line(row.line))?;
-        further(&row).for_each(|cell| (has_further, has_words) = (true, has_words || doubts::is_word(cell)));
+        further(&row).for_each(|cell| (has_further, has_words) = (true, has_words || ambiguity::is_word(cell)));
         weightless += usize::from(row.width() == 3 && is_zero(row.cell(2)) && row.cell(0) != row.cell(1));
     }
     if has_further && !is_explained {
-        notes.extend(doubts::check_further(body, &names, lists.filter(|_| has_words))?);
+        notes.extend(ambiguity::check_further(body, &names, lists.filter(|_| has_words))?);
     }
     if !insisted && body.first_line == table.first_line {
-        notes.extend(heading::doubt_first_link(body, &links, is_undirected, options.largest_component)?);
+        notes.extend(heading::check_first_link(body, &links, is_undirected, options.largest_component)?);
     }
     notes.extend(comments::doubt(text, body, &names).into_iter().chain(zero_weights(weightless)));
     Ok(Draft::named(names, links).of_size(n.unwrap_or(0)).noting(notes))
@@ -107,8 +107,8 @@ fn add_link(row: &TableRow, preamble: Preamble, names: &mut Names, links: &mut L
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     #[test]
     fn delimiters_comments_and_further_columns_change_nothing() {

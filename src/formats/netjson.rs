@@ -294,8 +294,8 @@ fn checked(text: &str) -> Result<Cow<'_, str>> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     const COLLECTION: &str = r#"{"collection": [{
         "nodes": [{"id": "a", "local_addresses": ["a2"], "properties": {"id": "\"["}}, {"id": "b"}],

@@ -10,12 +10,12 @@ use crate::base::text::delimiter::Delimiter;
 use crate::base::text::number::{is_error_value, is_missing, is_natural, is_number, is_zero};
 use crate::base::text::quote;
 use crate::base::text::table::{CellTable, TableRow, counts_up};
+use crate::formats::adjacency_list::{self, Likeness};
+use crate::formats::comments::Preamble;
+use crate::formats::ids::{self, Names};
+use crate::formats::links::{Direction, Links};
+use crate::formats::{Format, insist_on};
 use crate::model::graph::Graph;
-use crate::model::graph::formats::adjacency_list::{self, Likeness};
-use crate::model::graph::formats::comments::Preamble;
-use crate::model::graph::formats::ids::{self, Names};
-use crate::model::graph::formats::links::{Direction, Links};
-use crate::model::graph::formats::{Format, insist_on};
 
 /// The rows from which the columns are judged.
 const SAMPLE_ROWS: usize = 10_000;
@@ -23,18 +23,18 @@ const SAMPLE_ROWS: usize = 10_000;
 const NAME_COLUMNS: &str = "add a header that calls the ends `source` and `target`";
 
 /// What is odd about a line, what the file then looks like, and the way out.
-struct Doubt {
+struct Ambiguity {
     line: usize,
     fault: String,
     likeness: &'static str,
     fix: String,
 }
 
-fn doubt(row: &TableRow, fault: &str, likeness: &'static str, fix: &str) -> Doubt {
-    Doubt { line: row.line, fault: fault.to_owned(), likeness, fix: fix.to_owned() }
+fn doubt(row: &TableRow, fault: &str, likeness: &'static str, fix: &str) -> Ambiguity {
+    Ambiguity { line: row.line, fault: fault.to_owned(), likeness, fix: fix.to_owned() }
 }
 
-impl Doubt {
+impl Ambiguity {
     fn refusal(self) -> Error {
         let Self { line, fault, likeness, fix } = self;
         Error::Input(format!(
@@ -73,7 +73,7 @@ fn read_as(format: Format) -> String {
     format!("read it with {}", insist_on(format))
 }
 
-fn like_lists(row: &TableRow, fault: &str) -> Doubt {
+fn like_lists(row: &TableRow, fault: &str) -> Ambiguity {
     doubt(row, fault, "an adjacency list", &read_as(Format::AdjacencyList))
 }
 
@@ -116,7 +116,7 @@ fn has_weights(rows: &[TableRow]) -> bool {
 }
 
 /// What else a table that starts with these `rows` looks like.
-fn other_shape(rows: &[TableRow], extension: &str, lists: Likeness) -> Option<Doubt> {
+fn other_shape(rows: &[TableRow], extension: &str, lists: Likeness) -> Option<Ambiguity> {
     let first = rows.first()?;
     if is_matrix(rows) {
         let fault = format!("each row has {} cells, which are not those of links", first.width());
@@ -174,7 +174,7 @@ fn check_widths(table: CellTable<'_>) -> Result<()> {
 }
 
 /// Doubts a table whose first two columns do not hold the same kind of thing, while two others do.
-fn other_columns(rows: &[&TableRow], extension: &str) -> Option<Doubt> {
+fn other_columns(rows: &[&TableRow], extension: &str) -> Option<Ambiguity> {
     let column = |place| rows.iter().map(move |row| row.cell(place));
     let id = |cell| ids::in_cell(cell).unwrap_or(cell.into());
     let [first, second, third] = [0, 1, 2].map(|place| column(place).map(id).collect::<HashSet<_>>());
@@ -265,8 +265,8 @@ pub(super) fn check_further(table: CellTable<'_>, nodes: &Names, lists: Option<L
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::testing::*;
-    use crate::model::graph::formats::{Format, ReadOptions};
+    use crate::formats::testing::*;
+    use crate::formats::{Format, ReadOptions};
 
     #[test]
     fn what_is_no_edge_list_is_refused_whatever_the_other_flags() {

@@ -92,8 +92,8 @@ impl MetisHeader {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     #[test]
     fn sizes_and_weights_are_not_neighbours() {

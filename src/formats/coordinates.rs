@@ -188,8 +188,8 @@ impl PositionColumns {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::testing::*;
-    use crate::model::graph::formats::{Format, ReadOptions};
+    use crate::formats::testing::*;
+    use crate::formats::{Format, ReadOptions};
 
     fn within(radius: f64) -> ReadOptions {
         ReadOptions { radius: Some(radius), ..ReadOptions::default() }

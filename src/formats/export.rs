@@ -132,8 +132,8 @@ fn printable(name: &str) -> String {
 mod tests {
     use super::*;
     use crate::base::text::testing::{assert_refused, dice};
+    use crate::formats::{ReadOptions, read};
     use crate::model::graph::Node;
-    use crate::model::graph::formats::{ReadOptions, read};
 
     fn written(name: &str, ids: [&str; 2]) -> String {
         let graph = Graph::new(2, &[(0, 1), (1, 0)]).unwrap();

@@ -69,8 +69,8 @@ pub(super) fn read(text: &str) -> Result<Draft> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     const LABELLED: &str = "1 First mast\n2\n3 3\n#\n1 2 up 3\n2 3\n3 1\n";
 

@@ -67,8 +67,8 @@ fn add(line: &str, n: Node, links: &mut Links) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     const FLOW: &str = "c a ring\np max 3 3\nn 1 s\nn 3 t\na 1 2 5\nc halfway\na 2 3 5\na 3 1 5\n";
 

@@ -131,8 +131,8 @@ impl Banner {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     fn file(kind: &str, body: &str) -> String {
         format!("%%MatrixMarket matrix {kind}\n{body}")

@@ -147,8 +147,8 @@ impl Reader {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     #[test]
     fn every_kind_of_section_is_read() {

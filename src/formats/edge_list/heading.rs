@@ -8,11 +8,11 @@ use crate::base::text::delimiter::Delimiter;
 use crate::base::text::number::is_number;
 use crate::base::text::table::{CellTable, TableRow};
 use crate::base::text::{counted, key};
+use crate::formats::adjacency_matrix::are_made_up;
+use crate::formats::ids::check_node_count;
+use crate::formats::links::Links;
+use crate::formats::{Format, insist_on};
 use crate::model::graph::Node;
-use crate::model::graph::formats::adjacency_matrix::are_made_up;
-use crate::model::graph::formats::ids::check_node_count;
-use crate::model::graph::formats::links::Links;
-use crate::model::graph::formats::{Format, insist_on};
 
 /// The most rows of title and header.
 const MAX_ROWS: usize = 10;
@@ -112,7 +112,7 @@ fn may_be_pandas(table: CellTable<'_>, row: &TableRow) -> bool {
 /// and if its ends, the nodes 0 and 1, could do without it or may be cut away.
 ///
 /// Many lists do start with `0,1`, so that gets a warning. `0,1,2` is refused if no other link has that weight.
-pub(super) fn doubt_first_link(
+pub(super) fn check_first_link(
     table: CellTable<'_>,
     links: &Links,
     is_undirected: bool,
@@ -173,8 +173,8 @@ impl Counts {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::testing::*;
-    use crate::model::graph::formats::{Format, ReadOptions};
+    use crate::formats::testing::*;
+    use crate::formats::{Format, ReadOptions};
 
     #[test]
     fn a_title_or_an_unknown_header_is_skipped_with_a_warning() {

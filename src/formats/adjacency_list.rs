@@ -202,8 +202,8 @@ fn below(head: &TableRow, rows: impl Iterator<Item = Result<TableRow>>) -> Resul
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     const MULTI_LINE: &str = "1 1\n2 {}\n2 2\n1 {'a': 1, 'b': 2}\n3 {}\n3 1\n2 {}\n";
 

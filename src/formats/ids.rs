@@ -196,7 +196,7 @@ pub(super) fn positions(values: &[u32], span: usize) -> Vec<Node> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::testing::*;
 
     #[test]
     fn integers_are_labelled_by_value() {

@@ -60,7 +60,7 @@ pub(super) fn is_square(body: CellTable<'_>, n: usize, any_entries: bool) -> boo
 }
 
 /// Whether `names` are those that R and pandas make up: `V1`, `V2`, … or `X1`, … or `0`, `1`, ….
-pub(in crate::model::graph::formats) fn are_made_up<'a>(names: impl Iterator<Item = &'a str>) -> bool {
+pub(in crate::formats) fn are_made_up<'a>(names: impl Iterator<Item = &'a str>) -> bool {
     counts_up(names.map(|name| name.strip_prefix(['V', 'X']).unwrap_or(name)))
 }
 

@@ -152,8 +152,8 @@ fn parse_directed(value: &str) -> Result<Direction> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     const BUSY: &str = r#"Creator "a [ tool"
         # node [

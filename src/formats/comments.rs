@@ -132,7 +132,7 @@ pub(super) fn doubt(text: &str, table: CellTable<'_>, nodes: &Names) -> Option<S
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::testing::*;
 
     #[test]
     fn comments_may_say_undirected() {

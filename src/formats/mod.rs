@@ -38,10 +38,10 @@ use std::path::Path;
 pub(crate) use export::{GraphExport, check_export, id_table};
 pub(crate) use ids::Ids;
 
-use super::Graph;
 use crate::base::allowance;
 use crate::base::error::{Result, refuse, unknown};
 use crate::base::text::{self, key, table};
+use crate::model::graph::Graph;
 
 /// What the user says about a file, beyond what the file says itself.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -210,8 +210,8 @@ fn extension(path: &Path) -> String {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     #[test]
     fn formats_are_known_by_name() {

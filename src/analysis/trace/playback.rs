@@ -18,7 +18,7 @@ const CAPTION_LETTERS: usize = 16;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Film {
+pub(super) struct Playback {
     names: Vec<String>,
     /// The names as they stand below the nodes.
     captions: Vec<String>,
@@ -56,7 +56,7 @@ enum FlushStage {
     Delivered,
 }
 
-impl Film {
+impl Playback {
     /// An error says why the page must do without.
     pub fn record(run: &Run, rounds: u64) -> Result<Self, Stop> {
         let graph = &run.network.graph;
@@ -67,7 +67,7 @@ impl Film {
             return Err(Stop::Other("the run has too many rounds to play one by one".to_owned()));
         }
         let names: Vec<String> = graph.nodes().map(|node| run.name(node)).collect();
-        let mut film = Self {
+        let mut playback = Self {
             captions: captions(&names),
             names,
             arcs: graph.arcs().collect(),
@@ -88,9 +88,9 @@ impl Film {
             }
             let counts = graph.nodes().map(|node| (node, world.rumors_known(node)));
             let news = counts.filter(|&(node, count)| std::mem::replace(&mut known[node as usize], count) != count);
-            film.push(Step::new(number, round, candidate, news.collect()))
+            playback.push(Step::new(number, round, candidate, news.collect()))
         })?;
-        Ok(film)
+        Ok(playback)
     }
 
     fn push(&mut self, step: Step) -> Result<(), Stop> {

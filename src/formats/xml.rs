@@ -149,8 +149,8 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::graph::formats::Format;
-    use crate::model::graph::formats::testing::*;
+    use crate::formats::Format;
+    use crate::formats::testing::*;
 
     const NESTED: &str = "<node id='a&amp;b'><data><y:node id='no'/><![CDATA[<node/>]]></data>\
         <graph><node id='c'/></graph></node><!-- <node id='d'/> --><edge source='c' target='a&#38;b'/>";

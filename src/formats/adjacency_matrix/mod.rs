@@ -91,8 +91,8 @@ pub(super) fn read(text: &str) -> Result<Draft> {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::testing::*;
-    use crate::model::graph::formats::{Format, ReadOptions};
+    use crate::formats::testing::*;
+    use crate::formats::{Format, ReadOptions};
 
     #[test]
     fn a_cell_is_an_arc_from_its_row_to_its_column() {

@@ -83,8 +83,8 @@ fn without_header(text: &str, extension: &str) -> Result<Format> {
 #[cfg(test)]
 mod tests {
     use crate::base::text::testing::assert_refused;
-    use crate::model::graph::formats::testing::*;
-    use crate::model::graph::formats::{ReadOptions, parse};
+    use crate::formats::testing::*;
+    use crate::formats::{ReadOptions, parse};
 
     #[test]
     fn content_outranks_the_name() {
