@@ -38,7 +38,8 @@ pub fn graph_file(input: &[u8]) {
     let ids = ids.to_vec();
     assert_eq!(ids.len(), graph.n());
     let extension = ["txt", "csv", "graphml", "dot", "d6"][usize::from(flags >> 4) % 5];
-    let (path, mut written) = (Path::new("g").with_extension(extension), Vec::new());
+    let path = Path::new("g").with_extension(extension);
+    let mut written = Vec::new();
     let Some(export) = unless_refused(formats::GraphExport::new(&graph, Some(&ids), &path)) else { return };
     export.write_to(&mut written).unwrap();
     let again = formats::parse(String::from_utf8(written).unwrap(), extension, &ReadOptions::default());

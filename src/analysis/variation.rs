@@ -80,7 +80,9 @@ fn scans<'a>(catalog: &Catalog, groups: &[Group<'a>], key: &str) -> Vec<Scan<'a>
             let absent: Vec<&str> = spellings.difference(&present).copied().collect();
             let trials: Vec<Trial> = points.iter().map(|&(setup, point)| trial(catalog, key, setup, point)).collect();
             for (series, trials) in by_series(&trials) {
-                let (params, size, absent) = (params.clone(), size.clone(), absent.clone());
+                let params = params.clone();
+                let size = size.clone();
+                let absent = absent.clone();
                 scans.push(Scan { setup: Setup { series, ..setup }, params, size, trials, absent });
             }
         }

@@ -59,7 +59,8 @@ pub(crate) fn table(rows: &[Vec<String>], first_number: usize) -> String {
     let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
     let pad = |(column, cell): (usize, &String)| {
         // A cell may be a user's name: with control codes, or wider than `format!` can pad.
-        let (gap, cell) = (" ".repeat(widths[column] - length(cell)), cell.replace(char::is_control, " "));
+        let gap = " ".repeat(widths[column] - length(cell));
+        let cell = cell.replace(char::is_control, " ");
         if column < first_number { cell + &gap } else { gap + &cell }
     };
     rows.iter()

@@ -170,7 +170,8 @@ impl<T: Into<Count>> Add<T> for Count {
         let other = other.into();
         let sum = self.exact().zip(other.exact()).and_then(|(a, b)| a.checked_add(b));
         Self(sum.map(Exact).unwrap_or_else(|| {
-            let (high, low) = (self.max(other).log2(), self.min(other).log2());
+            let high = self.max(other).log2();
+            let low = self.min(other).log2();
             Log2(high + libm::log2(1.0 + libm::exp2(low - high)))
         }))
     }

@@ -37,7 +37,9 @@ pub(crate) fn within<T: Send + 'static>(
 ) -> Option<T> {
     let Some(deadline) = deadline else { return Some(work()) };
     deadline.checked_duration_since(Instant::now())?;
-    let (watch, (give, take), (report, ended)) = (Arc::<Watch>::default(), mpsc::channel(), mpsc::channel());
+    let watch = Arc::<Watch>::default();
+    let (give, take) = mpsc::channel();
+    let (report, ended) = mpsc::channel();
     let watched = Arc::clone(&watch);
     let thread = std::thread::Builder::new().spawn(move || {
         WATCH.with(|own| _ = own.set(watched));
@@ -111,7 +113,8 @@ mod tests {
     fn work_that_draws_for_ever_is_stopped_and_its_memory_freed() {
         let (held, freed) = mpsc::channel::<()>();
         let endless = move || {
-            let (_held, mut rng) = (held, Rng::new(1, "test"));
+            let _held = held;
+            let mut rng = Rng::new(1, "test");
             while rng.unit() < 2.0 {}
         };
         assert_eq!(within(soon(), endless), None);

@@ -93,7 +93,8 @@ pub(crate) fn unknown_or_like<'a>(
 /// The edits between two words, if they touch at most a third of the letters, or if one word starts the other.
 fn distance(typed: &str, word: &str) -> Option<usize> {
     let letters = |word: &str| word.to_lowercase().replace(['-', '_', ' '], "");
-    let (typed, word) = (letters(typed), letters(word));
+    let typed = letters(typed);
+    let word = letters(word);
     let (shorter, longer) = if typed.len() < word.len() { (&typed, &word) } else { (&word, &typed) };
     let is_start = longer.starts_with(shorter) && (shorter.len() >= 3 || 2 * shorter.len() >= longer.len());
     let edits = strsim::damerau_levenshtein(&typed, &word);

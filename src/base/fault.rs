@@ -41,7 +41,8 @@ pub(crate) fn silence_panics() {
 fn cause(payload: Box<dyn Any + Send>) -> Error {
     payload.downcast().map_or_else(
         |payload| {
-            let (message, places) = (message(&*payload), PLACES.lock().unwrap_or_else(PoisonError::into_inner));
+            let message = message(&*payload);
+            let places = PLACES.lock().unwrap_or_else(PoisonError::into_inner);
             let place = places.get(message).map(|place| format!(" in {place}")).unwrap_or_default();
             Error::Failed(format!("a panic{place}: {message}"))
         },

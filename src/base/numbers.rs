@@ -13,7 +13,8 @@ impl Spread {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
         values.sort_by(f64::total_cmp);
-        let (&low, &high) = (values.first()?, values.last()?);
+        let &low = values.first()?;
+        let &high = values.last()?;
         Some(Self { low, median: values[(values.len() - 1) / 2].midpoint(values[values.len() / 2]), high })
     }
 }

@@ -21,7 +21,8 @@ pub(crate) fn room_beside(threads: u64) -> Option<u64> {
             Some(first_number_after("/proc/self/limits", limit)?.saturating_sub(used))
         })
     });
-    let ([addresses, data], threads) = (*LEFT, threads + HELPER_THREADS);
+    let [addresses, data] = *LEFT;
+    let threads = threads + HELPER_THREADS;
     let addresses = addresses.map(|left| left.saturating_sub(threads * ARENA).max(left.min(ARENA)));
     addresses.into_iter().chain(data).min().map(|left| left.saturating_sub(threads * STACK))
 }

@@ -11,8 +11,8 @@ use crate::model::protocol::FLUSH;
 use crate::model::task::TASK;
 use crate::study::keys::{DELTA, M, N, OF_THE_MODEL};
 use crate::study::point::calculation::Calculation;
-use crate::study::point::{Catalog, Given};
-use crate::worst::Depth;
+use crate::study::point::{Catalog, GivenKeys};
+use crate::worst::PathDuration;
 
 /// Calculate a protocol's parameters, phases and deadline, with no simulation.
 ///
@@ -33,10 +33,11 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     [&OF_THE_MODEL[..], &[N, M, DELTA], task.as_slice(), &catalog.protocol_keys()].concat()
 }
 
-pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &Given) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> Result<()> {
     let calculation = Calculation::new(catalog, given)?;
     let Calculation { protocol, setting, plan, log2_bound } = &calculation;
-    let (sizes, log2_n) = (setting.keys.sizes, setting.n.log2());
+    let sizes = setting.keys.sizes;
+    let log2_n = setting.n.log2();
 
     let mut fields = Fields::default();
     fields.text("protocol", protocol.name());
@@ -49,7 +50,7 @@ pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &Given) -> Resul
     fields.plain("replay", Some(plan.replay));
     fields.count("deadline_rounds", plan.deadline);
     fields.count("deadline_steps", plan.deadline_steps());
-    if let Some(depth) = Depth::best(plan, setting) {
+    if let Some(depth) = PathDuration::best(plan, setting) {
         fields.count("deep_path_rounds", Some(depth.rounds));
         fields.plain("deep_path_layer", Some(depth.layer));
     }
@@ -72,7 +73,8 @@ pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &Given) -> Resul
     }
     sizes.m.into_iter().for_each(|m| fields.power("bound_sparse", 0.6 * (m.log2() + log2_n)));
     sizes.delta.into_iter().for_each(|delta| fields.power("bound_regular", 0.5 * delta.log2() + log2_n));
-    let (delta, diameter) = (sizes.delta.map_or(f64::NAN, Count::log2), calculation.diameter()?.log2());
+    let delta = sizes.delta.map_or(f64::NAN, Count::log2);
+    let diameter = calculation.diameter()?.log2();
     for (curve, log2) in
         CURVES.iter().map(|curve| (curve, (curve.log2)(log2_n, delta, diameter))).filter(|(_, log2)| !log2.is_nan())
     {

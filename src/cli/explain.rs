@@ -14,7 +14,7 @@ use crate::engine::fast::{self, Carrier, ExplainedHop};
 use crate::engine::{Limits, Network};
 use crate::model::graph::Node;
 use crate::model::plan::Plan;
-use crate::study::point::Gossip;
+use crate::study::point::GraphExperiment;
 
 /// The text lists a journey of up to so many hops whole, and of a longer one so many of the longest waits.
 const LISTED_HOPS: usize = 16;
@@ -29,7 +29,7 @@ pub(super) struct Explanation {
 }
 
 impl Explanation {
-    pub fn of(gossip: &Gossip, seed: u64, kernel: Kernel, limits: &Limits) -> Result<Self> {
+    pub fn of(gossip: &GraphExperiment, seed: u64, kernel: Kernel, limits: &Limits) -> Result<Self> {
         let run = gossip.prepare(seed)?;
         let hops = fault::contain(|| fast::explain(&run.network, &run.plan, kernel, limits))?.map_err(|halt| {
             Error::Failed(format!("explaining the run ended as {}; raise --timeout or --memory", halt.status()))
@@ -89,7 +89,9 @@ impl Explanation {
 
     pub fn text(&self) -> String {
         let (Some(first), Some(last)) = (self.hops.first(), self.hops.last()) else { return String::new() };
-        let (rumor, target, hops) = (self.name(first.from), self.name(last.to), self.hops.len());
+        let rumor = self.name(first.from);
+        let target = self.name(last.to);
+        let hops = self.hops.len();
         let opening = match last.carrier {
             Some(_) => {
                 format!("The rumor of {rumor} is the last, and reaches {target} in {}.", amount(hops as u64, "hop"))

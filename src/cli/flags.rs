@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::{Key, Kind};
 use crate::study::keys::{AGAINST, COMPONENT, FAMILY, GRAPH, PROTOCOL};
 use crate::study::machine::Machine;
-use crate::study::point::{Catalog, Given};
+use crate::study::point::{Catalog, GivenKeys};
 
 const MAX_THREADS: u64 = 4096;
 
@@ -129,9 +129,9 @@ pub(super) fn with_keys(mut command: Command, catalog: &Catalog, mut keys: Vec<K
 }
 
 /// The keys on the command line. An empty value, as from an empty CSV cell, counts as not given.
-pub(super) fn given(matches: &ArgMatches, catalog: &Catalog) -> Result<Given, Error> {
+pub(super) fn given(matches: &ArgMatches, catalog: &Catalog) -> Result<GivenKeys, Error> {
     let text = |name: &str| matches.try_get_one::<String>(name).ok().flatten().filter(|text| !text.is_empty());
-    let mut given = Given::default();
+    let mut given = GivenKeys::default();
     if let Some(params) = text("params") {
         given.set_params(&catalog.keys(), params)?;
     }

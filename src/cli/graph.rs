@@ -14,7 +14,7 @@ use crate::formats;
 use crate::model::graph::{Graph, Topology};
 use crate::model::plan::Layers;
 use crate::study::keys::{OF_FAMILIES, OF_FILES, OF_TASKS, OF_THE_MODEL};
-use crate::study::point::{Catalog, Cost, Given, Resolver, Source, check_sizes, distinct};
+use crate::study::point::{Catalog, Cost, GivenKeys, GraphSource, Resolver, check_sizes, distinct};
 
 /// Describe a graph, and export it.
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     )
 }
 
-pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: Given) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
     let mut resolver = Resolver::new(catalog, Path::new("")).within(machine.memory);
     let source = resolver.source(&mut given)?;
@@ -66,7 +66,8 @@ pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: Given) -> Res
         .pool()?
         .install(|| source.build_within(args.seed, machine.kernel, &Limits::new(None, machine.memory)))?;
     let construction = built.construction(&Values::default());
-    let (graph, winner) = (built.graph, built.winner);
+    let graph = built.graph;
+    let winner = built.winner;
     check_sizes(&expected, &graph, source.family())?;
     task.check(&graph)?;
 
@@ -125,7 +126,8 @@ fn layers(graph: &Graph, fields: &mut Fields) -> String {
     graph.nodes().for_each(|node| counts[layers.of(graph, node) as usize] += 1);
     let mut table = vec![["layer", "in-degree", "nodes"].map(String::from).to_vec()];
     for layer in layers.low..=layers.top {
-        let (least, most) = ((1u64 << layer) / 2 + 1, 1u64 << layer);
+        let least = (1u64 << layer) / 2 + 1;
+        let most = 1u64 << layer;
         let degrees = match layer == layers.low {
             true => format!("up to {most}"),
             false if least == most => most.to_string(),
@@ -138,7 +140,7 @@ fn layers(graph: &Graph, fields: &mut Fields) -> String {
 }
 
 /// For a graph from a file, each label's id there.
-pub(super) fn ids_by_label(source: &Source, seed: u64) -> Option<Vec<String>> {
+pub(super) fn ids_by_label(source: &GraphSource, seed: u64) -> Option<Vec<String>> {
     let ids = source.file()?.ids.to_vec();
     let mut labelled: Vec<_> =
         source.relabelling(seed).unwrap_or_else(|| (0..source.n as u32).collect()).into_iter().zip(ids).collect();

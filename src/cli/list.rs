@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::base::keys::{Key, Kind};
 use crate::model::graph::families::Density;
 use crate::study::keys;
-use crate::study::point::{Catalog, Tailored};
+use crate::study::point::{AdversarialFamily, Catalog};
 
 pub(super) fn main(catalog: &Catalog) -> Result<()> {
     let line = |name: &str, sizes: &[&str], keys: &[Key], summary: &str| {
@@ -25,8 +25,8 @@ pub(super) fn main(catalog: &Catalog) -> Result<()> {
         };
         line(family.name(), sizes, family.keys(), family.summary())
     });
-    let families =
-        families.chain(Tailored::ALL.map(|family| line(family.name(), &["n"], family.keys(), family.summary())));
+    let families = families
+        .chain(AdversarialFamily::ALL.map(|family| line(family.name(), &["n"], family.keys(), family.summary())));
     let about_channel = "The multi-set channel, in place of a graph; its protocols are `triplesel` and `strong`";
     let families: Vec<_> = families.chain([line(keys::MMAC, &["n"], &keys::OF_CHANNELS, about_channel)]).collect();
 

@@ -44,7 +44,8 @@ pub(super) fn main(catalog: &Catalog, args: &ReportArgs) -> Result<()> {
     let written = destination.save(&document)?;
     let count = |extension| written.iter().filter(|file| file.extension().is_some_and(|it| it == extension)).count();
     let exported = args.export.as_ref().map(|folder| {
-        let (figures, tables) = (counted(count("pdf"), "figure"), counted(count("tex"), "table"));
+        let figures = counted(count("pdf"), "figure");
+        let tables = counted(count("tex"), "table");
         format!("Exported {figures} as SVG and PDF, and {tables} as CSV and LaTeX, to {}\n", folder.display())
     });
     let findings = document.findings.join("\n");

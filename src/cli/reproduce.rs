@@ -45,7 +45,8 @@ pub(super) fn main(catalog: &Catalog, args: &ReproduceArgs) -> Result<()> {
         crate::study::store::check_own(&path.with_extension("csv"))?;
         studies.push((path, study));
     }
-    let (page, verdicts) = (folder.join("report.html"), folder.join("verdicts.csv"));
+    let page = folder.join("report.html");
+    let verdicts = folder.join("verdicts.csv");
     let results: Vec<PathBuf> = studies.iter().map(|(path, _)| path.with_extension("csv")).collect();
     let destination = Destination::checked(&page, args.export.as_deref(), &results)?;
     files::check_output(&verdicts)?;

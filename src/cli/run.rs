@@ -17,7 +17,7 @@ use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::study::caveats;
 use crate::study::machine::Machine;
-use crate::study::point::{Catalog, Given, Point, Resolver, check_sizes};
+use crate::study::point::{Catalog, GivenKeys, Point, Resolver, check_sizes};
 use crate::study::row::{Layout, Row, Status};
 
 /// Simulate one run. Any CSV row can be run again from its own columns.
@@ -48,19 +48,20 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     catalog.keys()
 }
 
-pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
     let mut point = Resolver::new(catalog, Path::new("")).within(machine.memory).single_point(&mut given)?;
     let expected = given.take_expected_sizes()?;
     catalog.check_all_read(&given)?;
     point.estimate.check_fits(machine.memory).map_err(|error| error.at(point.describe()))?;
-    if args.explain && point.gossip().is_none() {
+    if args.explain && point.on_graph().is_none() {
         refuse!("--explain follows a rumor through a graph, and a multi-set channel has none");
     }
     point.warn_of_seen_coins(|seed| seed == args.seed);
     let trace = args.trace.as_deref().map(|path| Trace::new(path, &point, machine)).transpose()?;
 
-    let (pool, limits) = (machine.pool()?, Limits::new(point.timeout, machine.memory));
+    let pool = machine.pool()?;
+    let limits = Limits::new(point.timeout, machine.memory);
     if trace.is_some() || args.explain || !expected.given.is_empty() {
         build_graph(std::slice::from_mut(&mut point), &expected, args.seed, &machine, &pool, &limits)?;
     }
@@ -70,7 +71,7 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Resul
     }
     let failures = audit.as_ref().map(Audit::failures).unwrap_or_default();
     let has_ended = !matches!(row.status, Status::Timeout | Status::TooLarge);
-    let explained = point.gossip().filter(|_| args.explain && has_ended).map(|gossip| {
+    let explained = point.on_graph().filter(|_| args.explain && has_ended).map(|gossip| {
         let limits = Limits::new(point.timeout, machine.memory);
         watch::with_progress(&pool, &limits, || Explanation::of(gossip, args.seed, machine.kernel, &limits))
     });
@@ -84,7 +85,7 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: Given) -> Resul
     fields.print(args.format, &more)?;
     args.format.remark(caveats::unjammed([&row]))?;
 
-    let traced = trace.zip(point.gossip()).map_or(Ok(()), |(trace, gossip)| {
+    let traced = trace.zip(point.on_graph()).map_or(Ok(()), |(trace, gossip)| {
         let names = ids_by_label(&gossip.source, args.seed);
         pool.install(|| trace.write(gossip, &row, names.as_deref()))
     });

@@ -114,7 +114,8 @@ pub(super) fn main(catalog: &Catalog, args: &SlurmArgs) -> Result<()> {
         max_array_tasks: args.max_array_tasks,
     };
     let jobs = prepare(catalog, &study, &args.config, &out, args.shards, &resources)?;
-    let (folder, unfinished) = (jobs.folder.display(), jobs.unfinished.len());
+    let folder = jobs.folder.display();
+    let unfinished = jobs.unfinished.len();
     console::print(format!("{unfinished} of {} shards have runs to do. The scripts are in {folder}\n", args.shards))?;
     if !args.submit {
         return console::print(format!(

@@ -64,12 +64,10 @@ pub(super) fn say_on_interrupt_how_to_resume() {
 
 /// Prints any missed deadline, the table of medians, where the CSV is and how to plot it, and how any audits went.
 pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<()> {
-    let (table, rows, file, harness) = (
-        summary::table(tally.points().collect()),
-        counted(tally.rows.len(), "row"),
-        shell_word(out),
-        super::program_name(),
-    );
+    let table = summary::table(tally.points().collect());
+    let rows = counted(tally.rows.len(), "row");
+    let file = shell_word(out);
+    let harness = super::program_name();
     let flushes_are_charged = tally.points().any(|rows| varied::may_be_idealised(catalog, rows));
     let caveat = if flushes_are_charged { " A `charged` flush is an idealisation with a stated price." } else { "" };
     let audits = match (tally.audited, tally.audit_failures.len()) {
@@ -103,13 +101,14 @@ fn dry_run(study: &Study, out: &Path, args: &SweepArgs, machine: &Machine) -> Re
     let records = sweep::earlier_runs(out, args.shard, args.fresh)?;
 
     let mut table = vec![["series", "point", "done", "time to go", "memory a run"].map(String::from).to_vec()];
-    let (forecast, mut expected) = (Forecast::of(study, &records), HashSet::new());
-    let (mut done, mut seconds, mut sizes) = (0, 0.0, Vec::new());
+    let forecast = Forecast::of(study, &records);
+    let mut expected = HashSet::new();
+    let mut done = 0;
+    let mut seconds = 0.0;
+    let mut sizes = Vec::new();
     for share @ (place, entry) in &shares {
-        let (estimate, tally) = (
-            study.points[*place].estimate,
-            Tally::of_study(study, std::slice::from_ref(share), &records, machine.memory),
-        );
+        let estimate = study.points[*place].estimate;
+        let tally = Tally::of_study(study, std::slice::from_ref(share), &records, machine.memory);
         let runs = tally.rows.len() + tally.missing.len();
         if runs == 0 {
             continue;
@@ -129,7 +128,8 @@ fn dry_run(study: &Study, out: &Path, args: &SweepArgs, machine: &Machine) -> Re
             duration(to_go),
             ByteSize(memory).to_string(),
         ]);
-        (done, seconds) = (done + tally.rows.len(), seconds + to_go);
+        done = done + tally.rows.len();
+        seconds += to_go;
         sizes.extend(tally.missing.iter().map(|_| memory));
     }
     sizes.sort_unstable();

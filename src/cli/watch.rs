@@ -7,7 +7,7 @@ use indicatif::HumanCount;
 use rayon::{Scope, ThreadPool};
 
 use crate::base::console::{self, duration};
-use crate::engine::{Limits, Reading, Stage};
+use crate::engine::{Limits, Stage, Timings};
 
 /// A run that is done by then shows no progress.
 const QUIET: Duration = Duration::from_secs(3);
@@ -16,7 +16,9 @@ const PAUSES: (Duration, Duration) = (Duration::from_millis(250), Duration::from
 
 /// Does `work` in `pool`. If that takes a while, it shows how far the run with these `limits` has come.
 pub(super) fn with_progress<T: Send>(pool: &ThreadPool, limits: &Limits, work: impl FnOnce() -> T + Send) -> T {
-    let (started, mut bar, mut result) = (Instant::now(), None, None);
+    let started = Instant::now();
+    let mut bar = None;
+    let mut result = None;
     let mut show = || {
         let line = progress(started.elapsed(), &limits.stopwatch.read());
         let Some(bar) = bar.get_or_insert_with(|| console::Bar::new("{wide_msg}")) else {
@@ -53,10 +55,11 @@ fn on_first_thread<'a>(scope: &Scope<'a>, work: impl FnOnce() + Send + 'a) {
     });
 }
 
-fn progress(elapsed: Duration, reading: &Reading) -> String {
-    let (spent, mut line) = (reading.spent(reading.stage), reading.stage.describe().to_owned());
-    if spent.searches + spent.sweeps > 0 {
-        line += &format!(" (searches: {}, sweeps: {})", spent.searches, spent.sweeps);
+fn progress(elapsed: Duration, reading: &Timings) -> String {
+    let spent = reading.spent(reading.stage);
+    let mut line = reading.stage.describe().to_owned();
+    if spent.searches + spent.tiles > 0 {
+        line += &format!(" (searches: {}, tiles: {})", spent.searches, spent.tiles);
     }
     if reading.rounds > 0 {
         line += &format!(", past round {}", HumanCount(reading.rounds));
@@ -65,12 +68,12 @@ fn progress(elapsed: Duration, reading: &Reading) -> String {
 }
 
 /// A table of the stages that the run went through.
-pub(super) fn timings(reading: &Reading) -> String {
+pub(super) fn timings(reading: &Timings) -> String {
     let stages = Stage::ALL.into_iter().map(|stage| (stage, reading.spent(stage)));
     let lines = stages.filter(|(_, spent)| !spent.time.is_zero()).map(|(stage, spent)| {
         let seconds = format!("{:.4}", spent.time.as_secs_f64());
-        vec![stage.describe().to_owned(), seconds, spent.searches.to_string(), spent.sweeps.to_string()]
+        vec![stage.describe().to_owned(), seconds, spent.searches.to_string(), spent.tiles.to_string()]
     });
-    let header = ["stage", "seconds", "searches", "sweeps"].map(str::to_owned).to_vec();
+    let header = ["stage", "seconds", "searches", "tiles"].map(str::to_owned).to_vec();
     console::table(&std::iter::once(header).chain(lines).collect::<Vec<_>>(), 1)
 }

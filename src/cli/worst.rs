@@ -20,11 +20,11 @@ use crate::model::graph::Graph;
 use crate::study::caveats;
 use crate::study::keys::{DELTA, GRAPH_SEED, LABELS, M, N, OF_FILES, OF_TASKS, OF_THE_MODEL, TOPOLOGY};
 use crate::study::machine::Machine;
-use crate::study::point::hunt::{Hunt, usual_tries};
 use crate::study::point::warnings::seen_coins;
-use crate::study::point::{Catalog, Given, Smallest, distinct};
+use crate::study::point::worst_case::{WorstCaseQuery, usual_tries};
+use crate::study::point::{Catalog, GivenKeys, Smallest, distinct};
 use crate::study::row::Row;
-use crate::worst::search::{self, CLIMBERS, Goal, Search, Tried};
+use crate::worst::search::{self, CLIMBERS, Goal, Search, SimulatedGraph};
 
 /// A counterexample is written out if it has at most so many arcs.
 const LISTED_ARCS: usize = 60;
@@ -71,12 +71,12 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     distinct(&[&OF_THE_MODEL[..], &catalog.protocol_keys(), &of_graphs, &OF_FILES, &OF_TASKS].concat())
 }
 
-pub(super) fn main(catalog: &Catalog, args: &WorstArgs, given: &Given) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &WorstArgs, given: &GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
     let goal = if args.smallest { Goal::Counterexample } else { Goal::Slowest };
-    let hunt = Hunt::new(catalog, given, goal, machine.memory)?;
-    let n = hunt.n;
-    if args.exhaustive && hunt.has_own_start() {
+    let query = WorstCaseQuery::new(catalog, given, goal, machine.memory)?;
+    let n = query.n;
+    if args.exhaustive && query.has_own_start() {
         refuse!("--exhaustive tries every graph, so it has no use for one to start from; give --n instead");
     } else if args.exhaustive && n > search::MOST_NODES {
         refuse!(
@@ -85,51 +85,58 @@ pub(super) fn main(catalog: &Catalog, args: &WorstArgs, given: &Given) -> Result
         );
     }
     let memory = machine.memory / machine.threads.min(if args.exhaustive { usize::MAX } else { CLIMBERS }) as u64;
-    hunt.densest().estimate.check_fits(memory)?;
-    let (kind, protocol) = (if args.smallest { "smallest" } else { "worst" }, hunt.target.protocol.name());
+    query.densest().estimate.check_fits(memory)?;
+    let kind = if args.smallest { "smallest" } else { "worst" };
+    let protocol = query.target.protocol.name();
     let out = args.out.clone().unwrap_or_else(|| format!("results/{kind}-{protocol}-{n}.txt").into());
     formats::check_export(&out, n as u64)?;
     files::check_output(&out)?;
-    let coins = hunt.coins(args.seed);
+    let coins = query.coins(args.seed);
     if coins == Some(false) {
-        console::note(format_args!("warning: {}", seen_coins(protocol, hunt.has_graph_seed())));
+        console::note(format_args!("warning: {}", seen_coins(protocol, query.has_graph_seed())));
     }
 
-    let best = Arc::new(Best::new(hunt.clone(), out, goal, args, machine));
+    let best = Arc::new(Best::new(query.clone(), out, goal, args, machine));
     signals::before_exit({
         let best = Arc::clone(&best);
         move || best.report(None).unwrap_or_else(|error| console::note(format_args!("error: {error}")))
     });
-    let watch = |tried: Option<&Tried>| best.note(tried);
-    let search = hunt.search(goal, args.seed, machine.kernel, memory, &watch);
-    let found = machine.pool()?.install(|| find(&hunt, &search, args, coins == Some(true), &best));
+    let watch = |tried: Option<&SimulatedGraph>| best.note(tried);
+    let search = query.search(goal, args.seed, machine.kernel, memory, &watch);
+    let found = machine.pool()?.install(|| find(&query, &search, args, coins == Some(true), &best));
     let reported = best.report(found.as_ref().ok());
     found.and(reported)
 }
 
 /// The graph that a search ends with, and what there is to say of it.
 struct Find {
-    tried: Tried,
+    tried: SimulatedGraph,
     remarks: Vec<String>,
 }
 
-fn find(hunt: &Hunt, search: &Search, args: &WorstArgs, are_coins_hidden: bool, best: &Best) -> Result<Find> {
-    let protocol = hunt.target.protocol.name();
+fn find(
+    query: &WorstCaseQuery,
+    search: &Search,
+    args: &WorstArgs,
+    are_coins_hidden: bool,
+    best: &Best,
+) -> Result<Find> {
+    let protocol = query.target.protocol.name();
     if args.smallest {
-        let smallest = hunt.smallest(search, args.tries)?;
-        let mut remarks = about_smallest(&smallest, hunt.n);
+        let smallest = query.smallest(search, args.tries)?;
+        let mut remarks = about_smallest(&smallest, query.n);
         remarks.extend(
             caveats::unjammed_of([(protocol, &*smallest.unjammed)]).filter(|_| !smallest.tried.is_counterexample()),
         );
         return Ok(Find { tried: smallest.tried, remarks });
     } else if args.exhaustive {
-        best.expect(search.count_of_graphs(hunt.n));
+        best.expect(search.count_of_graphs(query.n));
         let tried = search
-            .exhaust(hunt.n)?
-            .ok_or_else(|| Error::input(format!("no {} graph has these sizes", hunt.topology)))?;
+            .exhaust(query.n)?
+            .ok_or_else(|| Error::input(format!("no {} graph has these sizes", query.topology)))?;
         return Ok(Find { tried, remarks: Vec::new() });
     }
-    let mut starts = hunt.starts(search)?;
+    let mut starts = query.starts(search)?;
     let tries = args.tries.unwrap_or(usual_tries(&starts.graphs[0]));
     best.expect(tries);
     let mut tried = search.climb(&starts.graphs, tries)?;
@@ -177,7 +184,7 @@ fn arcs_by_sender(graph: &Graph) -> String {
 
 /// The best graph so far. It is shown as the search goes, and saved once: at the end, or on an interrupt.
 struct Best {
-    hunt: Hunt,
+    query: WorstCaseQuery,
     out: PathBuf,
     goal: Goal,
     seed: u64,
@@ -188,7 +195,7 @@ struct Best {
 }
 
 struct Standing {
-    leader: Option<Tried>,
+    leader: Option<SimulatedGraph>,
     tried: u64,
     expected: Option<u64>,
     has_seen_counterexample: bool,
@@ -220,7 +227,7 @@ impl Standing {
 }
 
 impl Best {
-    fn new(hunt: Hunt, out: PathBuf, goal: Goal, args: &WorstArgs, machine: Machine) -> Self {
+    fn new(query: WorstCaseQuery, out: PathBuf, goal: Goal, args: &WorstArgs, machine: Machine) -> Self {
         let state = Mutex::new(Standing {
             leader: None,
             tried: 0,
@@ -230,7 +237,7 @@ impl Best {
             shown: Instant::now(),
             is_reported: false,
         });
-        Self { hunt, out, goal, seed: args.seed, format: args.format, explains: args.explain, machine, state }
+        Self { query, out, goal, seed: args.seed, format: args.format, explains: args.explain, machine, state }
     }
 
     fn state(&self) -> MutexGuard<'_, Standing> {
@@ -244,11 +251,11 @@ impl Best {
         state.show(self.goal);
     }
 
-    fn note(&self, tried: Option<&Tried>) {
+    fn note(&self, tried: Option<&SimulatedGraph>) {
         let mut state = self.state();
         state.tried += 1;
         if let Some(tried) = tried {
-            let rank = |tried: &Tried| (tried.merit(self.goal), Reverse((tried.graph.n(), tried.graph.m())));
+            let rank = |tried: &SimulatedGraph| (tried.merit(self.goal), Reverse((tried.graph.n(), tried.graph.m())));
             if state.leader.as_ref().is_none_or(|leader| rank(tried) > rank(leader)) {
                 state.leader = Some(tried.clone());
             }
@@ -270,11 +277,15 @@ impl Best {
         console::note(format_args!("wrote {}", self.out.display()));
 
         let Machine { kernel, memory, .. } = self.machine;
-        let run = self.hunt.saved_run(best, &self.out, self.seed)?;
-        let row = self.hunt.row(&run, best, self.seed, kernel, memory)?;
-        let (mut fields, mut more) = (run::fields(&row), beside_deadline(&row));
+        let run = self.query.saved_run(best, &self.out, self.seed)?;
+        let row = self.query.row(&run, best, self.seed, kernel, memory)?;
+        let mut fields = run::fields(&row);
+        let mut more = beside_deadline(&row);
         fields.plain("graphs_tried", Some(state.tried));
-        if let Some(gossip) = run.gossip().filter(|_| self.explains && found.is_some()) {
+        if let Some(gossip) = run.on_graph()
+            && self.explains
+            && found.is_some()
+        {
             let explanation = Explanation::of(gossip, self.seed, kernel, &Limits::new(None, memory))?;
             explanation.add_to(&mut fields);
             more += &explanation.text();

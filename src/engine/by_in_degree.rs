@@ -16,7 +16,8 @@ pub(super) struct ByInDegree {
 
 impl ByInDegree {
     pub fn new(network: &Network, schedule_for: &DegreeSchedules) -> Self {
-        let (mut in_degrees, mut schedules) = (FxHashMap::default(), FxHashMap::default());
+        let mut in_degrees = FxHashMap::default();
+        let mut schedules = FxHashMap::default();
         for station in network.stations() {
             in_degrees.insert(station.label, station.in_degree);
             schedules.entry(station.in_degree).or_insert_with(|| schedule_for(station.in_degree));

@@ -4,7 +4,8 @@ use std::ops::{BitAnd, BitOrAssign, Not};
 
 use crate::base::bits::Block;
 
-/// What a receiver has on the air. Bit t of each block stands for one round, or of each word for one channel.
+/// The rounds in which one, and in which several, of a receiver's contenders transmit.
+/// Bit t of each block stands for one round, or of each word for one channel.
 ///
 /// ```text
 /// for each contender's rounds w:   twice |= once & w;   once |= w

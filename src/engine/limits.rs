@@ -52,8 +52,8 @@ impl Limits {
         crate::base::deadline::within(self.deadline, work).ok_or(Halt::Timeout)
     }
 
-    pub fn pace(&self) -> Pace<'_> {
-        Pace { limits: self, steps: 0 }
+    pub fn time_check(&self) -> TimeCheck<'_> {
+        TimeCheck { limits: self, steps: 0 }
     }
 
     /// Counts `bytes` as used, before they are allocated.
@@ -109,17 +109,19 @@ impl Limits {
 }
 
 /// Looks at the clock only once in many steps of work.
-pub(crate) struct Pace<'a> {
+pub(crate) struct TimeCheck<'a> {
     limits: &'a Limits,
     steps: usize,
 }
 
-impl Pace<'_> {
+impl TimeCheck<'_> {
+    const STEPS_BETWEEN_CHECKS: usize = 1024;
+
     /// Once one step has failed, so does every later one.
     #[inline(always)]
     pub fn step(&mut self, steps: usize) -> Result<(), Halt> {
         self.steps += steps;
-        if self.steps < 1024 {
+        if self.steps < Self::STEPS_BETWEEN_CHECKS {
             return Ok(());
         }
         self.limits.check_time()?;
@@ -135,7 +137,7 @@ mod tests {
     #[test]
     fn a_step_that_is_late_cannot_be_passed_over() {
         let limits = Limits::new(Some(Duration::ZERO), 0);
-        let mut pace = limits.pace();
-        assert_eq!([1, 5000, 0].map(|steps| pace.step(steps)), [Ok(()), Err(Halt::Timeout), Err(Halt::Timeout)]);
+        let mut time_check = limits.time_check();
+        assert_eq!([1, 5000, 0].map(|steps| time_check.step(steps)), [Ok(()), Err(Halt::Timeout), Err(Halt::Timeout)]);
     }
 }

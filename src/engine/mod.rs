@@ -5,17 +5,17 @@ mod by_in_degree;
 pub(crate) mod collision;
 pub(crate) mod fast;
 mod limits;
+mod locality;
 pub(crate) mod mmac;
 mod network;
-mod patches;
 pub(crate) mod reference;
 mod stopwatch;
 
 #[cfg(doc)]
 use crate::model::plan::Plan;
-pub(crate) use limits::{Halt, Limits, Pace};
+pub(crate) use limits::{Halt, Limits, TimeCheck};
 pub(crate) use network::{Network, Rank};
-pub(crate) use stopwatch::{Reading, Stage, Work};
+pub(crate) use stopwatch::{Stage, Timings, Work};
 
 /// What an engine measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::Limits;
-use super::patches::in_patches;
+use super::locality::in_local_order;
 use crate::base::random::Rng;
 use crate::model::automaton::Station;
 use crate::model::graph::{Graph, Node};
@@ -66,7 +66,7 @@ impl Network {
         (is_worth_it && limits.take(bytes / 2).is_ok()).then(|| {
             let mut everyone = FixedBitSet::with_capacity(self.graph.n());
             everyone.insert_range(..);
-            self.renumbered(&in_patches(&self.graph, &everyone))
+            self.renumbered(&in_local_order(&self.graph, &everyone))
         })
     }
 
@@ -75,7 +75,8 @@ impl Network {
         let ranks: Vec<Node> = order.iter().map(|&node| self.rank(node).0).collect();
         let mut by_rank = vec![0; order.len()];
         (0..).zip(&ranks).for_each(|(node, &rank)| by_rank[rank as usize] = node);
-        let (graph, labels) = (Arc::new(self.graph.renumbered(order)), self.labels.clone());
+        let graph = Arc::new(self.graph.renumbered(order));
+        let labels = self.labels.clone();
         let task = self.task.renumbered(|node| by_rank[self.rank(node).0 as usize]);
         Self { graph, labels, ranks, by_rank, task, ..*self }
     }

@@ -34,28 +34,29 @@ impl Stage {
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Work {
     Search,
-    Sweep,
+    Tile,
 }
 
 /// What one stage has taken, not counting the stages that it called.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Spent {
+pub(crate) struct StageCost {
     pub time: Duration,
     pub searches: u64,
-    pub sweeps: u64,
+    pub tiles: u64,
 }
 
+/// What a run is busy with, and what each stage has taken so far.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Reading {
+pub(crate) struct Timings {
     pub stage: Stage,
     /// How many rounds the run is known to last.
     pub rounds: u64,
-    spent: [Spent; Stage::ALL.len()],
+    spent: [StageCost; Stage::ALL.len()],
     at: Instant,
 }
 
-impl Reading {
-    pub fn spent(&self, stage: Stage) -> Spent {
+impl Timings {
+    pub fn spent(&self, stage: Stage) -> StageCost {
         self.spent[stage as usize]
     }
 
@@ -66,18 +67,18 @@ impl Reading {
     }
 }
 
-/// It starts when it is made.
+/// Keeps a run's [`Timings`]. It starts when it is made.
 #[derive(Debug)]
-pub(crate) struct Stopwatch(Mutex<Reading>);
+pub(crate) struct Stopwatch(Mutex<Timings>);
 
 impl Default for Stopwatch {
     fn default() -> Self {
-        Self(Mutex::new(Reading { stage: Stage::Graph, rounds: 0, spent: Default::default(), at: Instant::now() }))
+        Self(Mutex::new(Timings { stage: Stage::Graph, rounds: 0, spent: Default::default(), at: Instant::now() }))
     }
 }
 
 impl Stopwatch {
-    fn lock(&self) -> MutexGuard<'_, Reading> {
+    fn lock(&self) -> MutexGuard<'_, Timings> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -90,20 +91,21 @@ impl Stopwatch {
     pub fn count(&self, work: Work) {
         let reading = &mut *self.lock();
         let spent = &mut reading.spent[reading.stage as usize];
-        *(if let Work::Search = work { &mut spent.searches } else { &mut spent.sweeps }) += 1;
+        *(if let Work::Search = work { &mut spent.searches } else { &mut spent.tiles }) += 1;
     }
 
     pub fn reach(&self, rounds: u64) {
         self.lock().rounds = rounds;
     }
 
-    pub fn read(&self) -> Reading {
+    pub fn read(&self) -> Timings {
         let mut reading = *self.lock();
         reading.switch(reading.stage);
         reading
     }
 }
 
+/// Ends a stage when it is dropped.
 pub(crate) struct Entered<'a> {
     stopwatch: &'a Stopwatch,
     before: Stage,
@@ -124,12 +126,12 @@ mod tests {
         let stopwatch = Stopwatch::default();
         let gossip = stopwatch.enter(Stage::Gossip);
         let decisions = stopwatch.enter(Stage::Decisions);
-        stopwatch.count(Work::Sweep);
+        stopwatch.count(Work::Tile);
         drop(decisions);
         stopwatch.count(Work::Search);
         drop(gossip);
         let reading = stopwatch.read();
-        let work = |stage| (reading.spent(stage).searches, reading.spent(stage).sweeps);
+        let work = |stage| (reading.spent(stage).searches, reading.spent(stage).tiles);
         assert_eq!([Stage::Graph, Stage::Gossip, Stage::Decisions].map(work), [(0, 0), (1, 0), (0, 1)]);
         assert_eq!((reading.stage, reading.spent(Stage::Audit).time), (Stage::Graph, Duration::ZERO));
     }

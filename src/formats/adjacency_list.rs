@@ -60,9 +60,15 @@ pub(super) fn fit(table: CellTable<'_>) -> Likeness {
         Form::Colons | Form::MultiLine => return Likeness::Sure,
         Form::Plain => {}
     }
-    let (mut degrees, mut mentioned, mut lone) = (HashSet::new(), Names::default(), Vec::new());
-    let (mut is_closed, mut are_numbers, mut has_repeats, mut has_counts) = (true, true, false, true);
-    let (mut further, mut has_twins) = (Vec::new(), false);
+    let mut degrees = HashSet::new();
+    let mut mentioned = Names::default();
+    let mut lone = Vec::new();
+    let mut is_closed = true;
+    let mut are_numbers = true;
+    let mut has_repeats = false;
+    let mut has_counts = true;
+    let mut further = Vec::new();
+    let mut has_twins = false;
     for list in form.lists(table).map_while(Result::ok) {
         let neighbours: Vec<&str> = list.split(&heads).collect();
         degrees.insert(neighbours.len());
@@ -94,10 +100,12 @@ pub(super) fn fit(table: CellTable<'_>) -> Likeness {
 }
 
 pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
-    let (table, preamble) = (comments::table(text), Preamble::of(text));
+    let table = comments::table(text);
+    let preamble = Preamble::of(text);
     let form = Form::of(table);
     let heads = heads(form.lists(table)).unwrap_or_default();
-    let (mut names, mut links) = (Names::default(), Links::default());
+    let mut names = Names::default();
+    let mut links = Links::default();
     for list in form.lists(table) {
         let list = list?;
         let mut add = || {

@@ -115,8 +115,10 @@ pub(super) fn hide_links(text: &str) -> bool {
 /// A warning about the first line of `text` that may be a link as well as a comment, and how `table` took it.
 pub(super) fn doubt(text: &str, table: CellTable<'_>, nodes: &Names) -> Option<String> {
     signed_lines(text).find_map(|(offset, line)| {
-        let (first, second) = (words(line).next()?, words(line).nth(1)?);
-        let (number, id) = (|| line_at(text, offset), quote(first));
+        let first = words(line).next()?;
+        let second = words(line).nth(1)?;
+        let number = || line_at(text, offset);
+        let id = quote(first);
         if table.has_signed_cells {
             let note =
                 || format!("line {} is no comment, as {id} is taken for a node; a comment starts with `# `", number());

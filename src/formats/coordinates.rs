@@ -60,7 +60,8 @@ pub(super) fn read(text: &str, radius: Option<f64>) -> Result<Draft> {
     };
     let notation =
         Notation::infer(rows.iter().flat_map(|row| layout.axes.iter().map(|&axis| row.cell(axis))), delimiter);
-    let (mut names, mut points) = (Names::default(), Vec::new());
+    let mut names = Names::default();
+    let mut points = Vec::new();
     for row in &rows {
         layout.add_node(row, &mut names).map_err(on_line(row.line))?;
         points.push(layout.point(row, notation).map_err(on_line(row.line))?);
@@ -128,7 +129,8 @@ impl Positions {
         let is_data = |row: &TableRow| is_number(row.cell(1)) && row.cells().last().is_some_and(is_number);
         let rows = collect(table.rows().skip_while(|row| row.as_ref().is_ok_and(|row| !is_data(row))))?;
         let layout = PositionColumns::by_place(&rows)?;
-        let (id, axes) = (layout.id.map_or("", |_| "id, "), ["x", "y", "z"][..layout.axes.len()].join(", "));
+        let id = layout.id.map_or("", |_| "id, ");
+        let axes = ["x", "y", "z"][..layout.axes.len()].join(", ");
         let note = Some(format!("read the columns from line {} on as {id}{axes}", rows[0].line));
         Ok(Self { layout, rows, delimiter: table.delimiter, note })
     }

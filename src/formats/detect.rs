@@ -28,7 +28,8 @@ pub(super) fn format(text: &str, extension: &str, options: &ReadOptions) -> Resu
         return Ok(*format);
     }
     table::check_first_row(text)?;
-    let (has_links, has_axes) = (link_table::recognises(text), coordinates::recognises(text));
+    let has_links = link_table::recognises(text);
+    let has_axes = coordinates::recognises(text);
     if options.radius.is_some() {
         Ok(if has_links && !has_axes { Format::Csv } else { Format::Coordinates })
     } else if (has_links || has_axes) && !are_nodes_named_like_columns(text)? {
@@ -60,7 +61,8 @@ fn without_header(text: &str, extension: &str) -> Result<Format> {
         return Ok(Format::Tgf);
     } else if metis::recognises(text) {
         if !matches!(extension, "graph" | "metis") && only_pairs() {
-            let (metis, edges) = (insist_on(Format::Metis), insist_on(Format::EdgeList));
+            let metis = insist_on(Format::Metis);
+            let edges = insist_on(Format::EdgeList);
             refuse!("it can be read as a METIS file and as an edge list; choose with {metis} or {edges}");
         }
         return Ok(Format::Metis);

@@ -26,7 +26,8 @@ pub(super) fn read(text: &str) -> Result<Draft> {
         add(line, n, &mut links).map_err(on_line(number))?;
     }
     // The colouring benchmarks disagree on whether an edge counts, and is listed, once or twice.
-    let (found, is_undirected) = (links.len(), links.arcs.is_empty());
+    let found = links.len();
+    let is_undirected = links.arcs.is_empty();
     let counts = format!("line {problem_line} promises {promised} links, and the file has {found}");
     if found != promised && !(is_undirected && found.min(promised) * 2 == found.max(promised)) {
         refuse!("{counts}; it is cut short or damaged");

@@ -69,7 +69,8 @@ impl Draft {
         }
 
         let components = Components::new(ids.len(), &arcs);
-        let (n, kept) = (ids.len() + untouched, components.largest());
+        let n = ids.len() + untouched;
+        let kept = components.largest();
         if kept.len() < n && (options.largest_component || !options.may_be_one_way || untouched > 0) {
             let sizes = describe_sizes(&components.sizes(), untouched);
             if !options.largest_component || kept.len() < 2 {

@@ -137,7 +137,8 @@ mod tests {
 
     fn written(name: &str, ids: [&str; 2]) -> String {
         let graph = Graph::new(2, &[(0, 1), (1, 0)]).unwrap();
-        let (ids, mut bytes) = (ids.map(String::from), Vec::new());
+        let ids = ids.map(String::from);
+        let mut bytes = Vec::new();
         GraphExport::new(&graph, Some(&ids), Path::new(name)).unwrap().write_to(&mut bytes).unwrap();
         String::from_utf8(bytes).unwrap()
     }

@@ -93,7 +93,9 @@ fn is_dl(lines: &[(usize, &str)]) -> bool {
 
 /// LGL has a line `# node`, and below it a line `neighbour [weight]` for each of its edges.
 fn is_lgl(lines: &[(usize, &str)]) -> bool {
-    let (mut heads, mut neighbours, mut head) = (HashSet::new(), HashSet::new(), None);
+    let mut heads = HashSet::new();
+    let mut neighbours = HashSet::new();
+    let mut head = None;
     for (_, line) in lines {
         match line.split_whitespace().take(3).collect::<Vec<_>>()[..] {
             ["#", node] if heads.insert(node) => head = Some(node),

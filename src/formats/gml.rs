@@ -40,7 +40,8 @@ pub(super) fn read(text: &str) -> Result<Draft> {
 
 impl<'a> GmlParser<'a> {
     fn file(&mut self) -> Result<Draft> {
-        let (mut first, mut graphs) = (None, 0);
+        let mut first = None;
+        let mut graphs = 0;
         loop {
             match self.item()? {
                 GmlItem::Open(key) if key.eq_ignore_ascii_case("graph") => {
@@ -59,7 +60,8 @@ impl<'a> GmlParser<'a> {
     fn graph(&mut self) -> Result<Declared> {
         let mut graph = Declared::default();
         // `directed` may come after the edges that rely on it.
-        let (mut direction, mut waiting) = (Direction::BothWays, Links::default());
+        let mut direction = Direction::BothWays;
+        let mut waiting = Links::default();
         loop {
             match self.item()? {
                 GmlItem::Open(key) if key.eq_ignore_ascii_case("node") => match self.values(["id"])? {
@@ -89,7 +91,8 @@ impl<'a> GmlParser<'a> {
 
     /// Reads to the end of the open list, and gives the values that it has itself for `keys`.
     fn values<const N: usize>(&mut self, keys: [&str; N]) -> Result<[Option<&'a str>; N]> {
-        let (mut values, depth) = ([None; N], self.depth);
+        let mut values = [None; N];
+        let depth = self.depth;
         while self.depth >= depth {
             if let GmlItem::Value { key, value } = self.item()?
                 && self.depth == depth

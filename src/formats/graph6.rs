@@ -84,7 +84,8 @@ impl<'a> Encoded<'a> {
         check_node_count(n)?;
         let bits = if kind == Flavour::Digraph { n * n } else { n * n.saturating_sub(1) / 2 };
         if kind != Flavour::Sparse && body.len() as u64 != bits.div_ceil(6) {
-            let (needed, found) = (bits.div_ceil(6), body.len());
+            let needed = bits.div_ceil(6);
+            let found = body.len();
             refuse!("{n} nodes take {needed} characters, and the line has {found}; it is cut short or damaged");
         }
         Ok(Self { kind, n, body })
@@ -93,7 +94,8 @@ impl<'a> Encoded<'a> {
     fn links(&self) -> Result<Links> {
         let mut bits =
             self.body.iter().flat_map(|character| (0..6).rev().map(move |bit| (character - BIAS) >> bit & 1));
-        let (n, mut links) = (self.n as Node, Links::default());
+        let n = self.n as Node;
+        let mut links = Links::default();
         if self.kind == Flavour::Sparse {
             // Each step is a bit that moves on to the next node, and then a node: a later one to jump to, or an
             // earlier one to join. The padding is a step past the last node, or one that is not whole.

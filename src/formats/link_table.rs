@@ -91,15 +91,19 @@ pub(super) fn read(text: &str, extension: &str, options: &ReadOptions) -> Result
         directions.reduce(|one, other| Ok(one?.max(other?))).unwrap_or(Ok(preamble.direction()))
     };
 
-    let (mut names, mut links) = (Names::default(), Links::default());
-    let (mut silent, mut weightless, mut totals) = (0, 0, None);
+    let mut names = Names::default();
+    let mut links = Links::default();
+    let mut silent = 0;
+    let mut weightless = 0;
+    let mut totals = None;
     let mut add = |row: &TableRow| {
         if ends.iter().any(|&column| row.cell(column).is_empty()) && row.totals_label().is_some() {
             totals = Some(format!("left out line {}, which holds totals", row.line));
             return Ok(());
         }
         let [from, to] = ends.map(|column| names.node(&ids::in_cell(row.cell(column))?));
-        let (from, to) = (from?, to?);
+        let from = from?;
+        let to = to?;
         if delivery.is_some_and(|column| is_zero(row.cell(column))) {
             silent += 1;
             return Ok(());

@@ -31,7 +31,8 @@ pub(super) fn read(text: &str) -> Result<Draft> {
 
     let mut links = Links::default();
     let mut places = banner.dense_places(n);
-    let (mut entries, mut stored_zeros) = (0, 0);
+    let mut entries = 0;
+    let mut stored_zeros = 0;
     let mut add = |line: &str| {
         let mut words = line.split_whitespace();
         let (row, column) = if banner.dense {
@@ -106,7 +107,8 @@ impl Banner {
     fn size(&self, line: &str) -> Result<(Node, u64)> {
         let mut words = line.split_whitespace();
         let mut word = || words.next().unwrap_or_default();
-        let (rows, columns) = (declared_count(word())?, declared_count(word())?);
+        let rows = declared_count(word())?;
+        let columns = declared_count(word())?;
         if rows != columns {
             refuse!("the matrix is {rows} × {columns}, and only a square one is a graph");
         }

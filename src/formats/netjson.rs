@@ -180,7 +180,8 @@ impl JsonGraph {
         if self.links.is_some() && self.edges.is_some() {
             refuse!("there are both `links` and `edges`; keep one");
         }
-        let (ids, default) = (self.ids(), self.default_direction()?);
+        let ids = self.ids();
+        let default = self.default_direction()?;
         let known: HashSet<&String> = ids.iter().collect();
 
         let mut graph = Declared::default();
@@ -254,8 +255,11 @@ fn stated(key: &str, value: Option<&Value>, asked: Direction) -> Result<Option<D
 ///
 /// `serde_json` sets no limit on length, nor on depth inside the values that it skips.
 fn checked(text: &str) -> Result<Cow<'_, str>> {
-    let (mut mended, mut copied) = (String::new(), 0);
-    let (mut depth, mut opened, mut in_string) = (0usize, 0, false);
+    let mut mended = String::new();
+    let mut copied = 0;
+    let mut depth = 0usize;
+    let mut opened = 0;
+    let mut in_string = false;
     let mut bytes = text.bytes().enumerate();
     while let Some((offset, byte)) = bytes.next() {
         match (byte, in_string) {

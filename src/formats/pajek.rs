@@ -109,7 +109,8 @@ impl Reader {
 
     fn take(&mut self, line: &str) -> Result<()> {
         let mut words = line.split_whitespace();
-        let (first, n) = (Node::from(!self.from_zero), self.n);
+        let first = Node::from(!self.from_zero);
+        let n = self.n;
         // A minus sign only asks for a dotted line.
         let node = |word: Option<&str>| index(word.unwrap_or_default().trim_start_matches('-'), first, n);
         match self.section {
@@ -127,7 +128,8 @@ impl Reader {
                     if cell == rows * columns {
                         refuse!("the matrix has more than {rows} × {columns} cells");
                     } else if word != "0" && Notation::PLAIN.real(word)? != 0.0 {
-                        let (row, column) = ((cell / columns) as Node, (cell % columns) as Node);
+                        let row = (cell / columns) as Node;
+                        let column = (cell % columns) as Node;
                         self.links.add(first + row, first + self.first_mode + column, direction)?;
                     }
                     cell += 1;

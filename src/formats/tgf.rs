@@ -29,7 +29,8 @@ pub(super) fn recognises(text: &str, named: Option<Format>) -> Result<bool> {
     else {
         return Ok(false);
     };
-    let (mut nodes, above) = (Names::default(), lines.clone().take_while(|line| *line != divider));
+    let mut nodes = Names::default();
+    let above = lines.clone().take_while(|line| *line != divider);
     for (_, [id, _]) in lines.by_ref().take_while(|line| *line != divider) {
         if !is_divider(&divider) || nodes.get(id).is_some() {
             return Ok(false);
@@ -56,7 +57,8 @@ pub(super) fn recognises(text: &str, named: Option<Format>) -> Result<bool> {
 }
 
 pub(super) fn read(text: &str) -> Result<Draft> {
-    let (mut lines, mut graph) = (lines(text), Declared::default());
+    let mut lines = lines(text);
+    let mut graph = Declared::default();
     lines.by_ref().take_while(|line| !is_divider(line)).try_for_each(|(_, [id, _])| graph.node(id))?;
     for (number, [from, to]) in lines {
         if to.is_empty() {

@@ -61,7 +61,8 @@ pub(super) fn format(text: &str) -> Option<Format> {
 }
 
 pub(super) fn read(text: &str, dialect: &'static Dialect) -> Result<Draft> {
-    let (mut reader, root) = (Reader::from_str(text), dialect.root);
+    let mut reader = Reader::from_str(text);
+    let root = dialect.root;
     let mut document = XmlGraph { dialect, is_dynamic: false, open: Vec::new(), graphs: 0, graph: Declared::default() };
     loop {
         let start = reader.buffer_position() as usize;
@@ -117,7 +118,8 @@ impl XmlGraph {
                 Scope::Graph(default)
             }
             (Some(Scope::Graph(default)), "edge") => {
-                let (from, to) = (required(element, "source")?, required(element, "target")?);
+                let from = required(element, "source")?;
+                let to = required(element, "target")?;
                 self.graph.link(&from, &to, direction(element, own, default)?)?;
                 Scope::Graph(default)
             }

@@ -43,13 +43,16 @@ impl Automaton for Chaos {
 }
 
 pub(super) fn chaos(rng: &mut Rng) -> Channel {
-    let (channels, pace, seed) = (rng.pick(&[1, 1, 2, 5, 64]), rng.pick(&[3, 20, 200]), rng.below(1000));
+    let channels = rng.pick(&[1, 1, 2, 5, 64]);
+    let pace = rng.pick(&[3, 20, 200]);
+    let seed = rng.below(1000);
     Channel::adaptive(channels, move |it| Chaos { state: hash(seed, it.label, it.in_degree), channels, pace })
 }
 
 /// Any of the public channels. TripleSel needs a `layer` whose packets count.
 fn any_channels(setting: &Setting, layer: Option<u32>, rng: &mut Rng) -> Vec<Channel> {
-    let (k, r) = (Count::from(1 + rng.below(5)), Count::from(1 + rng.below(3)));
+    let k = Count::from(1 + rng.below(5));
+    let r = Count::from(1 + rng.below(3));
     match (rng.below(8), layer) {
         (0, _) => vec![Selector::strong(setting, k).channel()],
         (1, _) => vec![Selector::weak(setting, k).channel()],
@@ -66,7 +69,8 @@ fn any_channels(setting: &Setting, layer: Option<u32>, rng: &mut Rng) -> Vec<Cha
 /// A few short phases of any public parts, in any order.
 pub(super) fn any_plan(setting: &Setting, may_flush: bool, rng: &mut Rng) -> Plan {
     let phases = (0..1 + rng.below(5)).map(|number| {
-        let (low, counted) = (rng.below(3) as u32, 1 + rng.below(3) as u32);
+        let low = rng.below(3) as u32;
+        let counted = 1 + rng.below(3) as u32;
         let thresholds: Vec<Count> = (0..counted).map(|_| rng.below(12).into()).collect();
         let (discharge, layer) = match if may_flush { rng.below(3) } else { 0 } {
             0 => (None, None),
@@ -142,7 +146,8 @@ fn an_adaptive_copy_of_a_built_in_protocol_gives_its_numbers() {
     let protocols = ["round-robin", "sparse", "regular", "decay;task=broadcast", "selective-broadcast;task=broadcast"];
     (0..300u64).into_par_iter().for_each(|seed| {
         let mut rng = Rng::new(seed, "copies");
-        let (protocol, model) = (protocols[seed as usize % 5], rng.pick(&["", "duplex=half", "label_range=2*n"]));
+        let protocol = protocols[seed as usize % 5];
+        let model = rng.pick(&["", "duplex=half", "label_range=2*n"]);
         let keys = format!("protocol={protocol};{model};{}", any_graph(seed / 5, 5 + rng.below(90), &mut rng));
         let run = gossip(&keys);
         let mut run = run.prepare(seed).unwrap();
@@ -187,7 +192,8 @@ fn a_sleep_of_any_length_is_skipped() {
 
 #[test]
 fn the_public_selectors_repeat_and_answer_for_whole_windows() {
-    let (setting, k) = (Setting::plain(300, 900), Count::from(3));
+    let setting = Setting::plain(300, 900);
+    let k = Count::from(3);
     let selectors = [
         Selector::round_robin(&setting),
         Selector::strong(&setting, k),

@@ -7,10 +7,10 @@ use crate::base::bits::Kernel;
 use crate::engine::{Limits, fast};
 use crate::model::graph::Topology;
 use crate::model::task::Task;
-use crate::study::point::{Catalog, Given, Resolver};
+use crate::study::point::{Catalog, GivenKeys, Resolver};
 use crate::study::row::Row;
-use crate::worst::search::{Fit, Goal, Search, Tried};
-use crate::worst::{Depth, ceiling, selectors_suffice};
+use crate::worst::search::{Goal, Search, SimulatedGraph, SizeConstraint};
+use crate::worst::{PathDuration, selectors_suffice, upper_bound};
 
 fn row(keys: &str, seed: u64) -> Row {
     gossip(keys).prepare(seed).unwrap().run(Kernel::widest(), &Limits::none()).unwrap().0
@@ -26,7 +26,7 @@ fn deep_path_over_model_and_opening(keys: &str) -> (f64, f64) {
     let (setting, plan, network) = run.target().on(run.source.build(1).unwrap(), 1).unwrap();
     let outcome = fast::outcome(&network, &plan, Kernel::widest(), &Limits::none()).unwrap();
     let rounds = crate::Count::from(outcome.times().unwrap().rounds);
-    (rounds.ratio(Depth::best(&plan, &setting).unwrap().rounds), rounds.ratio(plan.phases[0].rounds))
+    (rounds.ratio(PathDuration::best(&plan, &setting).unwrap().rounds), rounds.ratio(plan.phases[0].rounds))
 }
 
 #[test]
@@ -118,7 +118,8 @@ fn the_engines_agree_through_every_phase_on_deep_paths_of_more_than_512_nodes() 
         let mut run = run.prepare(1).unwrap();
         assert!(agreed(&run.network, &run.plan, keys).1.starts_with("condense"), "{keys}");
         // With the other phases cut short, gossip ends in each Condense in turn, and then in the replay.
-        let (whole, mut ends) = (run.plan.clone(), std::collections::BTreeSet::new());
+        let whole = run.plan.clone();
+        let mut ends = std::collections::BTreeSet::new();
         for last in 1..=whole.phases.len() {
             run.plan = whole.clone();
             for (place, phase) in run.plan.phases.iter_mut().enumerate().filter(|(place, _)| *place != last) {
@@ -138,10 +139,10 @@ fn families_at(catalog: &Catalog, protocol: &str, size: &str) -> Vec<String> {
         ["", "padding=cluster"].map(|padding| format!("protocol={protocol};family={name};n=60;{size};{padding}"))
     });
     let is_valid = |keys: &String| {
-        let mut given = Given::default();
+        let mut given = GivenKeys::default();
         given.set_params(&catalog.keys(), keys).unwrap();
         let point = Resolver::new(catalog, "".as_ref()).point(&mut given);
-        point.is_ok_and(|point| point.gossip().unwrap().source.build(3).is_ok()) && given.unread().is_none()
+        point.is_ok_and(|point| point.on_graph().unwrap().source.build(3).is_ok()) && given.unread().is_none()
     };
     keys.filter(is_valid).collect()
 }
@@ -159,13 +160,17 @@ fn hardest_is_as_slow_as_any_family_under_any_labelling_and_no_bound_is_passed()
                 let labellings = if is_adversarial && keys.contains("padding") { 1 } else { 3 };
                 for labels in ["given", "random", "reversed"].into_iter().take(labellings) {
                     let run = gossip(&format!("{keys};labels={labels}"));
-                    let (run, limits) = (run.prepare(3).unwrap(), Limits::none());
+                    let run = run.prepare(3).unwrap();
+                    let limits = Limits::none();
                     let rounds = run.run(Kernel::widest(), &limits).unwrap().0.gossip_rounds.unwrap();
                     assert!(
                         rounds <= hardest || run.network.graph.m() != 240,
                         "{keys};labels={labels}: {rounds} > {hardest}"
                     );
-                    assert!(ceiling(&run.plan, &run.network).is_none_or(|ceiling| rounds <= ceiling), "{keys}");
+                    assert!(
+                        upper_bound(&run.plan, &run.network).is_none_or(|upper_bound| rounds <= upper_bound),
+                        "{keys}"
+                    );
                     assert_eq!(
                         selectors_suffice(&run.plan, &run.network, rounds - 1, Kernel::widest(), &limits),
                         Ok(false)
@@ -195,7 +200,7 @@ fn no_graph_on_up_to_four_nodes_makes_any_protocol_late() {
             let task = if gossips { "gossip" } else { "broadcast" };
             let target = gossip(&format!("protocol={};task={task};family=cycle;n={n}", protocol.name())).target();
             let seen = std::sync::atomic::AtomicU64::new(0);
-            let watch = |tried: Option<&Tried>| {
+            let watch = |tried: Option<&SimulatedGraph>| {
                 let tried = tried.unwrap();
                 let deadline = target.on(tried.graph.clone(), 1).unwrap().1.deadline.unwrap();
                 assert!(deadline >= tried.slowness().into(), "{}: {:?}", protocol.name(), tried.graph);
@@ -203,7 +208,7 @@ fn no_graph_on_up_to_four_nodes_makes_any_protocol_late() {
             };
             let search = Search {
                 target: &target,
-                fit: Fit::Any,
+                fit: SizeConstraint::Any,
                 topology: Topology::Any,
                 goal: Goal::Slowest,
                 seed: 1,

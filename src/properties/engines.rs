@@ -137,7 +137,8 @@ fn the_short_cut_for_bursts_changes_nothing() {
             rng.pick(&graphs),
             rng.pick(&["", "", "duplex=half", "label_range=9*n", "flush=none", "flush=radio"])
         );
-        let (run, kernel) = (gossip(&keys), rng.pick(&Kernel::available()));
+        let run = gossip(&keys);
+        let kernel = rng.pick(&Kernel::available());
         let run = run.prepare(seed).unwrap();
         let burst = by_burst(&run.network, &run.plan, kernel)?;
         assert_eq!(burst, by_fast(&run.network, &run.plan, kernel).0, "{keys} seed {seed}");
@@ -202,8 +203,8 @@ fn when_triplesel_alone_spreads_the_packets() {
 
 #[test]
 fn with_radio_flushes_that_succeed_or_fail() {
-    let (lengths, variants) =
-        (one_of(&["n", "2*n", "5*n", "n*n", "3"]), one_of(&["", "duplex=half", "label_range=2*n"]));
+    let lengths = one_of(&["n", "2*n", "5*n", "n*n", "3"]);
+    let variants = one_of(&["", "duplex=half", "label_range=2*n"]);
     let keys = (one_of(&flushing_protocols()), graphs(5..25), variants, lengths).prop_map(|(protocol, graph, variant, length)| {
         format!("protocol={protocol};{graph};{variant};flush=radio;broadcast_rounds={length};pass_scale=0.001;threshold_scale=0.1")
     });
@@ -236,7 +237,8 @@ fn the_radio_search_picks_the_nodes_that_the_charged_model_does() {
     let mut flushes = 0;
     for seed in 0..140 {
         let mut rng = Rng::new(seed, "search");
-        let (graph, protocol) = (any_graph(seed, 8 + rng.below(40), &mut rng), rng.pick(&["regular", "sparse"]));
+        let graph = any_graph(seed, 8 + rng.below(40), &mut rng);
+        let protocol = rng.pick(&["regular", "sparse"]);
         let flushers = |flush| {
             let run = gossip(&format!("protocol={protocol};{graph};flush={flush};pass_scale=0.2;threshold_scale=0.01"));
             let mut run = run.prepare(seed).unwrap();
@@ -275,7 +277,8 @@ fn with_decay_beside_other_channels_and_flushes() {
             phase.channels.push(Channel(Program::Decay(decay)));
         }
     };
-    let (with, without) = (compare(150, keys(), add_decay), compare(150, keys(), |_, _| {}));
+    let with = compare(150, keys(), add_decay);
+    let without = compare(150, keys(), |_, _| {});
     assert!(
         with.iter()
             .zip(&without)
@@ -290,7 +293,8 @@ fn with_decay_beside_other_channels_and_flushes() {
 fn a_run_that_is_too_long_to_count_is_stopped_and_not_called_incomplete() {
     let run =
         gossip("protocol=cgr;family=cycle;n=64;labels=reversed;flush=radio;pass_scale=1e-9;broadcast_rounds=2^54");
-    let (run, limits) = (run.prepare(1).unwrap(), Limits::none());
+    let run = run.prepare(1).unwrap();
+    let limits = Limits::none();
     assert_eq!(fast::outcome(&run.network, &run.plan, Kernel::widest(), &limits), Err(Halt::TooLong));
     assert!(limits.was_too_long());
 }

@@ -18,12 +18,14 @@ use crate::study::point::Catalog;
 fn checked(network: &Network, plan: &Plan, case: &str) -> Vec<ExplainedHop> {
     let hops = explain(network, plan, Kernel::widest(), &Limits::none()).unwrap();
     let mut seen = vec![(0, BTreeMap::<Node, u64>::new(), None); hops.len()];
-    let (mut rounds, mut flushed) = (0, Vec::new());
+    let mut rounds = 0;
+    let mut flushed = Vec::new();
     let mut watch = |played: &reference::Played, world: &reference::World| {
         rounds = world.rounds();
         flushed.extend(played.flushed().map(|_| rounds));
         let Some(place) = hops.iter().position(|hop| rounds <= hop.until.0) else { return };
-        let (hop, (collisions, jammers, carrier)) = (&hops[place], &mut seen[place]);
+        let hop = &hops[place];
+        let (collisions, jammers, carrier) = &mut seen[place];
         let is_arc = network.graph.senders(hop.to).contains(&hop.from);
         let chances = played.transmitters.iter().enumerate().filter(|(_, list)| is_arc && list.contains(&hop.from));
         let rivals = |list: &[Node]| {

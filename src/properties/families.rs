@@ -7,11 +7,12 @@ use crate::base::bits::Kernel;
 use crate::engine::Limits;
 use crate::model::graph::families::Density;
 use crate::model::graph::{Graph, Topology};
-use crate::study::point::{Catalog, Given, Resolver};
+use crate::study::point::{Catalog, GivenKeys, Resolver};
 
 /// Building checks that the graph is simple, strongly connected and of the promised size.
 fn build(keys: &str, seed: u64) -> Option<std::sync::Arc<Graph>> {
-    let (catalog, mut given) = (Catalog::default(), Given::default());
+    let catalog = Catalog::default();
+    let mut given = GivenKeys::default();
     given.set_params(&catalog.keys(), keys).unwrap();
     let source = Resolver::new(&catalog, "".as_ref()).source(&mut given).ok()?;
     Some(source.build(seed).unwrap_or_else(|error| panic!("{keys}: {error}")))
@@ -20,7 +21,8 @@ fn build(keys: &str, seed: u64) -> Option<std::sync::Arc<Graph>> {
 #[test]
 fn every_family_has_the_size_asked_for_from_the_sparsest_to_the_densest() {
     for family in Catalog::default().families.into_iter().filter(|family| family.topology() != Topology::Acyclic) {
-        let (name, mut built) = (family.name(), 0);
+        let name = family.name();
+        let mut built = 0;
         for n in (2..=14usize).chain([37, 64, 150]) {
             let amounts: BTreeSet<usize> = match family.density() {
                 Density::Fixed => [0].into(),

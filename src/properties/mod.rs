@@ -20,15 +20,16 @@ use crate::engine::fast::{self, Engine, Recorder, Timeline};
 use crate::engine::{Limits, Network, Outcome, reference};
 use crate::model::graph::families::Density;
 use crate::model::plan::Plan;
-use crate::study::point::{Catalog, Given, Gossip, Resolver};
+use crate::study::point::{Catalog, GivenKeys, GraphExperiment, Resolver};
 
 /// The run with these `key=value;…` settings.
-pub(crate) fn gossip(keys: &str) -> Gossip {
-    let (catalog, mut given) = (Catalog::default(), Given::default());
+pub(crate) fn gossip(keys: &str) -> GraphExperiment {
+    let catalog = Catalog::default();
+    let mut given = GivenKeys::default();
     given.set_params(&catalog.keys(), keys).unwrap();
     let point =
         Resolver::new(&catalog, Path::new("")).point(&mut given).unwrap_or_else(|error| panic!("{keys}: {error}"));
-    point.gossip().unwrap().clone()
+    point.on_graph().unwrap().clone()
 }
 
 fn gossip_protocols() -> Vec<String> {

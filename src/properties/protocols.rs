@@ -71,9 +71,11 @@ fn the_broadcast_reaches_everyone_within_its_guarantee_from_one_source_or_many()
     for seed in 0..140 {
         let mut rng = Rng::new(seed, "broadcast");
         let keys = format!("protocol=cgr;{}", any_graph(seed, 5 + rng.below(300), &mut rng));
-        let (run, limits) = (gossip(&keys), Limits::none());
+        let run = gossip(&keys);
+        let limits = Limits::none();
         let network = run.prepare(seed).unwrap().network;
-        let (engine, n) = (Engine::new(&network, Kernel::widest(), &limits).unwrap(), network.graph.n() as u64);
+        let engine = Engine::new(&network, Kernel::widest(), &limits).unwrap();
+        let n = network.graph.n() as u64;
         for schedule in [Broadcast::new(n.into(), n.into()), Broadcast::by_selectors(n.into(), n.into())] {
             for count in [1, 2, n / 2] {
                 let sources: Vec<_> = rng.distinct(count, n).into_iter().map(|node| node as u32).collect();

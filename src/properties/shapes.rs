@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::random::Rng;
 use crate::engine::{Limits, fast};
 use crate::model::graph::{Graph, Topology};
-use crate::study::point::{Catalog, Given, Gossip, Resolver};
+use crate::study::point::{Catalog, GivenKeys, GraphExperiment, Resolver};
 use crate::worst::{Construction, Target};
 use crate::{Channel, Phase, Plan, Protocol, Selector, Setting};
 
@@ -44,11 +44,12 @@ impl Protocol for Reactive {
     }
 }
 
-fn resolve(keys: &str) -> Result<Gossip> {
-    let (mut catalog, mut given) = (Catalog::default(), Given::default());
+fn resolve(keys: &str) -> Result<GraphExperiment> {
+    let mut catalog = Catalog::default();
+    let mut given = GivenKeys::default();
     ["chaos", "by-degree"].into_iter().for_each(|name| catalog.add_protocol(Arc::new(Reactive(name))));
     given.set_params(&catalog.keys(), keys)?;
-    Ok(Resolver::new(&catalog, "".as_ref()).point(&mut given)?.gossip().unwrap().clone())
+    Ok(Resolver::new(&catalog, "".as_ref()).point(&mut given)?.on_graph().unwrap().clone())
 }
 
 /// The graph of a run that can be done, unless the keys are refused.
@@ -155,14 +156,14 @@ fn an_acyclic_rehearsal_holds_chaotic_nodes_as_long_as_it_promises() {
         let duplex = if seed % 2 == 0 { "half" } else { "full" };
         let target: Target =
             resolve(&format!("protocol=chaos;task=gather;duplex={duplex};family=cycle;n=100")).unwrap().target();
-        let (limits, mut rng) = (Limits::none(), Rng::new(seed, "arcs"));
-        let built = Construction::LongPath(Topology::Acyclic)
-            .build(&target, [100, m], seed, &mut rng, &limits)
-            .unwrap()
-            .unwrap();
+        let limits = Limits::none();
+        let mut rng = Rng::new(seed, "arcs");
+        let built =
+            Construction::LongPath(Topology::Acyclic).build(&target, 100, m, seed, &mut rng, &limits).unwrap().unwrap();
         let (_, plan, network) = target.on(Arc::new(Graph::simple(100, &built.arcs).unwrap()), seed).unwrap();
         let hops = fast::explain(&network, &plan, Kernel::widest(), &limits).unwrap();
-        let (rounds, promised) = (hops[hops.len() - 1].until.0, built.rehearsed_rounds.unwrap());
+        let rounds = hops[hops.len() - 1].until.0;
+        let promised = built.rehearsed_rounds.unwrap();
         assert!(promised > 20 && 100 * rounds >= percent * promised, "m = {m}, seed {seed}: {rounds} < {promised}");
     });
 }

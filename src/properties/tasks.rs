@@ -50,7 +50,8 @@ fn the_engines_agree_on_graphs_that_lead_only_from_the_source_or_to_the_sink() {
     let protocols = [gossip_protocols(), vec!["decay".to_owned(), "selective-broadcast".to_owned()]].concat();
     (0..600u64).into_par_iter().for_each(|seed| {
         let mut rng = Rng::new(seed, "one way");
-        let (protocol, (root, mut arcs)) = (&protocols[seed as usize % protocols.len()], rooted(&mut rng));
+        let protocol = &protocols[seed as usize % protocols.len()];
+        let (root, mut arcs) = rooted(&mut rng);
         let gathers = rng.below(2) == 0 && gossip_protocols().contains(protocol);
         arcs.iter_mut().filter(|_| gathers).for_each(|arc| *arc = (arc.1, arc.0));
         let task = if gathers { format!("task=gather;sink={root}") } else { format!("task=broadcast;source={root}") };
@@ -73,11 +74,13 @@ fn a_broadcast_frees_what_it_has_played() {
     let peak = |keeps_the_past: bool| {
         let limits = Limits::none();
         let engine = fast::Engine::new(&run.network, Kernel::widest(), &limits).unwrap();
-        let (before, recorder) = (limits.peak(), fast::Recorder::new(&engine, &run.plan));
+        let before = limits.peak();
+        let recorder = fast::Recorder::new(&engine, &run.plan);
         let outcome = fast::simulate(&mut if keeps_the_past { recorder } else { recorder.for_times_alone() });
         (outcome.unwrap().times().unwrap(), limits.peak() - before)
     };
-    let (kept, freed) = (peak(true), peak(false));
+    let kept = peak(true);
+    let freed = peak(false);
     assert_eq!(kept.0, freed.0);
     assert!(2 * freed.1 < kept.1, "{kept:?} {freed:?}");
 }

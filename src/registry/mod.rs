@@ -13,7 +13,7 @@ use crate::base::fault;
 use crate::engine::Limits;
 use crate::study::keys::find_key;
 use crate::study::machine::Machine;
-use crate::study::point::{Catalog, Given, Resolver};
+use crate::study::point::{Catalog, GivenKeys, Resolver};
 use crate::study::row::Row;
 use crate::{Family, Protocol};
 
@@ -61,15 +61,16 @@ impl Harness {
     }
 }
 
-fn given<'a>(catalog: &Catalog, keys: impl Iterator<Item = (&'a str, &'a str)>) -> Result<Given> {
-    let (known, mut given) = (catalog.keys(), Given::default());
+fn given<'a>(catalog: &Catalog, keys: impl Iterator<Item = (&'a str, &'a str)>) -> Result<GivenKeys> {
+    let known = catalog.keys();
+    let mut given = GivenKeys::default();
     for (name, value) in keys {
         given.set(find_key(&known, name)?, value);
     }
     Ok(given)
 }
 
-fn run_once(resolver: Resolver, mut given: Given, seed: u64) -> Result<Row> {
+fn run_once(resolver: Resolver, mut given: GivenKeys, seed: u64) -> Result<Row> {
     let machine = Machine::new(None, None, None);
     let mut resolver = resolver.within(machine.memory);
     let point = fault::contain(|| resolver.single_point(&mut given))??;

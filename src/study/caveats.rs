@@ -8,7 +8,8 @@ use crate::base::text::counted;
 
 /// The headline for `rows` among which a run breaks its protocol's promise. It names the worst of them.
 pub(crate) fn missed_deadlines<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<String> {
-    let (mut runs, mut missed) = (0, Vec::new());
+    let mut runs = 0;
+    let mut missed = Vec::new();
     for row in rows {
         runs += 1;
         missed.extend(overrun(row).map(|factor| (factor, row)));

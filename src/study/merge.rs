@@ -34,7 +34,8 @@ pub(crate) fn merge(catalog: &Catalog, inputs: &[PathBuf], out: &Path, machine: 
     if !tally.missing.is_empty() {
         let names: Vec<_> =
             tally.missing.iter().map(|&(place, seed)| format!("{} seed={seed}", study.points[place].point)).collect();
-        let (count, out) = (counted(names.len(), "run"), out.display());
+        let count = counted(names.len(), "run");
+        let out = out.display();
         return Err(Error::Failed(format!(
             "{count} missing, so {out} is not written; run or name the other shards:{}",
             first_few(&names)

@@ -125,7 +125,8 @@ impl Sample {
     }
 
     fn is_within(&self, precision: f64) -> bool {
-        let (error, allowed) = (self.standard_error(), precision * self.mean);
+        let error = self.standard_error();
+        let allowed = precision * self.mean;
         // Student's quantile is above the normal one, and dearer to compute.
         1.95 * error <= allowed && student_t(self.count as usize - 1) * error <= allowed
     }
@@ -162,7 +163,8 @@ mod tests {
         for (min, stated) in COVERAGE {
             let coverage = |precision: f64| {
                 let holds_the_mean = |_: &u64| {
-                    let (seeds, mut sample) = (Seeds::Adaptive { min, max: 10_000, precision }, Sample::default());
+                    let seeds = Seeds::Adaptive { min, max: 10_000, precision };
+                    let mut sample = Sample::default();
                     seeds.count_wanted(&mut sample, |_| Some((MEAN + normal()).round() as u64));
                     (sample.mean - MEAN).abs() <= student_t(sample.count as usize - 1) * sample.standard_error()
                 };
@@ -182,7 +184,8 @@ mod tests {
 
     #[test]
     fn a_sample_that_is_kept_reads_each_time_once() {
-        let (mut sample, reads) = (Sample::default(), std::cell::Cell::new(0));
+        let mut sample = Sample::default();
+        let reads = std::cell::Cell::new(0);
         for finished in 0..50 {
             let time = |seed| (seed <= finished).then(|| 1u64 << seed).inspect(|_| reads.set(reads.get() + 1));
             assert_eq!(ADAPTIVE.count_wanted(&mut sample, time), 3.max(finished + 1));

@@ -77,7 +77,8 @@ pub(crate) fn split(study: &Study, count: usize) -> Vec<Vec<Share>> {
     deals.iter().for_each(|&(lot, shard)| dealt[shard].push(lot));
 
     // Where one run stands for all seeds, one of the shards that were dealt any takes them all.
-    let (mut loads, mut homes) = (vec![0u128; count], HashMap::new());
+    let mut loads = vec![0u128; count];
+    let mut homes = HashMap::new();
     for same in deals.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
         let ((place, seed), first) = same[0];
         if seed.is_some() && study.entries[place].ignores_seed {
@@ -91,9 +92,11 @@ pub(crate) fn split(study: &Study, count: usize) -> Vec<Vec<Share>> {
     }
 
     let share = |lots: &[Lot]| {
-        let (place, mut entry) = (lots[0].0, study.entries[lots[0].0].clone());
+        let place = lots[0].0;
+        let mut entry = study.entries[lots[0].0].clone();
         if let Some(seeds) = lots.iter().map(|&(_, seed)| seed).collect() {
-            (entry.seeds, entry.is_left_to_another) = (Seeds::List(seeds), entry.ignores_seed);
+            entry.seeds = Seeds::List(seeds);
+            entry.is_left_to_another = entry.ignores_seed;
         }
         (place, entry)
     };

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::keys::{AGAINST, AGAINST_KEYS, BASE_DELTA, BASE_M, COPIES, GRAPH_SEED, LABELS, MMAC, PROCESSORS, TOPOLOGY};
-use super::point::{Catalog, Given, Point};
+use super::point::{Catalog, GivenKeys, Point};
 use super::row::{self, Row, Varied};
 use crate::base::count::Count;
 use crate::base::fault;
@@ -36,7 +36,7 @@ pub(crate) struct RunKeys<'a> {
 
 impl<'a> RunKeys<'a> {
     pub fn of(catalog: &'a Catalog, row: &Row) -> Self {
-        let mut given = Given::default();
+        let mut given = GivenKeys::default();
         let known = catalog.keys();
         // The row may come from a program with keys of its own.
         row.params.split(';').for_each(|pair| _ = given.set_params(&known, pair));
@@ -64,20 +64,22 @@ impl<'a> RunKeys<'a> {
         let mut sizes = Sizes { n, m, delta, ..Sizes::default() };
         if row.family == MMAC {
             keys = vec![COPIES, PROCESSORS];
-            (sizes.k, sizes.r) = (sizes.delta, row.on_channel.map(|run| run.r.into()));
+            sizes.k = sizes.delta;
+            sizes.r = row.on_channel.map(|run| run.r.into());
         }
 
         let mut values = Values::default().at(sizes);
         // A key whose value cannot be read has none.
         keys.retain(|key| given.read_into(&mut values, &[*key]).is_ok());
-        let (labels, of_family) = (labels.flatten(), (of_family.unwrap_or_default(), sizes));
+        let labels = labels.flatten();
+        let of_family = (of_family.unwrap_or_default(), sizes);
         let graph_seed = given.text(&GRAPH_SEED).map(String::from);
         Self { keys, values, protocol, labels, against: row.protocol.clone(), graph_seed, of_family }
     }
 
     pub fn of_point(catalog: &'a Catalog, point: &Point) -> Self {
         let mut run = Self::of(catalog, &point.blank_row());
-        if let Some(asked) = point.gossip().map(|gossip| gossip.source.keys.sizes).filter(|sizes| sizes.n.is_some()) {
+        if let Some(asked) = point.on_graph().map(|gossip| gossip.source.keys.sizes).filter(|sizes| sizes.n.is_some()) {
             run.of_family.1 = asked;
         }
         run
@@ -85,7 +87,8 @@ impl<'a> RunKeys<'a> {
 
     fn as_used(&self, name: &str) -> Option<String> {
         let key = self.keys.iter().find(|key| key.name == name)?;
-        let (values, n) = (&self.values, self.values.sizes.n?);
+        let values = &self.values;
+        let n = self.values.sizes.n?;
         let number = match (values.given.get(name), *key) {
             (Some(Value::Formula(label)), key) if key == SOURCE || key == SINK => {
                 (label.nearest(&values.sizes).ok()? as u64).into()
@@ -161,7 +164,8 @@ fn varied_keys(runs: &[RunKeys<'_>]) -> Vec<&'static str> {
     let is_varied = |&name: &&str| {
         let is_of_flushes = [FLUSH_COST.name, BROADCAST_ROUNDS.name].contains(&name);
         let mut settings = runs.iter().filter_map(|run| {
-            let (key, given) = (run.keys.iter().find(|key| key.name == name)?, run.values.given.get(name));
+            let key = run.keys.iter().find(|key| key.name == name)?;
+            let given = run.values.given.get(name);
             (given.is_some() || !is_of_flushes || run.may_flush()).then_some((run, key, given))
         });
         let Some((first, _, first_given)) = settings.next() else { return false };
@@ -205,7 +209,8 @@ mod tests {
             ("selector", "file", "charged", "graph=a.txt", "labels", Some("given")),
             ("strong", "mmac", "", "r=2", "copies", Some("1")),
         ] {
-            let (flush, params) = (flush.to_owned(), params.to_owned());
+            let flush = flush.to_owned();
+            let params = params.to_owned();
             let row = Row { flush, params, m: Some(400), ..Row::blank(protocol, family, 1, 100) };
             assert_eq!(as_used(&Catalog::default(), &row, key).as_deref(), expected, "{key} of {row:?}");
         }

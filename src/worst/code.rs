@@ -40,16 +40,20 @@ impl Codebook {
     /// The slot of `label` in each block.
     #[inline]
     pub fn slots(&self, label: Node) -> impl Iterator<Item = u16> {
-        let (row, shift) = (label / u32::from(self.width), (label % u32::from(self.width)) as u16);
-        let (unshifted, width) = (&self.rows[row as usize * self.blocks..][..self.blocks], self.width);
+        let row = label / u32::from(self.width);
+        let shift = (label % u32::from(self.width)) as u16;
+        let unshifted = &self.rows[row as usize * self.blocks..][..self.blocks];
+        let width = self.width;
         unshifted.iter().map(move |slot| (slot + shift).min((slot + shift).wrapping_sub(width)))
     }
 
     /// Tells whether `label` transmits in a slot of a block.
     #[inline]
     pub fn transmits(&self, label: Node) -> impl Fn(u64, u64) -> bool {
-        let (row, shift) = (label / u32::from(self.width), u64::from(label % u32::from(self.width)));
-        let (unshifted, width) = (&self.rows[row as usize * self.blocks..][..self.blocks], u64::from(self.width));
+        let row = label / u32::from(self.width);
+        let shift = u64::from(label % u32::from(self.width));
+        let unshifted = &self.rows[row as usize * self.blocks..][..self.blocks];
+        let width = u64::from(self.width);
         move |block, slot| {
             let own = u64::from(unshifted[block as usize]) + shift;
             (own == slot) | (own == slot + width)

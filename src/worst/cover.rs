@@ -1,14 +1,14 @@
-//! A greedy set cover: few nodes that between them share all of a sender's chances.
+//! A greedy set cover: few nodes that between them share all of a sender's *chances*, the rounds in which it transmits.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::signal::{Chance, Labels, Signal};
+use super::oblivious::{Labels, ObliviousChannel, Transmission};
 use crate::base::random::Rng;
 use crate::model::graph::Node;
 
-/// What the jamming of one arc may use.
-pub(super) struct Means<'a> {
+/// Which nodes may jam an arc, and how many.
+pub(super) struct JammerLimits<'a> {
     /// Jammers are nodes below this, and free.
     pub below: Node,
     pub is_free: &'a dyn Fn(Node) -> bool,
@@ -18,9 +18,10 @@ pub(super) struct Means<'a> {
     pub sample: usize,
 }
 
-pub(super) struct Cover<'a> {
+/// The greedy set cover for one arc. Its elements are the sender's transmissions, and a jammer covers those that it shares.
+pub(super) struct GreedyCover<'a> {
     labels: &'a Labels,
-    channels: Vec<Open<'a>>,
+    channels: Vec<Uncovered<'a>>,
     /// By a chance's number.
     is_open: Vec<bool>,
     /// Nodes that were looked at and not taken, by how many open chances they shared when last asked.
@@ -31,18 +32,18 @@ pub(super) struct Cover<'a> {
 }
 
 /// One channel's chances that no jammer shares yet, in order, and their numbers.
-struct Open<'a> {
-    signal: &'a Signal,
-    chances: Vec<Chance>,
+struct Uncovered<'a> {
+    signal: &'a ObliviousChannel,
+    chances: Vec<Transmission>,
     numbers: Vec<u32>,
 }
 
-impl<'a> Cover<'a> {
-    pub fn new(labels: &'a Labels, chances: impl Iterator<Item = (&'a Signal, Vec<Chance>)>) -> Self {
+impl<'a> GreedyCover<'a> {
+    pub fn new(labels: &'a Labels, chances: impl Iterator<Item = (&'a ObliviousChannel, Vec<Transmission>)>) -> Self {
         let mut count = 0;
         let open = |(signal, chances): (_, Vec<_>)| {
             count += chances.len() as u32;
-            Open { signal, numbers: (count - chances.len() as u32..count).collect(), chances }
+            Uncovered { signal, numbers: (count - chances.len() as u32..count).collect(), chances }
         };
         let channels = chances.map(open).collect();
         let is_open = vec![true; count as usize];
@@ -56,7 +57,7 @@ impl<'a> Cover<'a> {
     }
 
     /// Adds to `jammers` until all is covered, or can be no further. Returns the first round that stays clear.
-    pub fn complete(&mut self, jammers: &mut Vec<Node>, means: &Means, rng: &mut Rng) -> Option<u64> {
+    pub fn complete(&mut self, jammers: &mut Vec<Node>, means: &JammerLimits, rng: &mut Rng) -> Option<u64> {
         let mut clear = None;
         while let Some((signal, chance)) = self.most_urgent(means) {
             let has_room = means.most.is_none_or(|most| jammers.len() < most);
@@ -80,7 +81,7 @@ impl<'a> Cover<'a> {
     }
 
     /// The earliest chance, if jammers may run out. Otherwise the rarest, since the others then often come for free.
-    fn most_urgent(&self, means: &Means) -> Option<(&'a Signal, Chance)> {
+    fn most_urgent(&self, means: &JammerLimits) -> Option<(&'a ObliviousChannel, Transmission)> {
         let firsts = self.channels.iter().filter_map(|open| Some((open.signal, *open.chances.first()?)));
         match means.most {
             Some(_) => firsts.min_by_key(|(_, chance)| chance.round),
@@ -89,8 +90,15 @@ impl<'a> Cover<'a> {
     }
 
     /// A sample of the free nodes that transmit in `chance`.
-    fn sharers(&mut self, signal: &Signal, chance: Chance, means: &Means, rng: &mut Rng) -> Vec<Node> {
-        let (first, mut sample) = (rng.below(means.below.into()) as Node, Vec::new());
+    fn sharers(
+        &mut self,
+        signal: &ObliviousChannel,
+        chance: Transmission,
+        means: &JammerLimits,
+        rng: &mut Rng,
+    ) -> Vec<Node> {
+        let first = rng.below(means.below.into()) as Node;
+        let mut sample = Vec::new();
         for mut nodes in [first..means.below, 0..first] {
             while !nodes.is_empty() && sample.len() < means.sample {
                 nodes = signal.sharers(chance, self.labels, nodes, &mut self.scratch);
@@ -130,14 +138,16 @@ impl<'a> Cover<'a> {
         self.keep(|_, is_open| is_open);
     }
 
-    fn keep(&mut self, is_kept: impl Fn(Chance, bool) -> bool) {
-        for Open { chances, numbers, .. } in &mut self.channels {
+    fn keep(&mut self, is_kept: impl Fn(Transmission, bool) -> bool) {
+        for Uncovered { chances, numbers, .. } in &mut self.channels {
             let mut kept = 0;
             for place in 0..chances.len() {
-                let (chance, number) = (chances[place], numbers[place]);
+                let chance = chances[place];
+                let number = numbers[place];
                 let is_open = &mut self.is_open[number as usize];
                 *is_open = is_kept(chance, *is_open);
-                (chances[kept], numbers[kept]) = (chance, number);
+                chances[kept] = chance;
+                numbers[kept] = number;
                 kept += usize::from(*is_open);
             }
             chances.truncate(kept);

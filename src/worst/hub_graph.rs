@@ -20,7 +20,7 @@ pub(crate) const POOL: Key = Key::choice(
     "Whom the nodes that feed the hubs hear: each other in a row, the last hub, or the hub before their own",
 );
 
-/// The acyclic one lacks the arcs from the last hub back to the pool.
+/// The families `hubs` and `dag-hubs`. The acyclic one lacks the arcs from the last hub back to the pool.
 pub(crate) struct HubGraph {
     pub is_acyclic: bool,
 }
@@ -76,7 +76,8 @@ impl Family for HubGraph {
     }
 
     fn size(&self, request: &Request) -> Result<(usize, usize)> {
-        let (hubs, shape) = (Self::hubs(request)?, request.keys.choice(&POOL));
+        let hubs = Self::hubs(request)?;
+        let shape = request.keys.choice(&POOL);
         let least = self.least_arcs(request.n, hubs, shape);
         if request.m < least {
             refuse!("m = {} is below the {least} arcs that {hubs} hubs need with pool = {shape}", request.m);
@@ -85,7 +86,8 @@ impl Family for HubGraph {
     }
 
     fn build(&self, request: &Request, rng: &mut Rng) -> Vec<(Node, Node)> {
-        let (n, shape) = (request.n, request.keys.choice(&POOL));
+        let n = request.n;
+        let shape = request.keys.choice(&POOL);
         let hubs = Self::hubs(request).expect("`size` has read the key");
         let pool = n - hubs;
         // In the acyclic graph the last hub is node 0, and the pool moves up by one.
@@ -113,7 +115,8 @@ impl Family for HubGraph {
                 continue;
             }
             arcs.extend(before.map(|before| (before, hub(place))));
-            let (others, share) = (pool - own(place).len(), spare * (place + 1) / hubs - spare * place / hubs);
+            let others = pool - own(place).len();
+            let share = spare * (place + 1) / hubs - spare * place / hubs;
             let drawn = rng.distinct(share.min(others) as u64, others as u64);
             arcs.extend(drawn.into_iter().map(|other| (feeder((own(place).end + other as usize) % pool), hub(place))));
         }

@@ -10,6 +10,7 @@ use crate::model::graph::Node;
 use crate::model::graph::families::{Density, Family, Request};
 use crate::model::selector::Broadcast;
 
+/// The family `jammed-layers`.
 pub(super) struct JammedLayers;
 
 impl Family for JammedLayers {
@@ -37,7 +38,8 @@ impl Family for JammedLayers {
     }
 
     fn build(&self, request: &Request, rng: &mut Rng) -> Vec<(Node, Node)> {
-        let (n, width) = (request.n / request.delta * request.delta, request.delta);
+        let n = request.n / request.delta * request.delta;
+        let width = request.delta;
         let broadcast = Broadcast::new((n as u64).into(), (n as u64).into());
         // RoundRobin cannot be jammed, but falling labels make every layer wait for the next pass.
         let mut labels: Vec<Node> = (0..width as Node).chain((width as Node..n as Node).rev()).collect();

@@ -14,6 +14,7 @@ use crate::model::selector::Strong;
 /// How many unused labels are looked at for each middle node.
 const SAMPLE: usize = 32;
 
+/// The family `jammed-necklace`.
 pub(super) struct JammedNecklace;
 
 impl Family for JammedNecklace {
@@ -53,12 +54,12 @@ impl Family for JammedNecklace {
 }
 
 /// The labels not yet given out.
-struct UnusedWords {
+struct UnusedLabels {
     is_used: Vec<bool>,
     shuffled: std::vec::IntoIter<Node>,
 }
 
-impl UnusedWords {
+impl UnusedLabels {
     fn has(&self, label: Node) -> bool {
         self.is_used.get(label as usize) == Some(&false)
     }
@@ -74,7 +75,7 @@ impl UnusedWords {
 
 /// The label of each node of the necklace, following the front from the last bead's exit.
 fn labels(code: &Codebook, n: usize, bead: usize, rng: &mut Rng) -> Vec<Node> {
-    let mut unused = UnusedWords { is_used: vec![false; n], shuffled: rng.permutation(n).into_iter() };
+    let mut unused = UnusedLabels { is_used: vec![false; n], shuffled: rng.permutation(n).into_iter() };
     let mut labels = vec![0; n];
     let rows = code.rows_below(n);
     let mut crossed_in = code.blocks() - 1;

@@ -22,6 +22,7 @@ pub(super) const AGAINST: Key =
 /// How many labels are looked at for each feeder.
 const SAMPLE: usize = 8;
 
+/// The families `jammed-path` and `hub-path`.
 pub(super) struct HubPath {
     /// Otherwise each hub gets as many random feeders instead: the control for the jamming.
     pub is_jammed: bool,
@@ -59,9 +60,11 @@ impl Family for HubPath {
     }
 
     fn build(&self, request: &Request, rng: &mut Rng) -> Vec<(Node, Node)> {
-        let (n, target) = (request.n, Victim::new(request));
+        let n = request.n;
+        let target = OpeningPhase::new(request);
         // The pool keeps 2n arcs, unless the path would then be crossed before the opening phase ends.
-        let (usual_budget, most_budget) = (request.m - 2 * n, request.m - n - n.div_ceil(4));
+        let usual_budget = request.m - 2 * n;
+        let most_budget = request.m - n - n.div_ceil(4);
         // Feeders come from below the lowest label that a hub can get.
         let feeder_limit = n - (1 + most_budget / (target.least_feeders + 1)).min(n / 2);
 
@@ -99,7 +102,7 @@ impl Family for HubPath {
 }
 
 /// The opening phase of the protocol `against`.
-struct Victim {
+struct OpeningPhase {
     /// Its selectors that are shorter than RoundRobin, from the sparsest.
     codes: Vec<Codebook>,
     /// The fewest feeders that can jam them all.
@@ -108,7 +111,7 @@ struct Victim {
     opening_passes: usize,
 }
 
-impl Victim {
+impl OpeningPhase {
     fn new(request: &Request) -> Self {
         let protocol: &dyn Protocol = if request.keys.choice(&AGAINST) == "sparse" { &Sparse } else { &SimpleSparse };
         let setting = Setting::plain(request.n as u64, request.m as u64);

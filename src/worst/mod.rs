@@ -1,9 +1,12 @@
 //! Graphs built against a protocol. The bounds are for the worst case, so these matter most.
 //!
-//! A [`Construction`] reads the plan that will really run. The jammed families know only the strong selectors of
-//! the plain model: labels `0..n`, full duplex.
+//! A rumor is held up at an arc if another sender of that receiver transmits whenever the rumor's holder does. Such a
+//! sender is a *jammer*. Most graphs here are a path of *hubs*, each with jammers called its *feeders*, which come from a
+//! *pool* of further nodes.
+//!
+//! A [`Construction`] reads the plan that will really run. The jammed families know only the strong selectors of the
+//! plain model: labels `0..n`, full duplex. [`search`] changes any graph step by step.
 
-mod ceiling;
 mod code;
 mod cover;
 mod deep_necklace;
@@ -14,22 +17,23 @@ mod jammed_layers;
 mod jammed_necklace;
 mod jammed_path;
 mod long_path;
-mod model;
+mod oblivious;
 pub(crate) mod padding;
+mod path_duration;
 mod probe;
 mod rehearsal;
 pub(crate) mod search;
-mod signal;
 mod target;
 mod unjammed;
+mod upper_bound;
 
 use std::sync::Arc;
 
-pub(crate) use ceiling::{ceiling, selectors_suffice};
-pub(crate) use model::Depth;
+pub(crate) use path_duration::PathDuration;
 pub(crate) use probe::fresh_coins;
 pub(crate) use target::Target;
-pub(crate) use unjammed::Reach;
+pub(crate) use unjammed::JammingEvidence;
+pub(crate) use upper_bound::{selectors_suffice, upper_bound};
 
 use crate::base::error::Result;
 use crate::base::keys::{Key, Values};
@@ -71,13 +75,13 @@ pub(crate) enum Construction {
 
 /// The arcs of a graph, before it is labelled and checked.
 #[derive(Clone)]
-pub(crate) struct Blueprint {
+pub(crate) struct UnlabelledGraph {
     pub arcs: Vec<(Node, Node)>,
     /// If its builder played nodes that act on what they hear: until when that rehearsal held the slowest rumor.
     pub rehearsed_rounds: Option<u64>,
 }
 
-impl From<Vec<(Node, Node)>> for Blueprint {
+impl From<Vec<(Node, Node)>> for UnlabelledGraph {
     fn from(arcs: Vec<(Node, Node)>) -> Self {
         Self { arcs, rehearsed_rounds: None }
     }
@@ -97,19 +101,20 @@ impl Construction {
     pub fn build(
         self,
         target: &Target,
-        [n, m]: [u64; 2],
+        n: u64,
+        m: u64,
         seed: u64,
         rng: &mut Rng,
         limits: &Limits,
-    ) -> Result<Result<Blueprint, Halt>> {
+    ) -> Result<Result<UnlabelledGraph, Halt>> {
         Ok(match self {
             Self::Path { rehearses } => {
                 deep_path::arcs(&target.aim_at_any(n, m, seed)?, m as usize, rehearses, rng, limits)
-                    .map(Blueprint::from)
+                    .map(UnlabelledGraph::from)
             }
             Self::Necklace { delta, rehearses } => {
                 let aim = target.aim(n, m, Some(delta), seed)?;
-                deep_necklace::arcs(&aim, delta as usize, rehearses, rng, limits).map(Blueprint::from)
+                deep_necklace::arcs(&aim, delta as usize, rehearses, rng, limits).map(UnlabelledGraph::from)
             }
             Self::LongPath(topology) => {
                 long_path::build(&target.aim_at_any(n, m, seed)?, m as usize, topology, rng, limits)

@@ -25,6 +25,7 @@ pub(crate) enum Placement {
     Hubs,
 }
 
+/// The size and topology to which a graph is brought.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Padding {
     pub n: usize,
@@ -41,7 +42,8 @@ impl Padding {
     pub fn add_nodes(&self, arcs: &mut Arcs, built: usize) {
         let delta = arcs.len().div_ceil(built);
         for node in built as Node..self.n as Node {
-            let (mut tails, mut heads) = (FxHashSet::default(), Vec::new());
+            let mut tails = FxHashSet::default();
+            let mut heads = Vec::new();
             for (from, to) in arcs.iter_mut() {
                 deadline::check();
                 if heads.len() == delta {
@@ -85,8 +87,11 @@ impl Padding {
             return Ok(arcs);
         }
         let graph = Graph::simple(self.n, &arcs)?;
-        let order =
-            graph.topological_order().filter(|_| self.topology == Topology::Acyclic).map(|order| places(&order));
+        let order = if self.topology == Topology::Acyclic {
+            graph.topological_order().map(|order| places(&order))
+        } else {
+            None
+        };
         let mut nodes = match order {
             Some(_) => breadth_first(&graph, centre, |node| graph.senders(node).iter().chain(graph.receivers(node))),
             None => breadth_first(&graph, centre, |node| graph.receivers(node).iter()),
@@ -95,7 +100,8 @@ impl Padding {
         if self.placement == Placement::Hubs {
             nodes.sort_by_key(|&node| Reverse((graph.senders(node).len(), place(node))));
         }
-        let (nodes, n) = (&nodes, self.n);
+        let nodes = &nodes;
+        let n = self.n;
         // Each pair of nodes once. In a cluster its arc points back, and so is no short cut from the centre.
         let pairs = || -> Box<dyn Iterator<Item = (Node, Node)>> {
             match self.placement {
@@ -127,7 +133,9 @@ fn breadth_first<'a, I>(graph: &Graph, start: Node, neighbours: impl Fn(Node) ->
 where
     I: Iterator<Item = &'a Node>,
 {
-    let (mut order, mut is_found, mut next) = (vec![start], vec![false; graph.n()], 0);
+    let mut order = vec![start];
+    let mut is_found = vec![false; graph.n()];
+    let mut next = 0;
     is_found[start as usize] = true;
     while let Some(&node) = order.get(next) {
         order.extend(neighbours(node).filter(|&&other| !std::mem::replace(&mut is_found[other as usize], true)));

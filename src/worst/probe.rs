@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::target::{Aim, Target};
+use super::target::{PlannedRun, Target};
 use crate::base::error::Result;
 use crate::base::fault;
 use crate::base::random::mix;
@@ -31,12 +31,14 @@ pub(super) struct Dependence {
 }
 
 impl Dependence {
-    pub fn of(aim: &Aim, program: &Program) -> Self {
+    pub fn of(aim: &PlannedRun, program: &Program) -> Self {
         match program {
             Program::ByInDegree(_) => Self { on_in_degree: true, on_hearing: false },
             Program::Adaptive(adaptive) => {
                 let play = |wiring| transmissions(aim, &**adaptive, wiring);
-                let (ring, alone, alike) = (play(Wiring::Ring), play(Wiring::Alone), play(Wiring::AloneAndAlike));
+                let ring = play(Wiring::Ring);
+                let alone = play(Wiring::Alone);
+                let alike = play(Wiring::AloneAndAlike);
                 // Nodes that fail here are taken to depend on everything.
                 let differ = |one: &Option<Transcript>, other: &Option<Transcript>| {
                     one.as_ref().zip(other.as_ref()).is_none_or(|(one, other)| one.differs_from(other))
@@ -48,7 +50,7 @@ impl Dependence {
     }
 
     /// That of any channel of the plan.
-    pub fn of_plan(aim: &Aim) -> Self {
+    pub fn of_plan(aim: &PlannedRun) -> Self {
         aim.plan.programs().map(|program| Self::of(aim, program)).fold(Self::default(), |all, one| Self {
             on_in_degree: all.on_in_degree || one.on_in_degree,
             on_hearing: all.on_hearing || one.on_hearing,
@@ -79,7 +81,7 @@ pub(crate) fn fresh_coins(seed: u64, number: u64) -> u64 {
 }
 
 /// For each of the plan's programs, whether it differs in the `other` plan, which has another seed.
-pub(super) fn channels_with_coins<'a>(aim: &'a Aim, other: &'a Plan) -> impl Iterator<Item = bool> {
+pub(super) fn channels_with_coins<'a>(aim: &'a PlannedRun, other: &'a Plan) -> impl Iterator<Item = bool> {
     let others = other.programs().map(Some).chain(std::iter::repeat(None));
     aim.plan.programs().zip(others).map(|(own, other)| match (own, other) {
         (Program::Strong(own), Some(Program::Strong(other))) => own.slots() != other.slots(),
@@ -100,23 +102,24 @@ pub(super) fn channels_with_coins<'a>(aim: &'a Aim, other: &'a Plan) -> impl Ite
     })
 }
 
-fn most_senders(aim: &Aim) -> u64 {
+fn most_senders(aim: &PlannedRun) -> u64 {
     aim.delta.unwrap_or(aim.setting.n.saturating_u64() - 1)
 }
 
 /// Labels from all over the range.
-fn labels(aim: &Aim) -> impl Iterator<Item = u64> + Clone {
+fn labels(aim: &PlannedRun) -> impl Iterator<Item = u64> + Clone {
     let count = aim.setting.n.saturating_u64().min(NODES);
     let stride = aim.setting.label_range.saturating_u64() / count;
     (0..count).map(move |place| place * stride + mix(place) % stride)
 }
 
 /// Over enough rounds that a node which transmits once in n does so.
-fn schedules_differ(aim: &Aim, one: &dyn Schedule, other: &dyn Schedule) -> bool {
+fn schedules_differ(aim: &PlannedRun, one: &dyn Schedule, other: &dyn Schedule) -> bool {
     let windows = 0..PASSES + aim.setting.n.saturating_u64() / WINDOW;
     windows.into_iter().any(|window| labels(aim).any(|label| one.window(label, window) != other.window(label, window)))
 }
 
+/// How the few nodes of an experiment are connected.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Wiring {
     /// Each node hears the one before it, and they are told in-degrees from 1 to the highest.
@@ -141,9 +144,10 @@ impl Transcript {
 }
 
 /// `None` if a node fails. The first is the task's source, or the last its sink.
-fn transmissions(aim: &Aim, adaptive: &dyn Adaptive, wiring: Wiring) -> Option<Transcript> {
+fn transmissions(aim: &PlannedRun, adaptive: &dyn Adaptive, wiring: Wiring) -> Option<Transcript> {
     let count = labels(aim).count() as Node;
-    let ring = (0..count).map(|node| (node, (node + 1) % count)).filter(|_| wiring == Wiring::Ring);
+    let wired = if wiring == Wiring::Ring { count } else { 0 };
+    let ring = (0..wired).map(|node| (node, (node + 1) % count));
     let graph = Arc::new(Graph::simple(count as usize, &ring.collect::<Vec<_>>()).ok()?);
     let network = Network::new(graph, count.into(), aim.setting.is_half_duplex(), 0);
     let task = aim.task.renumbered(|_| if aim.task.is_source(Node::MAX) { count - 1 } else { 0 });

@@ -22,7 +22,7 @@ pub(crate) struct Target {
 }
 
 /// All that is known of a run before its graph is.
-pub(super) struct Aim {
+pub(super) struct PlannedRun {
     pub setting: Setting,
     pub plan: Plan,
     pub task: Task,
@@ -33,13 +33,15 @@ pub(super) struct Aim {
 impl Target {
     /// Refuses keys that cannot be simulated at these `sizes`. Formulas may use only what is known of them.
     pub fn check(&self, sizes: Sizes) -> Result<()> {
-        let (known, n) = (self.keys.at(sizes), sizes.n.unwrap_or(1.into()));
+        let known = self.keys.at(sizes);
+        let n = sizes.n.unwrap_or(1.into());
         for key in [LABEL_RANGE, FLUSH_COST, BROADCAST_ROUNDS].iter().chain(self.protocol.keys()) {
             if let Some(value) = known.whole(key)?.filter(|&value| value * n > MAX_ROUNDS.into()) {
                 refuse!("{} = {value} is too large to simulate: times n it must stay below 2^61", key.name);
             }
         }
-        let (name, task) = (self.protocol.name(), self.task(sizes)?);
+        let name = self.protocol.name();
+        let task = self.task(sizes)?;
         if !self.protocol.solves(task) {
             let others = Task::ALL.into_iter().filter(|&other| self.protocol.solves(other));
             let hint: String = others.take(1).map(|other| format!("; set task = \"{}\"", other.name())).collect();
@@ -69,14 +71,14 @@ impl Target {
     }
 
     /// The plan on any graph of these sizes.
-    pub(super) fn aim(&self, n: u64, m: u64, delta: Option<u64>, seed: u64) -> Result<Aim> {
+    pub(super) fn aim(&self, n: u64, m: u64, delta: Option<u64>, seed: u64) -> Result<PlannedRun> {
         // Only deadlines depend on whether a graph is regular, and no construction reads them.
         let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, delta)), seed, false)?;
-        Ok(Aim { plan: setting.plan(&*self.protocol)?, task: self.task(setting.keys.sizes)?, setting, delta })
+        Ok(PlannedRun { plan: setting.plan(&*self.protocol)?, task: self.task(setting.keys.sizes)?, setting, delta })
     }
 
     /// [`Self::aim`] where the builder is free to choose Δ. A plan that needs it gets that of the smallest pool.
-    pub(super) fn aim_at_any(&self, n: u64, m: u64, seed: u64) -> Result<Aim> {
+    pub(super) fn aim_at_any(&self, n: u64, m: u64, seed: u64) -> Result<PlannedRun> {
         let delta = least_pool(m.saturating_sub(n) as usize).min(n as usize - 1) as u64;
         self.aim(n, m, None, seed).or_else(|_| self.aim(n, m, Some(delta), seed))
     }
@@ -96,7 +98,8 @@ impl Target {
 
     /// The widest class of graphs with these sizes that its task and its protocol allow, and why it is no wider.
     pub fn widest_topology(&self, n: u64, m: u64, delta: Option<u64>) -> Result<(Topology, String)> {
-        let (name, own) = (self.protocol.name(), self.protocol.topology());
+        let name = self.protocol.name();
+        let own = self.protocol.topology();
         let why_own = format!("protocol = {name} is meant for {own} graphs");
         let why_strong = match self.task(Sizes::of_graph(n, m, delta))? {
             Task::Gossip => "gossip needs strong connectivity; set task = \"gather\" or \"broadcast\"".to_owned(),
@@ -111,7 +114,8 @@ impl Target {
 
     /// The graphs that it is to meet: those `asked` for, as far as it allows them.
     pub fn topology(&self, asked: Option<Topology>, n: u64, m: u64, delta: Option<u64>) -> Result<Topology> {
-        let ((allowed, why), asked) = (self.widest_topology(n, m, delta)?, asked.unwrap_or(Topology::Any));
+        let (allowed, why) = self.widest_topology(n, m, delta)?;
+        let asked = asked.unwrap_or(Topology::Any);
         asked.and(allowed).ok_or_else(|| Error::input(format!("topology = {} is impossible: {why}", asked.name())))
     }
 
@@ -124,7 +128,8 @@ impl Target {
     pub fn on_with_coins(&self, graph: Arc<Graph>, seed: u64, coins: u64) -> Result<(Setting, Plan, Network)> {
         let [n, m, delta] = [graph.n(), graph.m(), graph.delta()].map(|size| size as u64);
         let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, Some(delta))), coins, graph.is_regular())?;
-        let (mut plan, task) = (setting.plan(&*self.protocol)?, self.task(setting.keys.sizes)?);
+        let mut plan = setting.plan(&*self.protocol)?;
+        let task = self.task(setting.keys.sizes)?;
         self.check_plan(&plan, task)?;
         task.check(&graph)?;
         let topology = self.protocol.topology();

@@ -5,9 +5,9 @@ use super::target::Target;
 use crate::base::error::Result;
 use crate::model::plan::Program;
 
-/// What the constructions had to go on.
+/// The facts about one search that decide which channels count as jammed.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Reach {
+pub(crate) struct JammingEvidence {
     /// Whether any that reads the plan has a graph of this size and topology.
     pub has_construction: bool,
     /// Whether nodes that act on what they hear did on the real graph what they had done in its rehearsal.
@@ -17,8 +17,9 @@ pub(crate) struct Reach {
 
 impl Target {
     /// The names of the channels that were not jammed, each once. RoundRobin is left out, since nothing can jam it.
-    pub fn unjammed(&self, n: u64, m: u64, reach: Reach) -> Result<Vec<String>> {
-        let (aim, other) = (self.aim_at_any(n, m, 1)?, self.aim_at_any(n, m, 2)?.plan);
+    pub fn unjammed(&self, n: u64, m: u64, reach: JammingEvidence) -> Result<Vec<String>> {
+        let aim = self.aim_at_any(n, m, 1)?;
+        let other = self.aim_at_any(n, m, 2)?.plan;
         let mut has_coins = channels_with_coins(&aim, &other);
         let mut names: Vec<String> = Vec::new();
         for program in aim.plan.programs() {

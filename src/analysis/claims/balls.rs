@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::numbers::{decimal, thousands};
 use crate::model::graph::{Graph, Node};
 use crate::study::keys::{DELTA, FAMILY, LABELS, N};
-use crate::study::point::{Given, Resolver};
+use crate::study::point::{GivenKeys, Resolver};
 
 const STRETCHED: &str = "stretched-necklace";
 const REGULAR_FAMILIES: [&str; 5] = [STRETCHED, "necklace", "jammed-necklace", "circulant", "random-regular"];
@@ -70,7 +70,8 @@ fn check(families: &str, balls: &[Ball], lemma: BallLemma) -> Check {
     let small: Vec<_> = balls.iter().filter(|ball| (ball.nodes as f64) < ball.promised(lemma)).collect();
     let tally = format!("{} of {} are too small", small.len(), thousands(balls.len() as f64));
     let found = small.first().map_or(tally.clone(), |ball| {
-        let (Ball { family, n, delta, radius, nodes }, promised) = (ball, decimal(ball.promised(lemma), 2));
+        let Ball { family, n, delta, radius, nodes } = ball;
+        let promised = decimal(ball.promised(lemma), 2);
         format!("{tally}; the first: {family}, n = {n}, Δ = {delta}, d = {radius} has {nodes} nodes, not {promised}")
     });
     Check {
@@ -88,7 +89,7 @@ fn check(families: &str, balls: &[Ball], lemma: BallLemma) -> Check {
 pub(super) fn search(evidence: &Evidence, families: &[&'static str]) -> Result<Vec<Ball>> {
     let mut balls = Vec::new();
     for (&family, delta) in families.iter().flat_map(|family| (2..=MAX_DELTA).map(move |delta| (family, delta))) {
-        let mut given = Given::default();
+        let mut given = GivenKeys::default();
         given.set(&FAMILY, family);
         given.set(&LABELS, "given");
         given.set(&N, (BLOCKS * (delta + 2)).to_string());
@@ -105,7 +106,8 @@ pub(super) fn search(evidence: &Evidence, families: &[&'static str]) -> Result<V
 fn ball_sizes(graph: &Graph, centre: Node) -> Vec<usize> {
     let mut is_inside = vec![false; graph.n()];
     is_inside[centre as usize] = true;
-    let (mut layer, mut sizes) = (vec![centre], Vec::new());
+    let mut layer = vec![centre];
+    let mut sizes = Vec::new();
     while !layer.is_empty() {
         sizes.push(sizes.last().unwrap_or(&0) + layer.len());
         let next = layer.iter().flat_map(|&node| graph.receivers(node)).copied();

@@ -49,7 +49,8 @@ fn prices(evidence: &Evidence, typical: &Runs, hard: &Runs) -> Result<Vec<Price>
     let law = evidence.law("sparse", &[("m", "2*n"), ("flush", "radio")])?;
     let sizes = typical.beside(hard, N, ROUNDS).into_iter().map(|(n, typical, hard)| {
         let parameter = |name| law.parameter(n as u64, name).map(|count| count.saturating_u64() as f64);
-        let (broadcasts, frame) = (parameter("search_bits")? + 1.0, parameter("frame_rounds")? / n);
+        let broadcasts = parameter("search_bits")? + 1.0;
+        let frame = parameter("frame_rounds")? / n;
         Ok(Price { n, broadcasts, typical: typical.median / n, hardest: hard.high / n, frame })
     });
     sizes.collect()
@@ -62,7 +63,8 @@ impl Price {
     }
 
     fn sentence(&self) -> String {
-        let ([typical, hardest, frame], n) = (self.of_a_flush(), thousands(self.n));
+        let [typical, hardest, frame] = self.of_a_flush();
+        let n = thousands(self.n);
         format!(
             "A flush is charged n rounds. At n = {n} its {} broadcasts take {typical} on a random graph and {hardest} \
              on the hardest found, and a radio flush waits {frame} to be sure.",

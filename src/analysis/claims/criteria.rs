@@ -54,12 +54,14 @@ pub(super) fn section() -> Section {
 }
 
 pub(super) fn simulated(runs: &Runs, criterion: String, found: String, verdict: Verdict) -> Check {
-    let (question, subject) = (Question::Holds, runs.name.clone());
+    let question = Question::Holds;
+    let subject = runs.name.clone();
     Check { question, subject, basis: Basis::Simulated, flush: runs.flush(), criterion, found, verdict }
 }
 
 pub(super) fn calculated(law: &Law, criterion: String, found: String, holds: bool) -> Check {
-    let (subject, verdict) = (format!("algebra of the deadline of {}", law.name), Verdict::of(holds));
+    let subject = format!("algebra of the deadline of {}", law.name);
+    let verdict = Verdict::of(holds);
     Check {
         question: Question::Holds,
         subject,
@@ -131,7 +133,8 @@ pub(super) fn limit(law: &Law) -> Result<Check> {
     let (symbol, size): (_, fn(&Logs) -> f64) =
         if law.is_bound_in_mn { ("mn", |at| at.m + at.n) } else { ("n", |at| at.n) };
     let far = law.far()?;
-    let (found, claimed) = (slope(far, size, |at| at.rounds), slope(far, size, |at| at.bound));
+    let found = slope(far, size, |at| at.rounds);
+    let claimed = slope(far, size, |at| at.bound);
     Ok(near(law, &format!("exponent of {symbol}"), claimed, found))
 }
 
@@ -143,7 +146,8 @@ pub(super) fn near(law: &Law, what: &str, claimed: f64, found: f64) -> Check {
 
 /// The deadline of `law` has a smaller limiting exponent than that of `rival`.
 pub(super) fn grows_slower(law: &Law, rival: &Law) -> Result<Check> {
-    let (own, other) = (law.exponent()?, rival.exponent()?);
+    let own = law.exponent()?;
+    let other = rival.exponent()?;
     let criterion = format!("exponent of n at least {CALCULATED_TOLERANCE} below that of {}", rival.name);
     Ok(calculated(law, criterion, format!("{own:.3} against {other:.3}"), own + CALCULATED_TOLERANCE <= other))
 }

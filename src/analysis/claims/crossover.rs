@@ -26,14 +26,16 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
         format!("with m = n^c, its exponent of n crosses 4/3 once, within {tolerance:.3} of c = {CLAIMED:.3}");
     let check = calculated(&evidence.law("sparse", &[])?, criterion, found, holds);
 
-    let (x, y) = (Axis::linear("c, where m = n^c"), Axis::linear("exponent of n"));
+    let x = Axis::linear("c, where m = n^c");
+    let y = Axis::linear("exponent of n");
     let over_c = Figure::new("crossover c", "The deadline of sparse (calculated; flush: charged)", x, y).with([
         Series::points("slope from n = 2^500 to 2^1000", exponents).of("sparse"),
         Series::horizontal("4/3", FOUR_THIRDS).dashed(),
         Series::vertical("11/9", CLAIMED).dotted(),
     ]);
     let curve = |protocol| evidence.law(protocol, &[("m", "4*n")])?.curve();
-    let (own, rivals) = (curve("sparse")?, [curve(RIVALS[0])?, curve(RIVALS[1])?]);
+    let own = curve("sparse")?;
+    let rivals = [curve(RIVALS[0])?, curve(RIVALS[1])?];
     let figures = [over_c, deadline_ratios(&own, &rivals)];
 
     let header = ["rival", "compared", "in rounds", "in single-channel steps"];
@@ -56,7 +58,8 @@ fn crossings(points: &[(f64, f64)], level: f64) -> Vec<f64> {
 }
 
 fn deadline_ratios(own: &[Logs], rivals: &[Vec<Logs>; 2]) -> Figure {
-    let (x, y) = (Axis::log("log₂ n"), Axis::from_log2("sparse / its rival"));
+    let x = Axis::log("log₂ n");
+    let y = Axis::from_log2("sparse / its rival");
     let mut figure = Figure::new("crossover n", "Deadlines at m = 4n (calculated; flush: charged)", x, y)
         .caption("Below 1, sparse has the earlier deadline. Each line ends where it leaves the figure.");
     for ((name, rival), dashes) in RIVALS.iter().zip(rivals).zip([[0, 1], [4, 3]]) {

@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::model::protocol::FLUSH;
 use crate::study::keys::{N, PROTOCOL, find_key};
 use crate::study::point::calculation::Calculation;
-use crate::study::point::{Catalog, Given};
+use crate::study::point::{Catalog, GivenKeys};
 
 /// log₂ of the two sizes between which a limiting exponent is taken. A factor of log n adds 0.002 to it.
 pub(super) const FAR: [u32; 2] = [500, 1000];
@@ -15,7 +15,7 @@ pub(super) const FAR: [u32; 2] = [500, 1000];
 /// A protocol with its keys as formulas of n.
 pub(super) struct Law<'a> {
     catalog: &'a Catalog,
-    given: Given,
+    given: GivenKeys,
     pub name: String,
     pub is_bound_in_mn: bool,
 }
@@ -33,7 +33,9 @@ pub(super) struct Logs {
 
 impl<'a> Evidence<'a> {
     pub(super) fn law(&self, protocol: &str, keys: &[(&str, &str)]) -> Result<Law<'a>> {
-        let (known, mut given, mut name) = (self.catalog.keys(), Given::default(), protocol.to_owned());
+        let known = self.catalog.keys();
+        let mut given = GivenKeys::default();
+        let mut name = protocol.to_owned();
         given.set(&PROTOCOL, protocol);
         for (key, text) in keys {
             given.set(find_key(&known, key)?, *text);

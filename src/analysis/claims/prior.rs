@@ -21,16 +21,19 @@ pub(super) fn grx(evidence: &Evidence) -> Result<Claim> {
 pub(super) fn sparse_against(evidence: &Evidence, rival: &str, title: &'static str, statement: &str) -> Result<Claim> {
     let runs = ["sparse", rival].map(|protocol| evidence.hardest("race", protocol));
     let law = |protocol| evidence.law(protocol, &[("m", "4*n")]);
-    let (own, other) = (law("sparse")?, law(rival)?);
+    let own = law("sparse")?;
+    let other = law(rival)?;
     let checks =
         [limit(&other)?, grows_slower(&own, &other)?].into_iter().chain(races(evidence, &runs[0], &runs[1])).collect();
 
-    let (own, other) = (own.curve()?, other.curve()?);
+    let own = own.curve()?;
+    let other = other.curve()?;
     let line = |label, time: fn(&Logs) -> f64| {
         let ratios = own.iter().zip(&other).map(|(own, other)| (own.n, time(own) - time(other)));
         Series::line(label, ratios.take_while(|at| at.0 <= 400.0 && at.1 > -12.0)).of(rival)
     };
-    let (x, y) = (Axis::from_log2("n"), Axis::from_log2(format!("sparse / {rival}")));
+    let x = Axis::from_log2("n");
+    let y = Axis::from_log2(format!("sparse / {rival}"));
     let figure = Figure::new(format!("{rival} calculated"), "Deadlines at m = 4n (calculated; flush: charged)", x, y)
         .with([
             line("in rounds", |at| at.rounds),

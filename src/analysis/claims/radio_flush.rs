@@ -23,7 +23,9 @@ fn claim(evidence: &Evidence, title: &'static str, protocol: &str, series: &str,
     let law = evidence.law(protocol, &[key, ("flush", "radio")])?;
     let checks = vec![is_put_to_the_test(&radio, &law)?, deadlines(&radio), limit(&law)?];
 
-    let (name, x, y) = (format!("radio flush {protocol}"), Axis::doublings("n"), Axis::log("rounds"));
+    let name = format!("radio flush {protocol}");
+    let x = Axis::doublings("n");
+    let y = Axis::log("rounds");
     let figure = Figure::new(name, &charged.name, x, y).with([
         charged.times("flush: charged", N),
         radio.times("flush: radio", N),
@@ -52,7 +54,9 @@ pub(super) fn is_put_to_the_test(runs: &Runs, law: &Law) -> Result<Check> {
     }
     let mut found =
         format!("{} of {} runs end a flush, {telling} of them by selectors", flushing.len(), runs.rows.len());
-    if let Some(row) = runs.rows.iter().max_by_key(|row| row.n).filter(|_| flushing.is_empty()) {
+    if let Some(row) = runs.rows.iter().max_by_key(|row| row.n)
+        && flushing.is_empty()
+    {
         let share = row.gossip_rounds.unwrap_or(0) as f64 / law.parameter(row.n, "frame_rounds")?.ratio(Count::ONE);
         let n = thousands(row.n as f64);
         found +=

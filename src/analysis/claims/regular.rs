@@ -14,7 +14,8 @@ const BOUND: &str = "Δ^(1/2)·n";
 pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let pair = |series: &str| ["random-regular", "hardest"].map(|family| evidence.runs(series, "regular", family));
     let laws = POWERS.map(|c| format!("Δ = n^({c})"));
-    let (along_n, cut) = (laws.each_ref().map(|law| pair(law)), pair("n fixed"));
+    let along_n = laws.each_ref().map(|law| pair(law));
+    let cut = pair("n fixed");
 
     let mut checks =
         vec![deadlines(&evidence.all_runs("regular")), audits(&evidence.audited("regular"), evidence.audit_failures)];
@@ -33,7 +34,8 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
          about Δ = √n a pass is RoundRobin. So the bound's exponent shows only along Δ = n^c.",
     ));
     let ratios = laws.iter().zip(&along_n).map(|(law, [_, hard])| hard.series(law, N, RATIO));
-    let (x, y) = (Axis::doublings("n"), Axis::log(format!("rounds / {BOUND}")));
+    let x = Axis::doublings("n");
+    let y = Axis::log(format!("rounds / {BOUND}"));
     figures.push(Figure::new("theorem 2 ratio", "regular on hardest (flush: charged)", x, y).with(ratios));
 
     let curves = along_n.iter().flatten().map(|runs| (runs, N)).chain(cut.iter().map(|runs| (runs, DELTA)));
@@ -45,7 +47,8 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
 pub(super) fn tuned(evidence: &Evidence) -> Result<Claim> {
     const PROTOCOLS: [&str; 2] = ["regular", "regular-tuned"];
     let pair = |series| PROTOCOLS.map(|protocol| evidence.runs(series, protocol, "hardest"));
-    let ([plain, tuned], cut) = (pair("race"), pair("n fixed"));
+    let [plain, tuned] = pair("race");
+    let cut = pair("n fixed");
     let law = |protocol, delta: &str| evidence.law(protocol, &[("delta", delta)]);
     let dense = law(PROTOCOLS[1], "n^(2/3)")?;
     let mut checks = vec![
@@ -56,9 +59,11 @@ pub(super) fn tuned(evidence: &Evidence) -> Result<Claim> {
     ];
     checks.extend(races(evidence, &tuned, &plain));
 
-    let (x, y) = (Axis::doublings("Δ"), Axis::log("rounds"));
+    let x = Axis::doublings("Δ");
+    let y = Axis::log("rounds");
     let mut simulated = Figure::new("tuned over delta", "hardest at a fixed n (flush: charged)", x, y);
-    let (x, y) = (Axis::linear("c, where Δ = n^c"), Axis::linear("exponent of n"));
+    let x = Axis::linear("c, where Δ = n^c");
+    let y = Axis::linear("exponent of n");
     let mut calculated =
         Figure::new("tuned limit", "Deadlines from n = 2^500 to 2^1000 (calculated; flush: charged)", x, y);
     for ((protocol, runs), dashes) in PROTOCOLS.into_iter().zip(&cut).zip([1, 2]) {

@@ -22,7 +22,8 @@ const BOUND: &str = "(mn)^(3/5)";
 
 pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let pair = |series| ["random", "hardest"].map(|family| evidence.runs(series, "sparse", family));
-    let (along_n, cut) = (LAWS.map(|(series, ..)| pair(series)), pair("n fixed"));
+    let along_n = LAWS.map(|(series, ..)| pair(series));
+    let cut = pair("n fixed");
     let laws = LAWS.iter().map(|(_, m, _)| evidence.law("sparse", &[("m", m)])).collect::<Result<Vec<_>>>()?;
     let all = || along_n.iter().chain([&cut]);
 
@@ -40,7 +41,8 @@ pub(super) fn claim(evidence: &Evidence) -> Result<Claim> {
     let cut_title = format!("sparse, n = {}", cut[1].rows.first().map_or(0, |row| row.n));
     figures.push(three_curves("theorem 1 over m", &cut_title, cut.each_ref(), M, BOUND));
     let ratios = LAWS.iter().zip(&along_n).map(|((series, ..), [_, hard])| hard.series(series, MN, RATIO));
-    let (x, y) = (Axis::doublings("mn"), Axis::log(format!("rounds / {BOUND}")));
+    let x = Axis::doublings("mn");
+    let y = Axis::log(format!("rounds / {BOUND}"));
     figures.push(
         Figure::new("theorem 1 ratio", "sparse on hardest (flush: charged)", x, y).with(ratios).caption(
             "Level would be the bound with no logarithm. The steps come from rounding layers to powers of two.",
@@ -68,7 +70,8 @@ fn without_triplesel(evidence: &Evidence, runs: &Runs) -> Result<Option<String>>
         same += usize::from(law.calculation(&n.to_string())?.plan.deadline.and_then(Count::exact) == Some(deadline));
     }
     let exponent = |triplesel| evidence.law("sparse", &[("m", "4*n"), ("triplesel", triplesel)])?.exponent();
-    let (with, without) = (exponent("true")?, exponent("false")?);
+    let with = exponent("true")?;
+    let without = exponent("false")?;
     let place = if same == sizes.len() {
         "every size that was run".to_owned()
     } else {
@@ -89,7 +92,8 @@ fn without_triplesel(evidence: &Evidence, runs: &Runs) -> Result<Option<String>>
 /// m/n up, so its logarithms shrink as m grows, and that tilts the slope however large n is.
 fn calculated_apart(evidence: &Evidence) -> Result<[Check; 2]> {
     let along = |m| evidence.law("sparse", &[("m", m)])?.exponent();
-    let (linear, denser) = (along("4*n")?, along("n^1.4")?);
+    let linear = along("4*n")?;
+    let denser = along("n^1.4")?;
     let of_m = (denser - linear) / 0.4;
     let law = evidence.law("sparse", &[])?;
     Ok([near(&law, "exponent of m alone", 0.6, of_m), near(&law, "exponent of n alone", 0.6, linear - of_m)])
@@ -115,7 +119,8 @@ fn fitted_apart(families: &[Runs]) -> Table {
 
 /// The deadline's local exponent on its way to 3/5.
 fn approach(laws: &[Law]) -> Result<Figure> {
-    let (x, y) = (Axis::log("log₂ n"), Axis::linear("local exponent of mn"));
+    let x = Axis::log("log₂ n");
+    let y = Axis::linear("local exponent of mn");
     let mut figure = Figure::new("theorem 1 limit", "The deadline of sparse (calculated; flush: charged)", x, y)
         .caption("Each point is the slope from √n to n.");
     for (law, (label, ..)) in laws.iter().zip(LAWS) {

@@ -56,6 +56,10 @@ impl Protocol for Planted {
     fn log2_bound(&self, setting: &Setting) -> Result<f64> {
         Ok(0.6 * (setting.n.log2() + setting.m()?.log2()))
     }
+
+    fn is_bound_in_mn(&self) -> bool {
+        true
+    }
 }
 
 #[test]

@@ -71,7 +71,8 @@ fn over_copies(runs: &Runs) -> Figure {
         Series::samples(format!("last packet through on channel {channel}"), samples).of("triplesel")
     };
     let k = rows.first().and_then(|row| row.on_channel).map_or(0, |run| run.k);
-    let (x, y) = (Axis::doublings("copies of each packet"), Axis::log("rounds"));
+    let x = Axis::doublings("copies of each packet");
+    let y = Axis::log("rounds");
     Figure::new("mmac over copies", format!("TripleSel, k = {k}, r = 2, jammed"), x, y)
         .with([on(1), on(2)])
         .with(rows.first().and_then(|row| DEADLINE(row)).map(|length| Series::horizontal("Γ (calculated)", length)))

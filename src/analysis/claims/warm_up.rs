@@ -8,7 +8,8 @@ use crate::base::error::Result;
 
 pub(super) fn simple_sparse(evidence: &Evidence) -> Result<Claim> {
     const PROTOCOL: &str = "simple-sparse";
-    let (typical, hard) = (evidence.runs("m = 4n", PROTOCOL, "random"), evidence.hardest("m = 4n", PROTOCOL));
+    let typical = evidence.runs("m = 4n", PROTOCOL, "random");
+    let hard = evidence.hardest("m = 4n", PROTOCOL);
     let mut checks =
         vec![deadlines(&evidence.all_runs(PROTOCOL)), audits(&evidence.audited(PROTOCOL), evidence.audit_failures)];
     for m in ["4*n", "n^1.4"] {
@@ -23,7 +24,8 @@ pub(super) fn simple_sparse(evidence: &Evidence) -> Result<Claim> {
 
 pub(super) fn round_robin(evidence: &Evidence) -> Result<Claim> {
     const PROTOCOL: &str = "round-robin";
-    let (typical, hard) = (evidence.runs("m = 4n", PROTOCOL, "random"), evidence.hardest("m = 4n", PROTOCOL));
+    let typical = evidence.runs("m = 4n", PROTOCOL, "random");
+    let hard = evidence.hardest("m = 4n", PROTOCOL);
     let checks = vec![deadlines(&evidence.all_runs(PROTOCOL)), limit(&evidence.law(PROTOCOL, &[])?)?, gap(&hard, N)];
     let figure = three_curves(PROTOCOL, "round-robin, m = 4n", [&typical, &hard], N, "n²");
     let statement = "RoundRobin gossips on any graph in n² rounds. A cycle whose labels fall needs nearly all of them.";

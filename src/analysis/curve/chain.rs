@@ -183,11 +183,14 @@ impl<'a> ChainSearch<'a> {
 fn most_shared(ranges: impl Iterator<Item = (f64, f64)>) -> Option<(f64, f64)> {
     let mut ends: Vec<(f64, i64)> = ranges.flat_map(|(low, high)| [(low, 1), (high, -1)]).collect();
     ends.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    let (mut depth, mut best_depth, mut best) = (0, 0, None);
+    let mut depth = 0;
+    let mut best_depth = 0;
+    let mut best = None;
     for pair in ends.windows(2) {
         depth += pair[0].1;
         if depth > best_depth {
-            (best_depth, best) = (depth, Some((pair[0].0, pair[1].0)));
+            best_depth = depth;
+            best = Some((pair[0].0, pair[1].0));
         }
     }
     best

@@ -169,7 +169,9 @@ pub(crate) struct JointFit {
 pub(crate) fn joint(observations: &[(f64, Observation)]) -> Result<JointFit, NoFit> {
     let mut data: Vec<_> = observations.iter().filter(|(n, at)| n.is_finite() && at.is_usable()).collect();
     data.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.log2_x.total_cmp(&b.1.log2_x)));
-    let (mut ns, mut xs, mut samples) = (Vec::new(), Vec::new(), Vec::new());
+    let mut ns = Vec::new();
+    let mut xs = Vec::new();
+    let mut samples = Vec::new();
     for same in data.chunk_by(|a, b| (a.0, a.1.log2_x) == (b.0, b.1.log2_x)) {
         ns.push(same[0].0);
         xs.push(same[0].1.log2_x);

@@ -35,7 +35,8 @@ const NORMAL_QUANTILE: f64 = 1.96;
 /// `None` if the columns depend on each other.
 pub(super) fn regress<const N: usize>(columns: [&[f64]; N], samples: &[&[f64]]) -> Option<[Estimate; N]> {
     let means: Vec<f64> = samples.iter().map(|samples| mean(samples)).collect();
-    let (model, weights) = (Span::of(means.len(), columns)?, weights(&columns)?);
+    let model = Span::of(means.len(), columns)?;
+    let weights = weights(&columns)?;
     let residuals = model.residuals(&means);
     let has_spare_sizes = means.len() > model.basis.len();
     let margins = has_spare_sizes.then(|| bootstrap_margins(&model, &weights, &residuals));
@@ -92,7 +93,8 @@ type Replicates = [f64; REPLICATES];
 fn draws(sizes: usize) -> Option<&'static [Replicates]> {
     static DRAWS: [OnceLock<Vec<Replicates>>; MOST_SIZES + 1] = [const { OnceLock::new() }; MOST_SIZES + 1];
     Some(DRAWS.get(sizes)?.get_or_init(|| {
-        let (mut rng, mut draws) = (Xoshiro256PlusPlus::seed_from_u64(SEED), vec![[0.0; REPLICATES]; sizes]);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(SEED);
+        let mut draws = vec![[0.0; REPLICATES]; sizes];
         for replicate in 0..REPLICATES {
             draws.iter_mut().for_each(|of_size| of_size[replicate] = normal(&mut rng));
         }
@@ -145,7 +147,8 @@ fn serial_widening(residuals: &[f64]) -> f64 {
 /// The margin that the variance between seeds implies, even if the means happen to line up.
 fn seed_margin(weights: &[f64], samples: &[&[f64]]) -> f64 {
     let variance_of_mean = |samples: &[f64]| {
-        let (centre, count) = (mean(samples), samples.len() as f64);
+        let centre = mean(samples);
+        let count = samples.len() as f64;
         samples.iter().map(|sample| (sample - centre) * (sample - centre)).sum::<f64>() / (count - 1.0).max(1.0) / count
     };
     let terms = weights.iter().zip(samples).map(|(weight, samples)| weight * weight * variance_of_mean(samples));

@@ -107,7 +107,8 @@ impl Document {
     /// In the order of the page, each with a name for its files.
     pub(super) fn tables(&self) -> Vec<(String, &Table)> {
         let gist = |text: &str| text.split([':', ',', ';', '(']).next().unwrap_or_default().to_owned();
-        let (mut taken, mut tables) = (HashSet::new(), Vec::new());
+        let mut taken = HashSet::new();
+        let mut tables = Vec::new();
         for section in &self.sections {
             for block in &section.blocks {
                 let Content::Table(table) = block else { continue };
@@ -124,7 +125,8 @@ fn claim(name: &str, taken: &mut HashSet<String>) -> String {
     let name = name.replace('Δ', "delta").replace('√', "root ").to_ascii_lowercase();
     let words: Vec<&str> = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let stem: String = if words.is_empty() { "figure".to_owned() } else { words.join("-").chars().take(100).collect() };
-    let (mut free, mut copy) = (stem.clone(), 1);
+    let mut free = stem.clone();
+    let mut copy = 1;
     while !taken.insert(free.clone()) {
         copy += 1;
         free = format!("{stem}-{copy}");

@@ -22,7 +22,8 @@ const LONGEST_EXPONENT: usize = 64;
 pub(super) fn letters(text: &str) -> Vec<Letter> {
     let clean = |it: char| if it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}') { ' ' } else { it };
     let symbols: Vec<char> = text.chars().map(clean).collect();
-    let (mut letters, mut rest) = (Vec::new(), &symbols[..]);
+    let mut letters = Vec::new();
+    let mut rest = &symbols[..];
     let raised = |symbol| Letter { symbol: if symbol == '-' { '−' } else { symbol }, is_raised: true };
     while let [symbol, after @ ..] = rest {
         rest = after;

@@ -76,7 +76,9 @@ enum TraceEvent<'a> {
 
 /// The whole file.
 pub(super) fn record(run: &Run) -> Result<Vec<u8>, Stop> {
-    let (row, network, rounds) = (run.row, run.network, run.rounds()?);
+    let row = run.row;
+    let network = run.network;
+    let rounds = run.rounds()?;
     check_wait(run, rounds)?;
     let limits = run.limits();
     let mut lines = EventLines { bytes: Vec::new(), max_bytes: MAX_BYTES, limits: &limits };

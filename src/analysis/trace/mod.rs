@@ -16,7 +16,7 @@ use crate::base::error::{Error, Result, refuse};
 use crate::base::{console, files};
 use crate::engine::reference;
 use crate::study::machine::{Machine, shortfall};
-use crate::study::point::{Gossip, Point};
+use crate::study::point::{GraphExperiment, Point};
 use crate::study::row::{Row, Status};
 use run::{Run, Stop};
 
@@ -41,7 +41,7 @@ impl<'a> Trace<'a> {
             "html" | "htm" => TraceKind::Page,
             _ => refuse!("--trace {}: end the name in .jsonl for programs, or in .html to watch", path.display()),
         };
-        let Some(gossip) = point.gossip() else {
+        let Some(gossip) = point.on_graph() else {
             refuse!("--trace is for runs on a graph, and family = {} has none; leave it out", point.family());
         };
         let needed = reference::base_memory(gossip.source.n);
@@ -57,19 +57,20 @@ impl<'a> Trace<'a> {
     }
 
     /// Writes the trace of the run of `gossip` that gave `row`. `names` are the nodes' ids in a graph file.
-    pub fn write(&self, gossip: &Gossip, row: &Row, names: Option<&[String]>) -> Result<()> {
+    pub fn write(&self, gossip: &GraphExperiment, row: &Row, names: Option<&[String]>) -> Result<()> {
         let bytes = self.record(gossip, row, names).map_err(|stop| Error::writing(self.path, stop))?;
         files::save(self.path, &bytes)?;
         console::note(format_args!("wrote {}", self.path.display()));
         Ok(())
     }
 
-    fn record(&self, gossip: &Gossip, row: &Row, names: Option<&[String]>) -> Result<Vec<u8>, Stop> {
+    fn record(&self, gossip: &GraphExperiment, row: &Row, names: Option<&[String]>) -> Result<Vec<u8>, Stop> {
         if !matches!(row.status, Status::Ok | Status::Incomplete | Status::FlushFailed) {
             return Err(Stop::Other("the run was cut short".to_owned()));
         }
         let prepared = gossip.prepare(row.seed)?;
-        let (network, plan) = (&prepared.network, &prepared.plan);
+        let network = &prepared.network;
+        let plan = &prepared.plan;
         let run = Run { network, plan, row, names, machine: self.machine, timeout: self.timeout };
         match self.kind {
             TraceKind::Events => events::record(&run),

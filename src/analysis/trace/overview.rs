@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::run::Run;
 use crate::base::random::Rng;
 use crate::engine::Halt;
-use crate::engine::fast::{Engine, Moment, Spreading, Timeline, finish_times, learning_curve, sources};
+use crate::engine::fast::{EarliestArrivals, Engine, Moment, Timeline, finish_times, learning_curve, sources};
 use crate::model::graph::Node;
 use crate::model::task::Task;
 
@@ -81,8 +81,9 @@ impl Overview {
     pub fn of(run: &Run) -> Result<Self, Halt> {
         run.with_timeline(|engine, timeline, slowest| {
             let rounds = run.row.time().unwrap_or(timeline.end().0);
-            let (n, period) = (run.network.graph.n(), rounds.div_ceil(POINTS).max(1));
-            let follow = |rumor| Spreading::new(engine, rumor, Moment::START).until(timeline, Moment(rounds));
+            let n = run.network.graph.n();
+            let period = rounds.div_ceil(POINTS).max(1);
+            let follow = |rumor| EarliestArrivals::new(engine, rumor, Moment::START).until(timeline, Moment(rounds));
             let sample = sample_of_rumors(run);
             let known = match run.network.task {
                 Task::Gossip => {
@@ -173,7 +174,7 @@ fn phase_spans(run: &Run, timeline: &Timeline, rounds: u64) -> Vec<PhaseSpan> {
 }
 
 impl Journey {
-    fn of(run: &Run, timeline: &Timeline, spread: &Spreading) -> Self {
+    fn of(run: &Run, timeline: &Timeline, spread: &EarliestArrivals) -> Self {
         let reached = run.network.graph.nodes().filter(|&node| spread.arrival(node) != Moment::NEVER);
         let is_sink = |node: Node| run.network.task.is_sink(node);
         let target = reached.max_by_key(|&node| (is_sink(node), spread.arrival(node))).unwrap_or_default();
@@ -184,7 +185,8 @@ impl Journey {
         listed.truncate(MAX_HOPS);
         listed.sort_unstable();
         let hop = |number: usize| {
-            let ((from, since), (to, arrival)) = (stops[number - 1], stops[number]);
+            let (from, since) = stops[number - 1];
+            let (to, arrival) = stops[number];
             let mut flushes = timeline.flushes.iter().filter(|flush| flush.node == from && flush.start >= since);
             let by = if flushes.any(|flush| flush.arrival(to) == arrival) { "flush" } else { "arc" };
             Handover { number, from: run.name(from), to: run.name(to), by, since: since.0, wait: arrival - since }

@@ -34,7 +34,8 @@ impl Kernel {
             Self::Avx512(simd) => Block(cast(simd.avx512f._mm512_or_si512(cast(a.0), cast(b.0)))),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(simd) => {
-                let ([a0, a1], [b0, b1]) = (halves(a), halves(b));
+                let [a0, a1] = halves(a);
+                let [b0, b1] = halves(b);
                 Block(cast([simd.avx2._mm256_or_si256(a0, b0), simd.avx2._mm256_or_si256(a1, b1)]))
             }
             Self::Portable => by_quarters(a, b, |a, b| a | b),
@@ -48,7 +49,8 @@ impl Kernel {
             Self::Avx512(simd) => Block(cast(simd.avx512f._mm512_andnot_si512(cast(b.0), cast(a.0)))),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(simd) => {
-                let ([a0, a1], [b0, b1]) = (halves(a), halves(b));
+                let [a0, a1] = halves(a);
+                let [b0, b1] = halves(b);
                 Block(cast([simd.avx2._mm256_andnot_si256(b0, a0), simd.avx2._mm256_andnot_si256(b1, a1)]))
             }
             Self::Portable => by_quarters(a, b, |a, b| a & !b),
@@ -95,7 +97,8 @@ mod tests {
     fn learning_reports_only_what_is_new_in_every_lane_on_every_path() {
         for kernel in Kernel::available() {
             for bit in (0..Block::BITS).filter(|bit| ![1, 70].contains(bit)) {
-                let (mut row, message) = (Block::of([1, 70]), Block::of([70, bit]));
+                let mut row = Block::of([1, 70]);
+                let message = Block::of([70, bit]);
                 assert!(kernel.has_news(message, row));
                 assert_eq!(kernel.run(|kernel| kernel.learn(&mut row, message)), Block::of([bit]));
                 assert_eq!(row, Block::of([1, 70, bit]));

@@ -61,7 +61,8 @@ mod tests {
     #[test]
     fn a_file_holds_only_what_it_equals_to_the_last_byte() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, bytes) = (folder.path().join("file"), vec![7; 20_000]);
+        let path = folder.path().join("file");
+        let bytes = vec![7; 20_000];
         assert!(!bytes.is_in(&path) && !bytes.is_in(folder.path()));
         std::fs::write(&path, &bytes).unwrap();
         assert!(bytes.is_in(&path) && path.is_in(&path));

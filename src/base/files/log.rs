@@ -65,7 +65,8 @@ impl AppendLog {
             started = std::thread::Builder::new().stack_size(64 << 10).spawn(keep_syncing).map(drop);
         });
         started?;
-        let (is_new, file) = (!path.exists(), open_or_create(path)?);
+        let is_new = !path.exists();
+        let file = open_or_create(path)?;
         if is_new {
             sync_folder_of(path)?;
         }
@@ -88,7 +89,8 @@ impl AppendLog {
     }
 
     pub fn contents(&mut self) -> Result<Vec<u8>> {
-        let (mut file, mut bytes) = (&self.shared.file, Vec::new());
+        let mut file = &self.shared.file;
+        let mut bytes = Vec::new();
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(|cause| Error::reading(&self.path, cause))?;
         Ok(bytes)
     }

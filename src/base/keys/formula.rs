@@ -125,7 +125,8 @@ impl Term {
             ),
             Self::Negation(term) => Ok(term.value(sizes)?.negated()),
             Self::Operation(operator, operands) => {
-                let (a, b) = (operands[0].value(sizes)?, operands[1].value(sizes)?);
+                let a = operands[0].value(sizes)?;
+                let b = operands[1].value(sizes)?;
                 match operator {
                     '+' => a.plus(b),
                     '-' => a.plus(b.negated()),
@@ -156,9 +157,11 @@ impl Term {
                     '*' | '/' => (2, 2, 3),
                     _ => (3, 4, 4),
                 };
-                let (a, b) = (operands[0].spelled(), operands[1].spelled());
+                let a = operands[0].spelled();
+                let b = operands[1].spelled();
                 let spell = |a, b| format!("{}{operator}{}", within(left, a), within(right, b));
-                let (given, swapped) = (spell(&a, &b), spell(&b, &a));
+                let given = spell(&a, &b);
+                let swapped = spell(&b, &a);
                 // Swapping two operands changes no bit of a sum or a product; regrouping could.
                 let swaps = matches!(operator, '+' | '*') && (swapped.len(), &swapped) < (given.len(), &given);
                 (strength, if swaps { swapped } else { given })
@@ -337,7 +340,8 @@ mod tests {
     fn any_text_is_refused_or_keeps_its_value_when_respelled() {
         let pieces =
             ["n", "2", "0", "1.5", "1e308", "(", ")", "+", "-", "*", "/", "^", "lg(", "min(", ",", " ", "é", "e"];
-        let (mut rng, mut parsed) = (Rng::new(1, "formulas"), 0);
+        let mut rng = Rng::new(1, "formulas");
+        let mut parsed = 0;
         for _ in 0..200_000 {
             let text: String = (0..1 + rng.below(9)).map(|_| rng.pick(&pieces)).collect();
             if let Ok(formula) = Formula::parse(&text) {

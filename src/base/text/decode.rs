@@ -87,7 +87,8 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
         return None;
     }
     let zeros_from = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros_from(0), zeros_from(1));
+    let even = zeros_from(0);
+    let odd = zeros_from(1);
     let lopsided = even.max(odd) > head.len() / 8 && even.max(odd) > 4 * even.min(odd);
     lopsided.then_some(if odd > even { UTF_16LE } else { UTF_16BE })
 }

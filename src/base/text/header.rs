@@ -77,7 +77,9 @@ impl<'a> Header<'a> {
     }
 
     fn check_width(&self, row: TableRow) -> Result<TableRow> {
-        let (line, cells, columns) = (row.line, row.width(), self.row.padded_width());
+        let line = row.line;
+        let cells = row.width();
+        let columns = self.row.padded_width();
         // Between blanks an empty cell leaves no trace, so a short row may have shifted as well.
         if cells > columns || cells < columns && self.body.delimiter == Delimiter::Blanks {
             refuse!(

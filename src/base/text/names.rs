@@ -55,7 +55,8 @@ pub(crate) fn shortened(name: &str, others: &[&str], fits: impl Fn(&str) -> bool
 fn with_gaps(letters: &[char], kept: &[usize]) -> String {
     let mut kept = kept.to_vec();
     kept.sort_unstable();
-    let (mut text, mut next) = (String::new(), 0);
+    let mut text = String::new();
+    let mut next = 0;
     for place in kept {
         if place > next {
             text.push('…');

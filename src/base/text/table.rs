@@ -168,7 +168,8 @@ fn skip_empty_rows(reader: &mut csv::Reader<Cursor<&[u8]>>, delimiter: u8) -> cs
     let Some(end) = empty.iter().rposition(|&byte| byte == b'\n').filter(|_| empty.contains(&delimiter)) else {
         return Ok(());
     };
-    let (byte, line) = (position.byte() + end as u64 + 1, position.line() + line_at(empty, end) as u64);
+    let byte = position.byte() + end as u64 + 1;
+    let line = position.line() + line_at(empty, end) as u64;
     position.set_byte(byte).set_line(line);
     reader.seek_raw(SeekFrom::Start(byte), position)
 }

@@ -21,7 +21,7 @@ use crate::model::graph::Topology;
 use crate::model::task::{TASK, Task};
 use crate::study::keys::{AGAINST, ALL, FAMILY, PROTOCOL, TIMEOUT, TOPOLOGY};
 use crate::study::machine::Machine;
-use crate::study::point::{Catalog, Entrant, Given, Point, Resolver};
+use crate::study::point::{Catalog, Entrant, GivenKeys, Point, Resolver};
 use crate::study::row::Status;
 use crate::study::sweep::first_few;
 use standings::Standings;
@@ -67,7 +67,7 @@ struct Race {
     against: Option<String>,
 }
 
-pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
     let Race { mut points, mut failures, expected, against } = Race::new(catalog, given, &machine)?;
     points.iter().for_each(|point| point.warn_of_seen_coins(|seed| seed == args.seed));
@@ -77,8 +77,8 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Resul
 
     let standings = Arc::new(Standings::new(catalog, args.format, against, points.len()));
     signals::before_exit({
-        let (standings, protocols) =
-            (Arc::clone(&standings), points.iter().map(|it| it.protocol().to_owned()).collect());
+        let standings = Arc::clone(&standings);
+        let protocols = points.iter().map(|it| it.protocol().to_owned()).collect();
         move || standings.print_on_interrupt(protocols)
     });
     run_all(&points, args.seed, &machine, &pool, &standings, &mut failures);
@@ -100,7 +100,7 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: Given) -> Resul
 }
 
 impl Race {
-    fn new(catalog: &Catalog, mut given: Given, machine: &Machine) -> Result<Self> {
+    fn new(catalog: &Catalog, mut given: GivenKeys, machine: &Machine) -> Result<Self> {
         let named = given.text(&PROTOCOL).map(str::to_owned);
         let named: Vec<&str> =
             named.iter().flat_map(|names| names.split(',')).map(str::trim).filter(|name| !name.is_empty()).collect();
@@ -126,7 +126,8 @@ impl Race {
         }
 
         let mut resolver = Resolver::new(catalog, Path::new("")).within(machine.memory);
-        let (mut points, mut unfit) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut unfit = Vec::new();
         for name in every.into_iter().filter(|name| wants_all || is_named(name)) {
             let mut own = given.with_nothing_read();
             own.set(&PROTOCOL, name);
@@ -172,7 +173,8 @@ fn run_all(
 ) {
     let timeout = points[0].timeout.unwrap_or(DEFAULT_TIMEOUT);
     let mut needs_more_time = |place: usize, time: Duration| {
-        let (point, limits) = (&points[place], Limits::new(Some(time), machine.memory));
+        let point = &points[place];
+        let limits = Limits::new(Some(time), machine.memory);
         match watch::with_progress(pool, &limits, || point.run(seed, machine.kernel, &limits)) {
             Ok((row, _)) if row.status == Status::Timeout && time < timeout => return true,
             Ok(finish) => standings.record(place, finish),
@@ -183,7 +185,8 @@ fn run_all(
     let mut slow: Vec<usize> = (0..points.len()).filter(|&place| needs_more_time(place, TRIAL.min(timeout))).collect();
     slow.sort_by_key(|&place| points[place].estimate.nanos);
     for place in slow {
-        let (name, time) = (points[place].protocol(), humantime::format_duration(timeout));
+        let name = points[place].protocol();
+        let time = humantime::format_duration(timeout);
         console::note(format_args!("{}; {name} gets up to {time}", standings.progress()));
         needs_more_time(place, timeout);
     }

@@ -14,11 +14,15 @@ impl Auditor<'_> {
         span: (Moment, Moment),
     ) -> Result<(), Halt> {
         let makers = self.nodes_where(phase, |layer| layer == lemmas.layer);
-        let Some(discharge) = phase.discharge.as_ref().filter(|_| !makers.is_clear()) else { return Ok(()) };
+        let Some(discharge) = phase.discharge.as_ref() else { return Ok(()) };
+        if makers.is_clear() {
+            return Ok(());
+        }
         let listeners = self.nodes_where(phase, |layer| (lemmas.first_triplesel_layer..=lemmas.layer).contains(&layer));
         let listeners: Vec<_> = members(&listeners).collect();
-        let (timeline, frame, crowd) =
-            (self.timeline, discharge.frame.rounds.saturating_u64(), lemmas.crowd.saturating_u64());
+        let timeline = self.timeline;
+        let frame = discharge.frame.rounds.saturating_u64();
+        let crowd = lemmas.crowd.saturating_u64();
         let flush_at = |moment| timeline.flushes.binary_search_by_key(&moment, |flush| flush.start).ok();
 
         let mut packets = Holdings::new(self.engine, span.0);

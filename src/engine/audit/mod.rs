@@ -13,12 +13,13 @@ use std::fmt;
 use fixedbitset::FixedBitSet;
 
 use super::fast::units::{complement, members, set_of};
-use super::fast::{Engine, Holdings, Moment, Recorder, Spreading, Timeline, late_rumors, sources};
+use super::fast::{EarliestArrivals, Engine, Holdings, Moment, Recorder, Timeline, late_rumors, sources};
 use super::{Halt, Stage, Times};
 use crate::model::graph::Node;
 use crate::model::plan::{Phase, Plan};
 use crate::model::task::Task;
 
+/// A statement of the paper's analysis that an audit checks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Lemma {
     Broadcast,
@@ -75,6 +76,7 @@ impl Audit {
     }
 }
 
+/// Checks lemmas on a finished timeline, and collects the results.
 struct Auditor<'a> {
     engine: &'a Engine<'a>,
     timeline: &'a Timeline,
@@ -89,9 +91,13 @@ pub(crate) fn audit(recorder: &mut Recorder, plan: &Plan, times: Option<Times>) 
     // Under another task, a user's protocol need not be one that gossips.
     let quasi_gossips =
         plan.replay && network.graph.is_strongly_connected() && (has_lemmas || network.task == Task::Gossip);
-    let end = times.filter(|_| !has_lemmas && !quasi_gossips).map_or(Moment::NEVER, |times| Moment(times.rounds));
+    let end = match times {
+        Some(times) if !has_lemmas && !quasi_gossips => Moment(times.rounds),
+        _ => Moment::NEVER,
+    };
     while recorder.timeline().end() < end && recorder.extend()? {}
-    let (engine, timeline) = (recorder.engine, recorder.timeline());
+    let engine = recorder.engine;
+    let timeline = recorder.timeline();
     let mut auditor = Auditor { engine, timeline, audit: Audit::default() };
     if recorder.flush_failed() {
         auditor.audit.0.insert(Lemma::Broadcast, (1, Some(Violation { round: timeline.end().0, label: None })));
@@ -163,7 +169,7 @@ impl Auditor<'_> {
         let culprits = match engine.network.task {
             Task::Gossip => late_rumors(engine, timeline, moment)?,
             Task::Broadcast { source } => {
-                complement(Spreading::new(engine, source, Moment::START).until(timeline, moment)?.reached())
+                complement(EarliestArrivals::new(engine, source, Moment::START).until(timeline, moment)?.reached())
             }
             Task::Gather { sink } => complement(sources(engine, timeline, Moment::START, &[(sink, moment)])?),
         };

@@ -6,13 +6,13 @@
 //!
 //! | Folder | Answers |
 //! |---|---|
-//! | [`air`] | When is an arc next clear? |
+//! | [`clear_rounds`] | When is an arc next clear? |
 //! | [`journeys`] | Where does a message get to, and when? |
 //! | [`decisions`] | Who flushes when? It records the run only as far as it is asked to. |
 //! | [`measures`] | When is the task done, and quasi-gossip? |
 //! | [`explain`](mod@explain) | Why did the last rumor take so long? |
 
-mod air;
+mod clear_rounds;
 mod decisions;
 mod explain;
 mod journeys;
@@ -21,12 +21,12 @@ mod measures;
 mod naive;
 pub(crate) mod units;
 
-pub(crate) use air::Timeline;
+pub(crate) use clear_rounds::Timeline;
 #[cfg(test)]
 pub(crate) use decisions::broadcast;
 pub(crate) use decisions::{Holdings, Lockstep, Recorder, ones, table_memory};
 pub(crate) use explain::{Carrier, ExplainedHop, explain};
-pub(crate) use journeys::{Engine, Spreading, base_memory, finish_times, learning_curve, sources};
+pub(crate) use journeys::{EarliestArrivals, Engine, base_memory, finish_times, learning_curve, sources};
 pub(crate) use measures::{late_rumors, simulate_burst};
 pub(crate) use units::Moment;
 
@@ -71,7 +71,7 @@ fn simulate_past(recorder: &mut Recorder, floor: Moment) -> Result<Option<Outcom
     let timeline = recorder.timeline();
     if let Some(gossip) = gossip {
         let _stage = engine.limits.stopwatch.enter(Stage::Quasi);
-        quasi = Some(measures::quasi_rounds(&measures::Searches { engine, timeline, end }, gossip)?);
+        quasi = Some(measures::quasi_rounds(&measures::TimelineJourneys { engine, timeline, end }, gossip)?);
     }
     Ok(Some(Outcome::Done(Times {
         rounds: end.0,
@@ -85,7 +85,7 @@ fn simulate_past(recorder: &mut Recorder, floor: Moment) -> Result<Option<Outcom
 pub(crate) fn slowest_rumor(recorder: &mut Recorder) -> Result<Option<(Node, Moment)>, Halt> {
     Ok(match recorder.engine.network.task {
         Task::Gossip => measures::gossip(recorder, Moment::START)?.map(|gossip| gossip.slowest()),
-        Task::Broadcast { source } => measures::broadcast(recorder, source, |recorder| recorder.shed_the_past())?
+        Task::Broadcast { source } => measures::broadcast(recorder, source, |recorder| recorder.drop_old_logs())?
             .map(|spread| (source, spread.last().1)),
         Task::Gather { sink } => measures::gather(recorder, sink)?,
     })
@@ -130,7 +130,7 @@ pub(crate) fn slowest_journey(
         let Some((rumor, end)) = slowest_rumor(&mut recorder)? else {
             return Ok(Vec::new());
         };
-        let spread = Spreading::new(&engine, rumor, Moment::START).until(recorder.timeline(), end)?;
+        let spread = EarliestArrivals::new(&engine, rumor, Moment::START).until(recorder.timeline(), end)?;
         let last = if let Task::Gather { sink } = network.task { sink } else { spread.last().0 };
         Ok(spread.journey(last).into_iter().map(|(node, _)| node).collect())
     })

@@ -117,7 +117,9 @@ pub(super) struct Truth<'a> {
 
 impl<'a> Truth<'a> {
     pub fn of(network: &'a Network, plan: &Plan) -> Self {
-        let (mut deliveries, mut flushes, mut start) = (Vec::new(), Vec::new(), Moment::START);
+        let mut deliveries = Vec::new();
+        let mut flushes = Vec::new();
+        let mut start = Moment::START;
         let mut watch = |round: &reference::Played, world: &reference::World| {
             deliveries
                 .push(round.transmitters.iter().flat_map(|transmitters| world.receptions(transmitters)).collect());
@@ -162,7 +164,8 @@ impl<'a> Truth<'a> {
 
 /// Shows `test` the run of `plan`, recorded at least as far as its truth goes.
 pub(super) fn with_run(network: &Network, plan: &Plan, test: impl FnOnce(&Engine, &Timeline, &Truth)) {
-    let (truth, limits) = (Truth::of(network, plan), Limits::none());
+    let truth = Truth::of(network, plan);
+    let limits = Limits::none();
     let engine = Engine::new(network, Kernel::widest(), &limits).unwrap();
     let mut recorder = Recorder::new(&engine, plan);
     while recorder.timeline().end() < truth.end() {

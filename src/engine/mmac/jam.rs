@@ -6,6 +6,7 @@ use crate::base::random::Rng;
 use crate::engine::collision::Collisions;
 use crate::model::selector::{Schedule, Slots, WINDOW};
 
+/// Chooses the labels of the processors with no packet, so that they jam the holders.
 pub(super) struct Jammers {
     pub holders: Vec<u64>,
     /// Random labels for the other processors. Each jammer takes the place of one.
@@ -64,7 +65,8 @@ impl Jammers {
 
     /// Against a random selector there is nothing for it but to try labels.
     pub fn against_random(self, schedule: &dyn Schedule, length: u64, rng: &mut Rng) -> Vec<u64> {
-        let (labels, tries) = (self.labels, 40 * (self.holders.len() + self.idle.len()));
+        let labels = self.labels;
+        let tries = 40 * (self.holders.len() + self.idle.len());
         self.greedily(schedule, length, |holder, round| {
             (0..tries).map(|_| rng.below(labels)).find(|&label| label != holder && schedule.transmits(label, round))
         })
@@ -73,7 +75,9 @@ impl Jammers {
     /// Adding (x − i)(x − i − 1)…, of degree d, to a holder's polynomial gives a label that shares
     /// its slot in the d blocks from i on.
     pub fn against_strong(self, selector: Slots) -> Vec<u64> {
-        let (q, labels, degree) = (selector.width, self.labels, jamming_degree(selector, self.labels));
+        let q = selector.width;
+        let labels = self.labels;
+        let degree = jamming_degree(selector, self.labels);
         if selector.blocks == 1 || degree == 0 {
             return [self.holders, self.idle].concat();
         }

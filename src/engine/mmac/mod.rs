@@ -15,6 +15,7 @@ use crate::base::deadline;
 use crate::base::random::Rng;
 use crate::model::selector::{Schedule, Strong, TripleSel, WINDOW};
 
+/// The protocol that is run on the multi-set channel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Method {
     TripleSel,
@@ -22,6 +23,7 @@ pub(crate) enum Method {
     Strong,
 }
 
+/// The sizes of one multi-set channel.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Instance {
     /// n: processors and packets have labels below it.
@@ -67,7 +69,8 @@ impl Instance {
     /// The last packet's passage, or `None` if one execution leaves a packet behind.
     pub fn simulate(&self, method: Method, seed: u64, kernel: Kernel) -> Option<Passage> {
         let crowd = self.crowd(method, seed);
-        let (triplesel, length) = (self.triplesel(), self.length(method));
+        let triplesel = self.triplesel();
+        let length = self.length(method);
         match method {
             Method::Strong => crowd.last_passage(&[&self.strong(self.k.into()).slots()], length, kernel),
             Method::TripleSel => {
@@ -167,7 +170,8 @@ mod tests {
     fn the_time_is_that_of_counting_transmitters_round_by_round_and_within_the_length() {
         for seed in 0..120 {
             let mut rng = Rng::new(seed, "instances");
-            let (k, method) = (1 + rng.below(24), rng.pick(&[Method::TripleSel, Method::Strong]));
+            let k = 1 + rng.below(24);
+            let method = rng.pick(&[Method::TripleSel, Method::Strong]);
             let labels = rng.pick(&[k, 100, 1 << 20, 1 << 60]);
             let instance = Instance {
                 labels,
@@ -181,8 +185,10 @@ mod tests {
                 crowd.processors.iter().filter(|&&label| label < labels).collect();
             assert_eq!(distinct.len() as u64, k, "{instance:?}");
 
-            let (triplesel, strong) = (instance.triplesel(), instance.strong(k.into()).slots());
-            let (first, second) = (triplesel.first_channel(), triplesel.second_channel(vec![], crowd.held.clone()));
+            let triplesel = instance.triplesel();
+            let strong = instance.strong(k.into()).slots();
+            let first = triplesel.first_channel();
+            let second = triplesel.second_channel(vec![], crowd.held.clone());
             let channels: Vec<&dyn Schedule> =
                 if method == Method::Strong { vec![&strong] } else { vec![&first, &second] };
             let mut waiting: Vec<_> = crowd.held.values().flatten().collect();

@@ -6,6 +6,7 @@ use crate::engine::Network;
 use crate::model::automaton::{Adaptive, Population};
 use crate::model::graph::Node;
 
+/// A user's automata, one at each node, and when each acts next.
 pub(super) struct Actors {
     nodes: Box<dyn Population>,
     channels: usize,

@@ -6,6 +6,7 @@ use crate::model::graph::Node;
 use crate::model::plan::{Discharge, RadioFlush, Rule};
 use crate::model::selector::Schedule;
 
+/// What the nodes remember for the flush channel during one frame.
 pub(super) struct FlushPlayer<'a> {
     discharge: &'a Discharge,
     /// Each node's key when the frame began.
@@ -30,7 +31,8 @@ impl<'a> FlushPlayer<'a> {
 
     /// What happens in round `t` of the phase. Rounds must be asked for in order.
     pub fn act(&mut self, t: u64, world: &World) -> FlushAct {
-        let (frame, nodes) = (&self.discharge.frame, world.network.graph.nodes());
+        let frame = &self.discharge.frame;
+        let nodes = world.network.graph.nodes();
         let length = frame.rounds.saturating_u64();
         let mut act = FlushAct {
             starts_frame: t.is_multiple_of(length),
@@ -54,7 +56,8 @@ impl<'a> FlushPlayer<'a> {
 
     /// Round `t` of a radio frame. Each node decides from its own key and what it has heard.
     fn search_and_broadcast(&mut self, radio: &RadioFlush, t: u64, world: &World, act: &mut FlushAct) {
-        let (network, length) = (world.network, radio.broadcast_rounds.saturating_u64());
+        let network = world.network;
+        let length = radio.broadcast_rounds.saturating_u64();
         // One broadcast for each bit, then the message's; any rounds after that are padding.
         let Some(bits_left) = u64::from(radio.key_bits).checked_sub(t / length) else { return };
         let bit = (1u128 << bits_left) >> 1;
@@ -81,7 +84,8 @@ impl<'a> FlushPlayer<'a> {
 }
 
 fn key(rule: &Rule, world: &World, node: Node) -> u128 {
-    let (network, label) = (world.network, u128::from(world.network.label(node).0));
+    let network = world.network;
+    let label = u128::from(world.network.label(node).0);
     match rule {
         Rule::Eligible { layers, thresholds } => {
             let from_layer =

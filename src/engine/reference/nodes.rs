@@ -40,7 +40,8 @@ impl<'a> Speakers<'a> {
 
     /// The transmitters on each of its channels in round `t` of the phase. Rounds must be asked for in order.
     pub fn transmitters(&mut self, t: u64, world: &World) -> Result<Vec<Vec<Node>>, Halt> {
-        let (network, graph) = (world.network, &world.network.graph);
+        let network = world.network;
+        let graph = &world.network.graph;
         let following = |schedule: &dyn Schedule, round: u64| -> Vec<Node> {
             graph.nodes().filter(|&node| schedule.transmits(network.label(node).0, round)).collect()
         };

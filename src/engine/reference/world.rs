@@ -59,6 +59,7 @@ impl Played {
     }
 }
 
+/// The state of a run: the knowledge matrix, and the times measured so far.
 pub(crate) struct World<'a> {
     pub network: &'a Network,
     /// What each node holds. Item v is the rumor of node v, and item n + v its packet.
@@ -185,7 +186,7 @@ impl<'a> World<'a> {
 
     /// The run's times, once its task is done.
     pub(super) fn times(&self) -> Option<Times> {
-        let quasi_rounds = self.quasi_rounds.filter(|_| self.network.task == Task::Gossip);
+        let quasi_rounds = if self.network.task == Task::Gossip { self.quasi_rounds } else { None };
         self.is_done.then_some(Times { rounds: self.rounds, steps: self.steps, quasi_rounds, flushes: self.flushes })
     }
 

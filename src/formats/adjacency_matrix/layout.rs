@@ -117,7 +117,8 @@ impl<'a> Matrix<'a> {
         // R leaves the corner out; other programs put anything but a number there.
         let corner = usize::from(first.padded_width() <= header.padded_width());
         let names: Vec<String> = header.cells().skip(corner).map(str::to_owned).collect();
-        let (n, side) = (names.len(), side(body, names.len()));
+        let n = names.len();
+        let side = side(body, names.len());
         let nodes = distinct(&side)?;
         let is_node = |cell: &str| nodes.contains(cell) || header.cell(0) == cell;
         let is_list = first.cells().skip(1).any(|cell| entry(cell).is_err() && is_node(cell))
@@ -126,7 +127,8 @@ impl<'a> Matrix<'a> {
             return None;
         }
         let are_numbers = corner == 1 && names.iter().chain(&side).all(|name| is_number(name) || is_missing(name));
-        let (top, has_corner) = (distinct(&names)?, corner == 1 && !header.cell(0).is_empty());
+        let top = distinct(&names)?;
+        let has_corner = corner == 1 && !header.cell(0).is_empty();
         if are_numbers && body.rows().map_while(Result::ok).any(|row| row.padded_width() == 1) {
             // A node without neighbours, in an adjacency list.
             return None;
@@ -162,13 +164,16 @@ impl<'a> Matrix<'a> {
         if names.len() < 3 || is_number(header.cell(0)) || is_plain_header {
             return None;
         }
-        let (top, mut side) = (distinct(&names)?, HashSet::new());
-        let (mut links, mut are_bits) = (0, true);
+        let top = distinct(&names)?;
+        let mut side = HashSet::new();
+        let mut links = 0;
+        let mut are_bits = true;
         for row in body.rows() {
             let row = row.ok().filter(|row| (row.width()..=row.padded_width()).contains(&(names.len() + 1)))?;
             for cell in row.cells().skip(1) {
                 let value = entry(cell).ok()?;
-                (links, are_bits) = (links + usize::from(value != 0.0), are_bits && (value == 0.0 || value == 1.0));
+                links = links + usize::from(value != 0.0);
+                are_bits = are_bits && (value == 0.0 || value == 1.0);
             }
             if !side.insert(canonical(row.cell(0)).into_owned()) || side.len() > LONG + 2 * top.len() {
                 return None;
@@ -191,7 +196,8 @@ impl<'a> Matrix<'a> {
     }
 
     fn named_at_the_side(table: CellTable<'a>, first: &TableRow) -> Option<Self> {
-        let (n, body) = (first.padded_width() - 1, CellTable { has_row_names: true, ..table });
+        let n = first.padded_width() - 1;
+        let body = CellTable { has_row_names: true, ..table };
         let names = side(table, n);
         distinct(&names)?;
         is_square(body, n, false).then(|| Self::by_place(names, body))

@@ -32,7 +32,8 @@ pub(super) fn recognises(table: CellTable<'_>) -> Result<bool> {
         side != Margin::Nothing && names.len() < BEYOND_CHANCE && counts_up(names.iter().map(String::as_str));
     let mut rows = CellTable { has_row_names: true, ..body }.rows().map_while(Result::ok).enumerate();
     if is_numbered && rows.any(|(index, row)| !is_unlike_a_link(index, &row)) {
-        let (matrix, edges) = (insist_on(Format::AdjacencyMatrix), insist_on(Format::EdgeList));
+        let matrix = insist_on(Format::AdjacencyMatrix);
+        let edges = insist_on(Format::EdgeList);
         refuse!("it can be read as a matrix and as numbered rows of links; choose with {matrix} or {edges}");
     }
     Ok(true)
@@ -52,19 +53,24 @@ pub(super) fn outranks_header(table: CellTable<'_>, has_odd_links: impl Fn() -> 
     } else if is_square(body, names.len(), false) {
         return Ok(is_large || has_odd_links());
     } else if has_odd_links() {
-        let (matrix, links) = (insist_on(Format::AdjacencyMatrix), insist_on(Format::Csv));
+        let matrix = insist_on(Format::AdjacencyMatrix);
+        let links = insist_on(Format::Csv);
         refuse!("it can be read as a matrix and as a table of links; choose with {matrix} or {links}");
     }
     Ok(false)
 }
 
 pub(super) fn read(text: &str) -> Result<Draft> {
-    let (table, direction) = (comments::table(text), Preamble::of(text).direction());
+    let table = comments::table(text);
+    let direction = Preamble::of(text).direction();
     let Matrix { names: ids, body, side } = Matrix::find(table).unwrap_or_else(|| Matrix::bare(table));
     let are_rows_named = side != Margin::Nothing;
-    let (mut names, mut links) = (Names::default(), Links::default());
+    let mut names = Names::default();
+    let mut links = Links::default();
     let columns: Vec<Node> = ids.iter().map(|id| names.node(id)).collect::<Result<_>>()?;
-    let (n, margin, mut rows) = (ids.len(), usize::from(are_rows_named), 0);
+    let n = ids.len();
+    let margin = usize::from(are_rows_named);
+    let mut rows = 0;
     for row in body.rows() {
         let row = row?;
         if rows == n && !are_rows_named || row.width() > margin + n {

@@ -135,7 +135,8 @@ impl<'a> DotParser<'a> {
             chain.reverse();
         }
         for pair in chain.windows(2) {
-            let (tails, heads) = (self.members(pair[0].clone()), self.members(pair[1].clone()));
+            let tails = self.members(pair[0].clone());
+            let heads = self.members(pair[1].clone());
             self.links.check_room(tails.len().saturating_mul(heads.len()))?;
             for &tail in &tails {
                 heads.iter().try_for_each(|&head| self.links.add(tail, head, direction))?;

@@ -56,7 +56,8 @@ impl Ambiguity {
 
 /// Whether each line is a link that no other gives, and all is strongly connected.
 fn is_network(table: CellTable<'_>, is_undirected: bool) -> bool {
-    let (mut names, mut links) = (Names::default(), Links::default());
+    let mut names = Names::default();
+    let mut links = Links::default();
     let mut add =
         |row: &TableRow| check_ends(row).and_then(|()| add_link(row, Preamble::default(), &mut names, &mut links));
     if table.rows().try_for_each(|row| add(&row?)).is_err() {
@@ -234,7 +235,8 @@ pub(super) fn is_word(cell: &str) -> bool {
 pub(super) fn check_further(table: CellTable<'_>, nodes: &Names, lists: Option<Likeness>) -> Result<Option<String>> {
     // Between blanks, a line with more words than another may have an id of several. In a list it has more nodes.
     let may_be_ids = (table.delimiter == Delimiter::Blanks || lists > Some(Likeness::No)) && !nodes.are_integers();
-    let (mut note, mut first_count) = (None, None);
+    let mut note = None;
+    let mut first_count = None;
     for row in table.rows().map_while(Result::ok) {
         let words = further(&row).filter(|cell| is_word(cell)).count();
         let is_uneven = may_be_ids && *first_count.get_or_insert(words) != words;

@@ -75,7 +75,8 @@ impl<'a> Heading<'a> {
                 insist_on(Format::EdgeList)
             );
         }
-        let (first, rows) = (top[heading].line, counted(heading, "row"));
+        let first = top[heading].line;
+        let rows = counted(heading, "row");
         let note = format!("skipped {rows} of heading above line {first}; links are the first two columns");
         Ok(Self { body: table.starting_at(first), names_columns: is_header, note: Some(note) })
     }
@@ -127,7 +128,8 @@ pub(super) fn check_first_link(
     if !is_spare || count(|from, to| (from, to) == (0, 1)) > 1 {
         return Ok(None);
     }
-    let (line, fix) = (first.line, "if it is the header that pandas writes, put `# ` before it");
+    let line = first.line;
+    let fix = "if it is the header that pandas writes, put `# ` before it";
     if !table.rows().skip(1).map_while(Result::ok).any(|row| row.cells().skip(2).eq(first.cells().skip(2))) {
         refuse!("line {line} may be a link from 0 to 1; if so, add {}; {fix}", insist_on(Format::EdgeList));
     }
@@ -149,10 +151,12 @@ impl Counts {
     /// `pairs` are the ends on each line, or `None` where they are no integers.
     pub fn of(mut pairs: impl Iterator<Item = Option<(Node, Node)>>) -> Option<Self> {
         let (n, m) = pairs.next()?.filter(|&(_, m)| m > 1)?;
-        let (mut highest, mut links) = (0, 0);
+        let mut highest = 0;
+        let mut links = 0;
         for pair in pairs.take(m as usize + 1) {
             let (from, to) = pair?;
-            (highest, links) = (highest.max(from).max(to), links + 1);
+            highest = highest.max(from).max(to);
+            links += 1;
         }
         let fits = links == u64::from(m) && n.checked_sub(highest).is_some_and(|gap| gap <= 1);
         fits.then_some(Self { n, may_be_link: m <= highest && m != n })

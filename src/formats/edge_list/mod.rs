@@ -21,7 +21,8 @@ pub(super) const WEIGHTS: [&str; 9] =
     ["weight", "w", "value", "cost", "count", "freq", "distance", "length", "capacity"];
 
 pub(super) fn read(text: &str, extension: &str, options: &ReadOptions) -> Result<Draft> {
-    let (preamble, table) = (Preamble::of(text), CellTable::guess(text));
+    let preamble = Preamble::of(text);
+    let table = CellTable::guess(text);
     let insisted = options.format == Some(Format::EdgeList);
     let is_undirected = options.undirected || preamble.direction() == Direction::BothWays;
     let mut notes = Vec::from_iter(preamble.doubt(options));
@@ -62,8 +63,11 @@ pub(super) fn read(text: &str, extension: &str, options: &ReadOptions) -> Result
     if !insisted && preamble.stated.is_none() && n.is_none() {
         notes.extend(coordinates::rule_out(body, options.undirected)?);
     }
-    let (mut names, mut links) = (Names::default(), Links::default());
-    let (mut has_further, mut has_words, mut weightless) = (false, false, 0);
+    let mut names = Names::default();
+    let mut links = Links::default();
+    let mut has_further = false;
+    let mut has_words = false;
+    let mut weightless = 0;
     for row in body.rows() {
         let row = row?;
         if !insisted {

@@ -46,7 +46,8 @@ impl Adjacency {
     pub fn renumbered(&self, order: &[Node]) -> Self {
         let mut numbers = vec![0; order.len()];
         (0..).zip(order).for_each(|(number, &node)| numbers[node as usize] = number);
-        let (mut starts, mut entries) = (vec![0], Vec::with_capacity(self.entries.len()));
+        let mut starts = vec![0];
+        let mut entries = Vec::with_capacity(self.entries.len());
         for &node in order {
             entries.extend(self.of(node).iter().map(|&entry| numbers[entry as usize]));
             starts.push(entries.len() as u32);
@@ -90,7 +91,9 @@ impl Adjacency {
     fn reach(&self, root: Node) -> (Vec<bool>, usize) {
         let mut seen = vec![false; self.len()];
         seen[root as usize] = true;
-        let (mut queue, mut level, mut depth) = (vec![root], 0..1, 0);
+        let mut queue = vec![root];
+        let mut level = 0..1;
+        let mut depth = 0;
         while queue.len() < self.len() && !level.is_empty() {
             for place in level.clone() {
                 deadline::check();
@@ -100,7 +103,8 @@ impl Adjacency {
                     }
                 }
             }
-            (level, depth) = (level.end..queue.len(), depth + 1);
+            level = level.end..queue.len();
+            depth += 1;
         }
         (seen, depth)
     }

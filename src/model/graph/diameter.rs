@@ -25,8 +25,10 @@ impl Graph {
     fn diameter_within(&self, first: usize, further: usize) -> Option<RangeInclusive<usize>> {
         let n = self.n();
         // For each node, bounds on the hops to the node farthest from it.
-        let (mut least, mut most) = (vec![0; n], vec![n as u32 - 1; n]);
-        let (mut longest, mut ceiling) = (0, self.diameter_bound()?);
+        let mut least = vec![0; n];
+        let mut most = vec![n as u32 - 1; n];
+        let mut longest = 0;
+        let mut upper_bound = self.diameter_bound()?;
         for turn in 0.. {
             let open = self.nodes().filter(|&node| most[node as usize] > longest);
             let pivot = match turn % 2 {
@@ -37,7 +39,7 @@ impl Graph {
                 }
                 _ => open.clone().min_by_key(|&node| least[node as usize]),
             };
-            let is_over = longest as usize >= ceiling || turn == first && open.count() > further;
+            let is_over = longest as usize >= upper_bound || turn == first && open.count() > further;
             let Some(pivot) = pivot.filter(|_| !is_over) else { break };
             let (from, outward) = self.hops(pivot, Self::receivers);
             let (to, inward) = self.hops(pivot, Self::senders);
@@ -46,20 +48,23 @@ impl Graph {
                 most[node] = most[node].min(to[node] + outward);
             }
             longest = longest.max(outward).max(inward);
-            ceiling = ceiling.min(most.iter().fold(longest, |highest, &bound| highest.max(bound)) as usize);
+            upper_bound = upper_bound.min(most.iter().fold(longest, |highest, &bound| highest.max(bound)) as usize);
         }
-        Some(longest as usize..=ceiling)
+        Some(longest as usize..=upper_bound)
     }
 
     /// The hops from `start` to each node along `next`, and the most of them.
     fn hops(&self, start: Node, next: impl Fn(&Self, Node) -> &[Node]) -> (Vec<u32>, u32) {
-        let (mut hops, mut queue) = (vec![u32::MAX; self.n()], Vec::with_capacity(self.n()));
+        let mut hops = vec![u32::MAX; self.n()];
+        let mut queue = Vec::with_capacity(self.n());
         hops[start as usize] = 0;
         queue.push(start);
-        let (mut place, mut farthest) = (0, 0);
+        let mut place = 0;
+        let mut farthest = 0;
         while queue.len() < self.n() {
             let node = queue[place];
-            (place, farthest) = (place + 1, hops[node as usize] + 1);
+            place += 1;
+            farthest = hops[node as usize] + 1;
             for &other in next(self, node) {
                 if hops[other as usize] == u32::MAX {
                     hops[other as usize] = farthest;

@@ -29,7 +29,8 @@ impl Protocol for Grx {
     }
 
     fn plan(&self, setting: &Setting) -> Result<Plan> {
-        let (n, frame) = (setting.n, setting.load_frame()?.rounds);
+        let n = setting.n;
+        let frame = setting.load_frame()?.rounds;
         let balanced = (n * frame).scaled(1.0 / (n.ln() * f64::from(n.lg()))).root_up(3);
         let k = balanced.scaled(setting.keys.real(&THRESHOLD_SCALE)).clamp(2.into(), n);
         let doublings = u64::from(k.lg());

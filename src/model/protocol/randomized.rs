@@ -30,7 +30,8 @@ impl Protocol for Randomized {
     }
 
     fn plan(&self, setting: &Setting) -> Result<Plan> {
-        let (n, scale) = (setting.n, setting.keys.real(&PASS_SCALE));
+        let n = setting.n;
+        let scale = setting.keys.real(&PASS_SCALE);
         let first_repeats = n.scaled(2.0 * E * (n.ln() + libm::log(n.lg().into()) + LN_INVERSE_EPSILON));
         let plan = Plan::new((0..n.lg()).map(|i| {
             let decay = DecayCoins { seed: hash(setting.seed, i.into(), 0), k: n.min(Count::pow2(i + 1)) };

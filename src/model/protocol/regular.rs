@@ -73,7 +73,8 @@ impl Protocol for RegularTuned {
 
 /// With the paper's number of passes, or with `least_passes` if that is more.
 fn plan(setting: &Setting, least_passes: Count) -> Result<Plan> {
-    let (n, delta) = (setting.n, setting.delta()?);
+    let n = setting.n;
+    let delta = setting.delta()?;
     let passes = (n * n).div_ceil(delta * delta * delta).root_up(2).max(least_passes);
     let passes = passes.scaled(setting.keys.real(&PASS_SCALE));
     // Any three consecutive layers of a search in a regular graph hold Δ+1 nodes.

@@ -26,7 +26,8 @@ impl Protocol for SelectiveBroadcast {
 
     fn plan(&self, setting: &Setting) -> Result<Plan> {
         let broadcast = Broadcast::new(setting.n, setting.label_range);
-        let (rounds, selectors) = (broadcast.guarantee, broadcast.selectors());
+        let rounds = broadcast.guarantee;
+        let selectors = broadcast.selectors();
         let channel = Channel(Program::OnceInformed { schedule: Arc::new(broadcast), period: 1 });
         Ok(Plan::new([Phase::new("broadcast", rounds, [channel])]).guaranteed().showing("selectors", selectors))
     }

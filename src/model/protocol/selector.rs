@@ -33,7 +33,8 @@ impl Protocol for SelectorPasses {
     }
 
     fn plan(&self, setting: &Setting) -> Result<Plan> {
-        let (diameter, delta) = (diameter(setting)?, setting.delta()?);
+        let diameter = diameter(setting)?;
+        let delta = setting.delta()?;
         let passes = diameter.scaled(setting.keys.real(&PASS_SCALE));
         let length = setting.strong(delta).length();
         let plan = Plan::new([setting.strong_selector(delta, passes)])

@@ -32,7 +32,8 @@ impl Protocol for SimpleSparse {
         let mut budget = layering.selector_layers(top);
         budget.add_layer(layering.selector_threshold(top), setting.label_range);
 
-        let (travel, flushes) = (budget.travel, budget.flushes);
+        let travel = budget.travel;
+        let flushes = budget.flushes;
         let lemmas = Lemmas { flushes, lifted_to: None, condense: None };
         let phase = budget.phase("opening".to_owned(), top, &setting.label_frame()?, flushes, lemmas);
         let opening_rounds = phase.rounds;

@@ -37,14 +37,16 @@ impl Protocol for Sparse {
 
     fn plan(&self, setting: &Setting) -> Result<Plan> {
         let layering = Layering::new(setting)?;
-        let (h, l) = (layering.height, layering.low);
+        let h = layering.height;
+        let l = layering.low;
         let first_triplesel_layer = ((2 * h + l + 2) / 5).max(l + 1);
         // The analysis needs a whole pass of RoundRobin in every frame.
         let mut frame = setting.label_frame()?;
         frame.rounds = frame.rounds.max(setting.label_range);
         // A flush pays for its own frame and the two before it.
         let phase = |name, budget: Budget, lifted_to, condense| {
-            let (flushes, spare_frames) = (budget.flushes, (budget.flushes + 1) * 3);
+            let flushes = budget.flushes;
+            let spare_frames = (budget.flushes + 1) * 3;
             budget.phase(name, h, &frame, spare_frames, Lemmas { flushes, lifted_to: Some(lifted_to), condense })
         };
 

@@ -59,7 +59,8 @@ impl Broadcast {
     /// Whether a label transmits in `round`.
     #[inline]
     pub fn in_round(&self, round: u64) -> impl Fn(u64) -> bool + use<> {
-        let (level, turn) = (self.levels[(round % self.selectors()) as usize], round / self.selectors());
+        let level = self.levels[(round % self.selectors()) as usize];
+        let turn = round / self.selectors();
         let turn = if let Level::Random { length, .. } = level { turn % length } else { turn };
         move |label| match level {
             Level::Strong(slots) => slots.transmits(label, turn),
@@ -78,7 +79,8 @@ impl Schedule for Broadcast {
             return slots.window(label, window);
         }
         // Level by level, which takes no division and one hash for each round.
-        let (mut bits, count) = ([0; 8], self.selectors());
+        let mut bits = [0; 8];
+        let count = self.selectors();
         for first in window * WINDOW..window * WINDOW + count {
             let places = (first % WINDOW..WINDOW).step_by(count as usize);
             let mut fill = |length: u64, transmits: &dyn Fn(u64) -> bool| {
@@ -112,7 +114,8 @@ fn selector_length(labels: Count, k: Count, z: Count) -> Count {
 
 /// ln C(n,k) / k. Differences of ln Γ lose their digits on large n, where Stirling's formula takes over.
 fn ln_binomial_over_k(n: Count, k: Count) -> f64 {
-    let (share, real_k) = (k.ratio(n), k.ratio(Count::ONE));
+    let share = k.ratio(n);
+    let real_k = k.ratio(Count::ONE);
     if n <= Count::pow2(32) {
         let real_n = n.ratio(Count::ONE);
         return (libm::lgamma(real_n + 1.0) - libm::lgamma(real_k + 1.0) - libm::lgamma(real_n - real_k + 1.0))

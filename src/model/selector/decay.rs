@@ -43,7 +43,8 @@ impl DecayCoins {
     /// For each informed node, in how many rounds it transmits of the Decay phase that has `round`.
     #[inline]
     pub fn stamina(&self, round: u64) -> impl Fn(Node) -> u8 + use<> {
-        let (seed, length) = (self.seed, self.phase_length());
+        let seed = self.seed;
+        let length = self.phase_length();
         let phase = round / length;
         move |node| rounds_on_air(seed, node.into(), phase, length) as u8
     }
@@ -63,7 +64,8 @@ impl Schedule for DecayCoins {
     }
 
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
-        let (length, rounds) = (self.phase_length(), window * WINDOW..(window + 1) * WINDOW);
+        let length = self.phase_length();
+        let rounds = window * WINDOW..(window + 1) * WINDOW;
         let own = (rounds.start / length..rounds.end.div_ceil(length))
             .flat_map(|phase| phase * length..phase * length + rounds_on_air(self.seed, label, phase, length));
         Block::of(own.filter(|round| rounds.contains(round)).map(|round| (round - rounds.start) as usize)).0

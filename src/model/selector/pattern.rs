@@ -34,7 +34,8 @@ impl Pattern {
     /// [`Schedule::window`], if it starts again after every `length` rounds.
     pub fn repeated_window(&self, label: u64, window: u64, length: u64) -> [u64; 8] {
         std::array::from_fn(|word| {
-            let (mut bits, mut filled) = (0, 0);
+            let mut bits = 0;
+            let mut filled = 0;
             while filled < 64 {
                 let round = (64 * (8 * window + word as u64) + filled) % length;
                 let span = (64 - filled).min(64 - round % 64).min(length - round);

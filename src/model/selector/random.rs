@@ -77,9 +77,11 @@ impl Dyadic {
     #[inline(always)]
     pub fn unshared(self, mut labels: impl Iterator<Item = u64>, index: u64, mut sets: u64) -> u64 {
         while sets != 0 {
-            let (mut batch, mut count) = ([(0, 0); 32], 0);
+            let mut batch = [(0, 0); 32];
+            let mut count = 0;
             for (place, label) in batch.iter_mut().zip(&mut labels) {
-                (*place, count) = ((self.first_state(label, index), sets), count + 1);
+                *place = (self.first_state(label, index), sets);
+                count += 1;
             }
             let is_last = count < batch.len();
             for _ in 0..self.exponent {
@@ -141,7 +143,8 @@ impl Schedule for Dyadic {
 
     fn may_transmit(&self, label: u64, rounds: Range<u64>) -> bool {
         (rounds.start / 64..rounds.end.div_ceil(64)).any(|index| {
-            let (early, late) = (rounds.start.saturating_sub(64 * index), (64 * index + 64).saturating_sub(rounds.end));
+            let early = rounds.start.saturating_sub(64 * index);
+            let late = (64 * index + 64).saturating_sub(rounds.end);
             self.word(label, index) & u64::MAX << early & u64::MAX >> late != 0
         })
     }
@@ -174,7 +177,8 @@ impl OneIn {
             let has = |bit: u64| u64::from(coins.toss(64 * index + bit) <= self.threshold);
             return (0..64).rfold(0, |word, bit| 2 * word + has(bit)) & sets;
         }
-        let (mut left, mut found) = (sets, 0);
+        let mut left = sets;
+        let mut found = 0;
         while left != 0 {
             let bit = left.trailing_zeros();
             found |= u64::from(coins.toss(64 * index + u64::from(bit)) <= self.threshold) << bit;
@@ -240,7 +244,8 @@ mod tests {
 
     #[test]
     fn sifting_keeps_those_that_transmit() {
-        let (selector, mut rounds) = (Dyadic::many(3), (0..2000).collect());
+        let selector = Dyadic::many(3);
+        let mut rounds = (0..2000).collect();
         selector.sift(&mut rounds, |round| (77, round));
         assert_eq!(rounds, (0..2000).filter(|&round| selector.transmits(77, round)).collect::<Vec<_>>());
     }

@@ -79,7 +79,8 @@ impl Slots {
     /// [`Self::slot`] for ascending `labels`. Those that differ only in their lowest digit cost no division.
     #[inline]
     pub fn slots_of(self, labels: impl Iterator<Item = u64>, block: u64) -> impl Iterator<Item = u64> {
-        let (mut base, mut base_slot) = (0, 0);
+        let mut base = 0;
+        let mut base_slot = 0;
         labels.map(move |label| {
             if label - base >= self.width {
                 base = label - label % self.width;
@@ -92,7 +93,8 @@ impl Slots {
 
     /// The rounds of `window` in which any of the ascending `labels` transmits.
     pub fn window_of_any(self, labels: &[u64], window: u64) -> Block {
-        let (first, mut rounds) = (window * WINDOW, Block::ZERO);
+        let first = window * WINDOW;
+        let mut rounds = Block::ZERO;
         for block in first / self.width..(first + WINDOW).div_ceil(self.width) {
             for slot in self.slots_of(labels.iter().copied(), block % self.blocks) {
                 let bit = (block * self.width + slot).wrapping_sub(first);

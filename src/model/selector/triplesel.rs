@@ -120,7 +120,8 @@ struct SecondChannel {
 impl SecondChannel {
     fn is_active(&self, label: u64, block: u64) -> bool {
         let is_common = |sets: &Block| !(*sets & Block::of([(block % WINDOW) as usize])).is_zero();
-        let (held, width) = (self.held.get(&label).into_iter().flatten().copied(), self.packets.width);
+        let held = self.held.get(&label).into_iter().flatten().copied();
+        let width = self.packets.width;
         self.common_sets.get(&(block / WINDOW)).is_some_and(is_common)
             || block < self.packets.length()
                 && self.packets.slots_of(held, block / width).any(|slot| slot == block % width)

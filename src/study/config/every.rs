@@ -7,7 +7,7 @@ use super::items::Item;
 use crate::base::console;
 use crate::base::error::{Error, Result};
 use crate::study::keys::PROTOCOL;
-use crate::study::point::{Catalog, Entrant, Given, Point, Resolver};
+use crate::study::point::{Catalog, Entrant, GivenKeys, Point, Resolver};
 
 impl SeriesTable {
     /// Puts every protocol in the place of `all`, and notes those that the series does not name too.
@@ -45,12 +45,13 @@ impl LeftOut {
         &mut self,
         resolver: &mut Resolver,
         section: &SeriesTable,
-        given: &mut Given,
+        given: &mut GivenKeys,
     ) -> Result<Option<Point>> {
         if section.implied.is_empty() {
             return resolver.point(given).map(Some);
         }
-        let (name, place) = (given.text(&PROTOCOL).unwrap_or_default().to_owned(), given.spelled_without(&PROTOCOL));
+        let name = given.text(&PROTOCOL).unwrap_or_default().to_owned();
+        let place = given.spelled_without(&PROTOCOL);
         let point = match section.implied.contains(&name).then(|| resolver.entrant(given)).transpose()? {
             None => resolver.point(given)?,
             Some(Entrant::Runs(point)) => *point,

@@ -22,7 +22,7 @@ pub(crate) fn freeze(catalog: &Catalog, study: &Study, config: &Path, target: &P
             files::update(&matches_of(target, pattern), &names)?;
         }
     }
-    let sources = study.points.iter().filter_map(|point| Some(&point.gossip()?.source));
+    let sources = study.points.iter().filter_map(|point| Some(&point.on_graph()?.source));
     let names = sources.filter(|source| source.file().is_some()).map(|source| source.keys.choice(&GRAPH));
     for name in names.collect::<std::collections::BTreeSet<_>>() {
         files::copy(&locate(folder, name), &copy_of(target, name))?;

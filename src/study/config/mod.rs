@@ -11,7 +11,7 @@ use std::path::Path;
 use super::Study;
 use super::keys::{DELTA, FAMILY, GRAPH, M, N};
 use super::machine::shortfall;
-use super::point::{Catalog, Given, Point, Resolver};
+use super::point::{Catalog, GivenKeys, Point, Resolver};
 use super::seeds::{MAX_RUNS, Seeds};
 use super::store::Entry;
 use super::varied::{self, RunKeys};
@@ -68,9 +68,12 @@ pub(crate) fn study(catalog: &Catalog, text: String, path: &Path, memory: u64) -
 
 /// Stops at the first series that takes the config past a limit, or its points past `memory`.
 fn products<'a>(sections: &'a [SeriesTable], folder: &Path, memory: u64) -> Result<Vec<Product<'a>>> {
-    let (mut points, mut runs, mut bytes) = (0u64, 0u64, 0u64);
+    let mut points = 0u64;
+    let mut runs = 0u64;
+    let mut bytes = 0u64;
     let product = |section: &'a SeriesTable| {
-        let (product, line) = (Product::new(section, folder, memory)?, section.line);
+        let product = Product::new(section, folder, memory)?;
+        let line = section.line;
         points = points.saturating_add(product.len());
         runs = runs.saturating_add(product.len().saturating_mul(section.seeds.most()));
         if points > MAX_POINTS as u64 {
@@ -135,10 +138,10 @@ impl<'a> Product<'a> {
     }
 
     /// Every combination, the last key varying fastest.
-    pub fn combinations(&self) -> impl Iterator<Item = Given> {
-        fn extend(start: Given, axes: &[Dimension]) -> Vec<Given> {
+    pub fn combinations(&self) -> impl Iterator<Item = GivenKeys> {
+        fn extend(start: GivenKeys, axes: &[Dimension]) -> Vec<GivenKeys> {
             axes.iter().fold(vec![start], |partial, (key, values)| {
-                let with = |given: &Given, value: &String| {
+                let with = |given: &GivenKeys, value: &String| {
                     let mut given = given.clone();
                     given.set(key, value);
                     given
@@ -146,7 +149,7 @@ impl<'a> Product<'a> {
                 partial.iter().flat_map(|given| values.iter().map(move |value| with(given, value))).collect()
             })
         }
-        let outer = extend(Given::default(), &self.outer).into_iter();
+        let outer = extend(GivenKeys::default(), &self.outer).into_iter();
         outer.flat_map(|given| self.inner.iter().flat_map(move |axes| extend(given.clone(), axes)))
     }
 }
@@ -163,7 +166,8 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn add(&mut self, product: &Product) -> Result<()> {
-        let (section, catalog) = (product.section, self.resolver.catalog);
+        let section = product.section;
+        let catalog = self.resolver.catalog;
         let mut unread: BTreeSet<&str> = section.fields.iter().map(|field| field.key.name).collect();
         let mut left_out = LeftOut::default();
         for mut given in product.combinations() {

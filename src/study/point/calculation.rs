@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Catalog, Given, Resolver};
+use super::{Catalog, GivenKeys, Resolver};
 use crate::base::count::Count;
 use crate::base::error::{Result, refuse};
 use crate::base::keys::{Formula, Key};
@@ -13,6 +13,7 @@ use crate::study::keys::{DELTA, M, N};
 
 const MAX_LOG2_LABELS: f64 = 1000.0;
 
+/// A protocol's plan and bound at some sizes.
 pub(crate) struct Calculation {
     pub protocol: Arc<dyn Protocol>,
     pub setting: Setting,
@@ -31,7 +32,7 @@ pub(crate) struct Growth {
 }
 
 impl Calculation {
-    pub fn new(catalog: &Catalog, given: &Given) -> Result<Self> {
+    pub fn new(catalog: &Catalog, given: &GivenKeys) -> Result<Self> {
         let mut given = given.clone();
         let (protocol, setting) = Resolver::new(catalog, Path::new("")).setting(&mut given)?;
         catalog.check_all_read(&given)?;
@@ -55,7 +56,7 @@ impl Calculation {
     ///
     /// Rounding makes deadlines a staircase with a step every five doublings, so the two sizes are a
     /// multiple of five doublings apart: about a fifth of lg n.
-    pub fn growth(&self, catalog: &Catalog, given: &Given) -> Option<Growth> {
+    pub fn growth(&self, catalog: &Catalog, given: &GivenKeys) -> Option<Growth> {
         let doublings = 5 * (i64::from(self.setting.n.lg()) / 25).max(1);
         let other = |doublings: i64| {
             let mut other = given.clone();

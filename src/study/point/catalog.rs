@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Given, Tailored};
+use super::{AdversarialFamily, GivenKeys};
 use crate::base::error::{Error, Result, refuse, unknown_or_like};
 use crate::base::keys::{Key, Values};
 use crate::model::graph::families::{self, Family};
@@ -53,6 +53,7 @@ const FAMILY_SYNONYMS: [(&str, &str); 9] = [
     ("random-regular", "regular expander"),
 ];
 
+/// The built-in protocols and families, and those that a user has registered.
 #[derive(Clone)]
 pub(crate) struct Catalog {
     pub protocols: Vec<Arc<dyn Protocol>>,
@@ -61,15 +62,17 @@ pub(crate) struct Catalog {
     built_in: (usize, usize),
 }
 
+/// What the name of a family stands for.
 #[derive(Clone, Copy)]
-pub(super) enum Found<'a> {
+pub(super) enum NamedFamily<'a> {
     Plain(&'a Arc<dyn Family>),
-    Tailored(Tailored),
+    Tailored(AdversarialFamily),
 }
 
 impl Default for Catalog {
     fn default() -> Self {
-        let (protocols, families) = (protocol::built_in(), built_in_families());
+        let protocols = protocol::built_in();
+        let families = built_in_families();
         Self { built_in: (protocols.len(), families.len()), protocols, families }
     }
 }
@@ -82,7 +85,9 @@ pub(super) fn built_in_families() -> Vec<Arc<dyn Family>> {
 /// Takes the built-in that is called `own` out of the first `count` of `list`, unless its name is `fixed`.
 fn hide<T: ?Sized>(list: &mut Vec<Arc<T>>, count: &mut usize, name: fn(&T) -> &str, own: &str, fixed: &str) {
     let is_it = |known: &str| known.eq_ignore_ascii_case(own);
-    if let Some(place) = list[..*count].iter().position(|it| is_it(name(it))).filter(|_| !fixed.split(' ').any(is_it)) {
+    if let Some(place) = list[..*count].iter().position(|it| is_it(name(it)))
+        && !fixed.split(' ').any(is_it)
+    {
         list.remove(place);
         *count -= 1;
     }
@@ -109,38 +114,41 @@ impl Catalog {
     }
 
     /// A user's own family hides a tailored one of its name.
-    pub(super) fn family(&self, name: &str) -> Result<Found<'_>> {
+    pub(super) fn family(&self, name: &str) -> Result<NamedFamily<'_>> {
         let is_it = |known: &str| known.eq_ignore_ascii_case(name.trim());
-        let plain = self.families.iter().find(|family| is_it(family.name())).map(Found::Plain);
-        let found =
-            plain.or_else(|| Tailored::ALL.into_iter().find(|family| is_it(family.name())).map(Found::Tailored));
+        let plain = self.families.iter().find(|family| is_it(family.name())).map(NamedFamily::Plain);
+        let found = plain.or_else(|| {
+            AdversarialFamily::ALL.into_iter().find(|family| is_it(family.name())).map(NamedFamily::Tailored)
+        });
         found.ok_or_else(|| unknown_or_like("family", name, self.family_names().chain([keys::MMAC]), &FAMILY_SYNONYMS))
     }
 
     /// Whether the graphs of the family `name` depend on a protocol.
     pub fn is_tailored(&self, name: &str) -> bool {
-        matches!(self.family(name), Ok(Found::Tailored(_)))
+        matches!(self.family(name), Ok(NamedFamily::Tailored(_)))
     }
 
     /// Whether the family `name` builds in any topology that it is asked for.
     pub fn takes_topology(&self, name: &str) -> bool {
         let takes_it =
-            matches!(self.family(name), Ok(Found::Tailored(family)) if family.keys().contains(&keys::TOPOLOGY));
+            matches!(self.family(name), Ok(NamedFamily::Tailored(family)) if family.keys().contains(&keys::TOPOLOGY));
         takes_it && self.is_stock(&keys::TOPOLOGY)
     }
 
     /// The further keys of what a `family` column names, and its labels unless the key `labels` is given.
     pub fn family_defaults(&self, name: &str) -> Option<(&[Key], Option<&'static str>)> {
         match self.family(name) {
-            Ok(Found::Plain(family)) => Some((family.keys(), Some(keys::default_labels(&**family)))),
-            Ok(Found::Tailored(Tailored::Hardest)) => Some((&[keys::REGULAR, keys::AGAINST, keys::TOPOLOGY], None)),
-            Ok(Found::Tailored(family)) => Some((&family.keys()[1..], Some("given"))),
+            Ok(NamedFamily::Plain(family)) => Some((family.keys(), Some(keys::default_labels(&**family)))),
+            Ok(NamedFamily::Tailored(AdversarialFamily::Hardest)) => {
+                Some((&[keys::REGULAR, keys::AGAINST, keys::TOPOLOGY], None))
+            }
+            Ok(NamedFamily::Tailored(family)) => Some((&family.keys()[1..], Some("given"))),
             Err(_) => (name == "file").then_some((&keys::OF_FILES, Some("given"))),
         }
     }
 
     pub fn family_names(&self) -> impl Iterator<Item = &str> {
-        self.families.iter().map(|family| family.name()).chain(Tailored::ALL.map(Tailored::name))
+        self.families.iter().map(|family| family.name()).chain(AdversarialFamily::ALL.map(AdversarialFamily::name))
     }
 
     /// Whether a user registered the protocol or the family.
@@ -166,7 +174,7 @@ impl Catalog {
     }
 
     /// Reads those of `keys` whose names no user has taken.
-    pub(super) fn read_stock(&self, given: &mut Given, values: &mut Values, keys: &[Key]) -> Result<()> {
+    pub(super) fn read_stock(&self, given: &mut GivenKeys, values: &mut Values, keys: &[Key]) -> Result<()> {
         keys.iter().filter(|key| self.is_stock(key)).try_for_each(|key| given.read_into(values, &[*key]))
     }
 
@@ -189,7 +197,7 @@ impl Catalog {
             |family: &dyn Family| has(family.keys()) || keys::density_key(family).is_some_and(|own| own.name == key);
         let owners: Vec<&str> = protocols
             .chain(self.families.iter().filter(|family| takes(&***family)).map(|family| family.name()))
-            .chain(Tailored::ALL.into_iter().filter(|family| has(family.keys())).map(|family| family.name()))
+            .chain(AdversarialFamily::ALL.into_iter().filter(|family| has(family.keys())).map(|family| family.name()))
             .collect();
         let scope = match key {
             "flush_cost" => "flush = \"charged\"".to_owned(),
@@ -197,7 +205,7 @@ impl Catalog {
             "topology" if self.is_stock(&keys::TOPOLOGY) => {
                 format!("{}, and a family with `padding`", owners.join(", "))
             }
-            "against_keys" if owners.is_empty() => Tailored::ALL.map(Tailored::name).join(", "),
+            "against_keys" if owners.is_empty() => AdversarialFamily::ALL.map(AdversarialFamily::name).join(", "),
             "padding" if owners.is_empty() => "the families that read no plan, and deep-necklace".to_owned(),
             "base_m" if owners.is_empty() => "a family that takes m, with `padding`".to_owned(),
             "base_delta" if owners.is_empty() => "a family that takes delta, with `padding`".to_owned(),
@@ -213,7 +221,7 @@ impl Catalog {
     }
 
     /// Refuses a key that had no effect.
-    pub fn check_all_read(&self, given: &Given) -> Result<()> {
+    pub fn check_all_read(&self, given: &GivenKeys) -> Result<()> {
         given.unread().map_or(Ok(()), |name| Err(Error::Input(self.scope_of(name))))
     }
 

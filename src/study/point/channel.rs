@@ -1,6 +1,6 @@
 //! One run on the multi-set channel: from its keys and a seed to its row.
 
-use super::Given;
+use super::GivenKeys;
 use crate::base::bits::Kernel;
 use crate::base::count::Count;
 use crate::base::error::{Error, Result, refuse};
@@ -13,6 +13,7 @@ use crate::study::row::{ChannelRun, Row, Status};
 const MAX_LABELS: u64 = 1 << 60;
 const MAX_PROCESSORS: u64 = 1 << 16;
 
+/// An experiment on the multi-set channel, with its keys checked.
 #[derive(Clone)]
 pub(super) struct MultiSet {
     pub instance: Instance,
@@ -22,9 +23,10 @@ pub(super) struct MultiSet {
 }
 
 impl MultiSet {
-    pub fn new(given: &mut Given) -> Result<Self> {
+    pub fn new(given: &mut GivenKeys) -> Result<Self> {
         given.take(&FAMILY);
-        let (mut sizes, mut keys) = (Values::default(), Values::default());
+        let mut sizes = Values::default();
+        let mut keys = Values::default();
         given.read_into(&mut sizes, &[METHOD, N, K])?;
         given.read_into(&mut keys, &[R, COPIES, PROCESSORS])?;
         let within = |values: &Values, key: &Key, default: Option<u64>, most: u64, limit: &str| {
@@ -37,7 +39,8 @@ impl MultiSet {
         let labels = within(&sizes, &N, None, MAX_LABELS, "2^60")?;
         sizes.sizes.n = Some(labels);
         let k = within(&sizes, &K, None, labels.saturating_u64().min(MAX_PROCESSORS), "min(n, 2^16)")?;
-        (keys.sizes.n, keys.sizes.k) = (Some(labels), Some(k));
+        keys.sizes.n = Some(labels);
+        keys.sizes.k = Some(k);
         let r = within(&keys, &R, None, k.saturating_u64(), "k")?;
         keys.sizes.r = Some(r);
         let copies = within(&keys, &COPIES, Some(1), k.saturating_u64(), "k")?;
@@ -68,7 +71,8 @@ impl MultiSet {
 
     pub fn run(&self, seed: u64, kernel: Kernel, limits: &Limits) -> Row {
         let Instance { k, r, .. } = self.instance;
-        let (instance, method) = (self.instance, self.method);
+        let instance = self.instance;
+        let method = self.method;
         let (status, last) = match limits.in_time(move || instance.simulate(method, seed, kernel)) {
             Ok(last) => (if last.is_some() { Status::Ok } else { Status::Incomplete }, last),
             Err(halt) => (halt.status(), None),

@@ -3,7 +3,7 @@
 //! The estimates admit runs to memory, and are where a [`Forecast`](crate::study::sweep::Forecast) starts.
 //! They are the same on every machine, and never touch a result.
 
-use super::{Source, weight};
+use super::{GraphSource, weight};
 use crate::base::error::{Result, refuse};
 use crate::engine::mmac::Instance;
 use crate::engine::{fast, reference};
@@ -11,6 +11,7 @@ use crate::model::plan::{Plan, Program};
 use crate::model::protocol::Setting;
 use crate::study::machine::shortfall;
 
+/// Estimates of the time and the memory that one run takes.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Cost {
     /// Nanoseconds on one core of a recent CPU, for a typical graph. A ring can take a hundred times as long.
@@ -25,12 +26,12 @@ pub(crate) struct Cost {
 
 impl Cost {
     /// For building and exporting a graph alone.
-    pub fn of_graph(source: &Source) -> Self {
+    pub fn of_graph(source: &GraphSource) -> Self {
         let memory = 100 * source.n + 48 * source.m;
         Self { nanos: 50 * source.m, weight: 0, fixed_memory: memory, memory }
     }
 
-    pub fn of_gossip(source: &Source, setting: &Setting, plan: &Plan, uses_reference: bool) -> Self {
+    pub fn of_gossip(source: &GraphSource, setting: &Setting, plan: &Plan, uses_reference: bool) -> Self {
         let (n, m) = (source.n, source.m);
         let matrix = if uses_reference { reference::base_memory(n) } else { 0 };
         let table = plan
@@ -40,7 +41,8 @@ impl Cost {
         let fixed_memory = (16 * (n + m)).saturating_add(matrix);
         let memory = fixed_memory.saturating_add(table).saturating_add(fast::base_memory(n, m));
 
-        let (nodes, arcs) = (n as f64, m as f64);
+        let nodes = n as f64;
+        let arcs = m as f64;
         // Past the cache, each step of a search costs more.
         let search = (40.0 * nodes + 5.0 * arcs) * (1.0 + libm::log2(1.0 + arcs / 1e5));
         // A graph that is built against a protocol makes it run through many frames.

@@ -1,6 +1,6 @@
 //! `protocol = "all"`: every protocol that can run with the other keys.
 
-use super::{Catalog, Given, Point, Resolver};
+use super::{Catalog, GivenKeys, Point, Resolver};
 use crate::base::error::{Error, Result};
 use crate::base::keys::Kind;
 use crate::model::task::{TASK, Task};
@@ -34,9 +34,12 @@ pub(crate) enum Entrant {
 
 impl Resolver<'_> {
     /// Like [`Self::point`], but only a fault that no other protocol would mend is an error.
-    pub fn entrant(&mut self, given: &mut Given) -> Result<Entrant> {
+    pub fn entrant(&mut self, given: &mut GivenKeys) -> Result<Entrant> {
         let name = given.text(&PROTOCOL).unwrap_or_default().to_owned();
-        let task = given.text(&TASK).filter(|_| self.catalog.has_tasks()).unwrap_or(Task::Gossip.name());
+        let task = match given.text(&TASK) {
+            Some(task) if self.catalog.has_tasks() => task,
+            _ => Task::Gossip.name(),
+        };
         let task = Task::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(task.trim()));
         let is_related = match given.text(&FAMILY).is_some_and(|family| family.trim().eq_ignore_ascii_case(MMAC)) {
             true => on_channel().contains(&name.as_str()),

@@ -9,14 +9,14 @@ use crate::study::keys::{DELTA, M, N, find_key};
 
 /// Keys as they were typed. It remembers which were read, so that none is ignored unnoticed.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Given {
+pub(crate) struct GivenKeys {
     texts: BTreeMap<&'static str, String>,
     read: BTreeSet<&'static str>,
     /// Those that are a config's defaults, and not the series' own.
     inherited: BTreeSet<&'static str>,
 }
 
-impl Given {
+impl GivenKeys {
     pub fn set(&mut self, key: &Key, text: impl Into<String>) {
         self.texts.insert(key.name, text.into());
     }

@@ -1,34 +1,34 @@
 //! A point: one value for every key, checked. With a seed it is a run.
 
+mod adversarial;
 pub(crate) mod calculation;
 mod catalog;
 mod channel;
 mod cost;
 mod every;
 mod given;
-mod gossip;
-pub(crate) mod hunt;
+mod graph_experiment;
 mod resolver;
 mod smallest;
 mod source;
 mod status;
-mod tailored;
 mod targets;
 pub(crate) mod warnings;
 mod weight;
+pub(crate) mod worst_case;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use adversarial::AdversarialFamily;
 pub(crate) use catalog::{Catalog, distinct};
 pub(crate) use cost::Cost;
 pub(crate) use every::Entrant;
-pub(crate) use given::Given;
-pub(crate) use gossip::Gossip;
+pub(crate) use given::GivenKeys;
+pub(crate) use graph_experiment::GraphExperiment;
 pub(crate) use resolver::Resolver;
 pub(crate) use smallest::Smallest;
-pub(crate) use source::{Source, Unbuilt, check_sizes};
-pub(crate) use tailored::Tailored;
+pub(crate) use source::{BuildError, GraphSource, check_sizes};
 
 use super::keys;
 use super::row::Row;
@@ -42,6 +42,7 @@ use crate::model::protocol::FLUSH;
 use channel::MultiSet;
 use given::params;
 
+/// One combination of keys in a study. With a seed it is a run.
 #[derive(Clone)]
 pub(crate) struct Point {
     pub series: String,
@@ -50,34 +51,35 @@ pub(crate) struct Point {
     pub estimate: Cost,
 }
 
+/// What a point simulates.
 #[derive(Clone)]
 enum Experiment {
-    Gossip(Box<Gossip>),
+    OnGraph(Box<GraphExperiment>),
     MultiSet(Box<MultiSet>),
 }
 
 impl Point {
-    pub fn gossip(&self) -> Option<&Gossip> {
+    pub fn on_graph(&self) -> Option<&GraphExperiment> {
         match &self.experiment {
-            Experiment::Gossip(gossip) => Some(gossip),
+            Experiment::OnGraph(gossip) => Some(gossip),
             Experiment::MultiSet(_) => None,
         }
     }
 
     pub fn protocol(&self) -> &str {
         match &self.experiment {
-            Experiment::Gossip(gossip) => gossip.protocol.name(),
+            Experiment::OnGraph(gossip) => gossip.protocol.name(),
             Experiment::MultiSet(channel) => channel.protocol(),
         }
     }
 
     pub fn family(&self) -> &str {
-        self.gossip().map_or(keys::MMAC, |gossip| gossip.source.family())
+        self.on_graph().map_or(keys::MMAC, |gossip| gossip.source.family())
     }
 
     pub fn params(&self) -> String {
         match &self.experiment {
-            Experiment::Gossip(gossip) => params([&gossip.source.keys, &gossip.keys]),
+            Experiment::OnGraph(gossip) => params([&gossip.source.keys, &gossip.keys]),
             Experiment::MultiSet(channel) => params([&channel.keys]),
         }
     }
@@ -85,9 +87,9 @@ impl Point {
     /// For messages.
     pub fn describe(&self) -> String {
         let sizes = match &self.experiment {
-            Experiment::Gossip(gossip) => {
-                let Gossip { source, keys, .. } = &**gossip;
-                let degree = source.delta.filter(|_| source.file().is_none());
+            Experiment::OnGraph(gossip) => {
+                let GraphExperiment { source, keys, .. } = &**gossip;
+                let degree = if source.file().is_some() { None } else { source.delta };
                 let density = degree.map_or_else(|| format!("m={}", source.m), |delta| format!("delta={delta}"));
                 let flush = if keys.has(&FLUSH) { format!(" flush={}", keys.choice(&FLUSH)) } else { String::new() };
                 format!("n={} {density}{flush}", source.n)
@@ -101,8 +103,8 @@ impl Point {
     /// Stored runs are found by it, so its spelling is part of the format.
     pub(super) fn identity(&self, is_registered: bool) -> String {
         match &self.experiment {
-            Experiment::Gossip(gossip) => {
-                let Gossip { protocol, source, keys, uses_reference, audit, .. } = &**gossip;
+            Experiment::OnGraph(gossip) => {
+                let GraphExperiment { protocol, source, keys, uses_reference, audit, .. } = &**gossip;
                 let how = [(uses_reference, " reference"), (audit, " audit")]
                     .map(|(&is_on, word)| if is_on { word } else { "" });
                 let source = source.identity(is_registered);
@@ -115,7 +117,7 @@ impl Point {
     /// Builds the graph of `seed` once for all `points`, which must have the same graphs, and returns it.
     /// There is none on a channel, or if it meets a limit. Their runs then meet that too, and say so.
     pub fn share_graph(points: &mut [Self], seed: u64, kernel: Kernel, limits: &Limits) -> Result<Option<Arc<Graph>>> {
-        let Some(first) = points.first().and_then(Self::gossip) else { return Ok(None) };
+        let Some(first) = points.first().and_then(Self::on_graph) else { return Ok(None) };
         let memory = points[0].estimate.fixed_memory as usize;
         let built = fault::contain(|| {
             limits.take(memory)?;
@@ -125,11 +127,11 @@ impl Point {
         });
         let built = match built? {
             Ok(built) => built,
-            Err(Unbuilt::Halted(_)) => return Ok(None),
-            Err(Unbuilt::Failed(error)) => return Err(error),
+            Err(BuildError::Halted(_)) => return Ok(None),
+            Err(BuildError::Failed(error)) => return Err(error),
         };
         for point in points {
-            if let Experiment::Gossip(gossip) = &mut point.experiment {
+            if let Experiment::OnGraph(gossip) = &mut point.experiment {
                 gossip.source.ready = Some((seed, built.clone()));
             }
         }
@@ -142,7 +144,7 @@ impl Point {
             .take(self.estimate.fixed_memory as usize)
             .map_err(|_| Error::Failed("it does not fit in memory".to_owned()))?;
         let (row, audit) = fault::contain(|| match &self.experiment {
-            Experiment::Gossip(gossip) => gossip.run(seed, kernel, limits),
+            Experiment::OnGraph(gossip) => gossip.run(seed, kernel, limits),
             Experiment::MultiSet(channel) => Ok((channel.run(seed, kernel, limits), None)),
         })??;
         Ok((self.named(row), audit))
@@ -151,7 +153,7 @@ impl Point {
     /// What its rows have in common, as far as that is known before a run.
     pub(super) fn blank_row(&self) -> Row {
         self.named(match &self.experiment {
-            Experiment::Gossip(gossip) => gossip.blank_row(1),
+            Experiment::OnGraph(gossip) => gossip.blank_row(1),
             Experiment::MultiSet(channel) => channel.blank_row(1),
         })
     }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::channel::MultiSet;
-use super::source::file::Files;
+use super::source::file::GraphFiles;
 use super::source::read_sizes;
 use super::targets::{read_target, read_task};
-use super::{Catalog, Cost, Experiment, Given, Gossip, Point, Source, warnings};
+use super::{Catalog, Cost, Experiment, GivenKeys, GraphExperiment, GraphSource, Point, warnings};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::fault;
 use crate::base::keys::{Sizes, Values};
@@ -24,18 +24,18 @@ use crate::worst::Target;
 /// Turns keys into points.
 pub(crate) struct Resolver<'a> {
     pub catalog: &'a Catalog,
-    pub(super) files: Files,
+    pub(super) files: GraphFiles,
 }
 
 impl<'a> Resolver<'a> {
     /// Graph files are looked for from `folder`.
     pub fn new(catalog: &'a Catalog, folder: &Path) -> Self {
-        Self { catalog, files: Files::new(folder) }
+        Self { catalog, files: GraphFiles::new(folder) }
     }
 
     /// The key `graph` stands for this one, and names no file.
     pub fn on_graph(catalog: &'a Catalog, graph: Graph) -> Self {
-        Self { catalog, files: Files::of_graph(graph) }
+        Self { catalog, files: GraphFiles::of_graph(graph) }
     }
 
     /// With so many bytes for all graph files, and for reading them.
@@ -44,19 +44,19 @@ impl<'a> Resolver<'a> {
         self
     }
 
-    pub fn source(&mut self, given: &mut Given) -> Result<Source> {
+    pub fn source(&mut self, given: &mut GivenKeys) -> Result<GraphSource> {
         self.files.timeout = given.text(&TIMEOUT).and_then(|text| duration(text).ok());
-        Source::new(self.catalog, &mut self.files, given)
+        GraphSource::new(self.catalog, &mut self.files, given)
     }
 
     /// The task on the graphs of `source`, where there is no protocol to run.
-    pub fn task(&self, given: &mut Given, source: &Source) -> Result<Task> {
+    pub fn task(&self, given: &mut GivenKeys, source: &GraphSource) -> Result<Task> {
         let mut keys = Values::default().at(Sizes::of_graph(source.n, source.m, source.delta));
         read_task(self.catalog, given, &mut keys)?;
         Task::of(&keys)
     }
 
-    fn protocol(&self, given: &mut Given) -> Result<Target> {
+    fn protocol(&self, given: &mut GivenKeys) -> Result<Target> {
         let name = given
             .take(&PROTOCOL)
             .ok_or_else(|| Error::input("`protocol` is missing; `harness list` names them all"))?;
@@ -64,7 +64,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// A protocol at sizes that need not be small enough to simulate. Given Δ alone, the graph is regular.
-    pub fn setting(&self, given: &mut Given) -> Result<(Arc<dyn Protocol>, Setting)> {
+    pub fn setting(&self, given: &mut GivenKeys) -> Result<(Arc<dyn Protocol>, Setting)> {
         let Target { protocol, keys } = self.protocol(given)?;
         let mut sizes = read_sizes(given, &[N, M, DELTA], keys.choice(&TASK) != Task::Gossip.name())?;
         let regular_m = sizes.n.zip(sizes.delta).map(|(n, delta)| n * delta);
@@ -73,13 +73,13 @@ impl<'a> Resolver<'a> {
     }
 
     /// The point of a single run, whose timeout covers reading its graph file too.
-    pub fn single_point(&mut self, given: &mut Given) -> Result<Point> {
+    pub fn single_point(&mut self, given: &mut GivenKeys) -> Result<Point> {
         let started = Instant::now();
         let point = self.point(given)?;
         Ok(Point { timeout: point.timeout.map(|timeout| timeout.saturating_sub(started.elapsed())), ..point })
     }
 
-    pub fn point(&mut self, given: &mut Given) -> Result<Point> {
+    pub fn point(&mut self, given: &mut GivenKeys) -> Result<Point> {
         let is_channel = given.text(&FAMILY).is_some_and(|family| family.trim().eq_ignore_ascii_case(keys::MMAC));
         let (experiment, estimate, name) = if is_channel {
             let channel = MultiSet::new(given)?;
@@ -88,14 +88,14 @@ impl<'a> Resolver<'a> {
         } else {
             let (gossip, estimate) = self.gossip(given)?;
             let name = gossip.source.default_name();
-            (Experiment::Gossip(Box::new(gossip)), estimate, name)
+            (Experiment::OnGraph(Box::new(gossip)), estimate, name)
         };
         let timeout =
             given.take(&TIMEOUT).map(|text| duration(&text).map_err(|error| error.at(TIMEOUT.name))).transpose()?;
         Ok(Point { series: given.take(&NAME).unwrap_or(name), experiment, timeout, estimate })
     }
 
-    fn gossip(&mut self, given: &mut Given) -> Result<(Gossip, Cost)> {
+    fn gossip(&mut self, given: &mut GivenKeys) -> Result<(GraphExperiment, Cost)> {
         let target = self.protocol(given)?;
         let source = self.source(given)?;
         let mut how = Values::default();
@@ -108,7 +108,8 @@ impl<'a> Resolver<'a> {
         })?;
         // For the estimate, Δ may be a guess.
         let sizes = Sizes::of_graph(source.n, source.m, source.delta.or(Some(source.m.div_ceil(source.n))));
-        let (setting, task) = (Setting::new(target.keys.at(sizes), 1, false)?, target.task(sizes)?);
+        let setting = Setting::new(target.keys.at(sizes), 1, false)?;
+        let task = target.task(sizes)?;
         warnings::of_other_id(&source, task);
         check_topology(&target, &source, self.catalog.is_registered("", source.family()))?;
         // A plan that panics does so again in its runs, and spoils only those.
@@ -121,14 +122,22 @@ impl<'a> Resolver<'a> {
         let ignores_seed = source.ignores_seed() && has_fixed_labels && !protocol.uses_seed();
         let names_task = self.catalog.has_tasks() && given.has(&TASK);
         Ok((
-            Gossip { protocol, source, keys, uses_reference, audit: how.switch(&AUDIT), names_task, ignores_seed },
+            GraphExperiment {
+                protocol,
+                source,
+                keys,
+                uses_reference,
+                audit: how.switch(&AUDIT),
+                names_task,
+                ignores_seed,
+            },
             estimate,
         ))
     }
 }
 
 /// Refuses graphs that the protocol is not meant for, as far as that shows before they are built.
-fn check_topology(target: &Target, source: &Source, is_own_family: bool) -> Result<()> {
+fn check_topology(target: &Target, source: &GraphSource, is_own_family: bool) -> Result<()> {
     let needed = target.protocol.topology();
     let Some(built) = source.topology() else {
         let is_one_way = source.file().is_some_and(|file| !file.graph.is_strongly_connected());

@@ -6,17 +6,18 @@
 //! shrink the first counterexample
 //! ```
 
-use super::hunt::{Hunt, usual_tries};
+use super::worst_case::{WorstCaseQuery, usual_tries};
 use crate::base::error::Result;
 use crate::base::fault;
-use crate::worst::search::{MOST_NODES, Search, Tried};
+use crate::worst::search::{MOST_NODES, Search, SimulatedGraph};
 
 /// Unless it is told, each climb has this part of a whole search's tries, since there are many.
 const PART_OF_TRIES: u64 = 4;
 
+/// The result of a search for the smallest counterexample.
 pub(crate) struct Smallest {
     /// The counterexample, or else the graph that came nearest to being one.
-    pub tried: Tried,
+    pub tried: SimulatedGraph,
     /// Every graph on up to so many nodes was tried, and none with fewer nodes or arcs than `tried` is a counterexample.
     pub exhausted: usize,
     /// The sizes at which the protocol or its keys could not run, each with the reason.
@@ -25,18 +26,20 @@ pub(crate) struct Smallest {
     pub unjammed: String,
 }
 
-impl Hunt {
+impl WorstCaseQuery {
     /// Each climb has so many `tries`.
     pub fn smallest(&self, search: &Search, tries: Option<u64>) -> Result<Smallest> {
-        let tries_from = |start: &Tried| tries.unwrap_or(usual_tries(start) / PART_OF_TRIES);
-        let (mut nearest, mut passed_over, mut unjammed) = (None::<Tried>, Vec::new(), String::new());
+        let tries_from = |start: &SimulatedGraph| tries.unwrap_or(usual_tries(start) / PART_OF_TRIES);
+        let mut nearest = None::<SimulatedGraph>;
+        let mut passed_over = Vec::new();
+        let mut unjammed = String::new();
         let larger = std::iter::successors(Some(MOST_NODES + 1), |n| Some(n + n / 3)).take_while(|&n| n < self.n);
         // A start of the user's own is shrunk, and no other is sought.
-        let larger = larger.filter(|_| !self.has_own_start());
+        let larger = if self.has_own_start() { Vec::new() } else { larger.collect() };
         let mut sizes: Vec<usize> = (2..=MOST_NODES.min(self.n)).chain(larger).chain([self.n]).collect();
         sizes.dedup();
         for n in sizes {
-            let mut best_on_n = || -> Result<Option<Tried>> {
+            let mut best_on_n = || -> Result<Option<SimulatedGraph>> {
                 let smaller = (n < self.n).then(|| self.on_nodes(n)).transpose()?;
                 if n <= MOST_NODES {
                     return search.exhaust(n);
@@ -50,7 +53,7 @@ impl Hunt {
                 Err(error) if n < self.n => passed_over.push((n, error.to_string())),
                 Err(error) => return Err(error),
             }
-            if nearest.as_ref().is_some_and(Tried::is_counterexample) {
+            if nearest.as_ref().is_some_and(SimulatedGraph::is_counterexample) {
                 break;
             }
         }

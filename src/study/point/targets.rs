@@ -1,7 +1,7 @@
 //! Reads the protocol that a run uses, and the one that its graph is built against.
 
 use super::given::params;
-use super::{Catalog, Given};
+use super::{Catalog, GivenKeys};
 use crate::base::error::Result;
 use crate::base::keys::{Key, Value, Values};
 use crate::model::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
@@ -10,7 +10,7 @@ use crate::study::keys::{AGAINST, AGAINST_KEYS, PROTOCOL};
 use crate::worst::Target;
 
 /// The protocol `name`, with the keys of the model and its own.
-pub(super) fn read_target(catalog: &Catalog, name: &str, key: &Key, given: &mut Given) -> Result<Target> {
+pub(super) fn read_target(catalog: &Catalog, name: &str, key: &Key, given: &mut GivenKeys) -> Result<Target> {
     let protocol = catalog.protocol(name).map_err(|error| error.at(key.name))?.clone();
     let mut keys = read_model(catalog, given)?;
     given.read_into(&mut keys, protocol.keys())?;
@@ -18,7 +18,7 @@ pub(super) fn read_target(catalog: &Catalog, name: &str, key: &Key, given: &mut 
 }
 
 /// The keys of the model and of the task, which are the same for every protocol of a run.
-fn read_model(catalog: &Catalog, given: &mut Given) -> Result<Values> {
+fn read_model(catalog: &Catalog, given: &mut GivenKeys) -> Result<Values> {
     let mut keys = Values::default();
     given.read_into(&mut keys, &[FLUSH, DUPLEX, LABEL_RANGE])?;
     match keys.choice(&FLUSH) {
@@ -31,7 +31,7 @@ fn read_model(catalog: &Catalog, given: &mut Given) -> Result<Values> {
 }
 
 /// Adds the task to `keys`, and its source or sink. Returns whether it is another than gossip.
-pub(super) fn read_task(catalog: &Catalog, given: &mut Given, keys: &mut Values) -> Result<bool> {
+pub(super) fn read_task(catalog: &Catalog, given: &mut GivenKeys, keys: &mut Values) -> Result<bool> {
     if catalog.has_tasks() {
         given.read_into(keys, &[TASK])?;
     }
@@ -49,7 +49,7 @@ pub(super) fn read_task(catalog: &Catalog, given: &mut Given, keys: &mut Values)
 /// Unless that is the run's, with the run's keys, its name and keys join the graph's `keys`, and the run's own comes second.
 pub(super) fn read_against(
     catalog: &Catalog,
-    given: &mut Given,
+    given: &mut GivenKeys,
     keys: &mut Values,
 ) -> Result<(Target, Option<Target>)> {
     let run = given.was_read(PROTOCOL.name).then(|| given.take(&PROTOCOL)).flatten();
@@ -60,7 +60,8 @@ pub(super) fn read_against(
     let target = match catalog.is_stock(&AGAINST_KEYS).then(|| given.take(&AGAINST_KEYS)).flatten() {
         Some(text) => {
             let protocol = catalog.protocol(&name).map_err(|error| error.at(key.name))?.clone();
-            let (mut own, mut own_keys) = (Given::default(), Values::default());
+            let mut own = GivenKeys::default();
+            let mut own_keys = Values::default();
             let read =
                 own.set_params(protocol.keys(), &text).and_then(|()| own.read_into(&mut own_keys, protocol.keys()));
             read.map_err(|error| error.at(AGAINST_KEYS.name))?;

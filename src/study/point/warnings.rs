@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
-use super::{Point, Source, Tailored};
+use super::{AdversarialFamily, GraphSource, Point};
 use crate::base::console;
 use crate::model::plan::{Plan, Program};
 use crate::model::protocol::Setting;
@@ -11,22 +11,23 @@ use crate::model::task::{SINK, SOURCE, Task};
 use crate::worst::{self, REHEARSE};
 
 /// A label is easily taken for an id, where a file numbers its nodes otherwise.
-pub(super) fn of_other_id(source: &Source, task: Task) {
+pub(super) fn of_other_id(source: &GraphSource, task: Task) {
     let (key, label) = match task {
         Task::Gossip => return,
         Task::Broadcast { source } => (SOURCE.name, source),
         Task::Gather { sink } => (SINK.name, sink),
     };
-    let id = source.file().filter(|_| source.labels() == "given").map(|file| file.ids.of(label));
-    if let Some(id) = id.filter(|id| id.parse::<u64>().is_ok_and(|id| id != u64::from(label))) {
+    let Some(id) = source.file().map(|file| file.ids.of(label)) else { return };
+    if source.labels() == "given" && id.parse::<u64>().is_ok_and(|id| id != u64::from(label)) {
         warn_once(key, &format!("{key} = {label} is a label, which is the node `{id}` of the file"));
     }
 }
 
 /// A family that is made to be hard may not be for this run.
-pub(super) fn of_mismatch(source: &Source, protocol: &str, setting: &Setting, plan: &Plan) {
+pub(super) fn of_mismatch(source: &GraphSource, protocol: &str, setting: &Setting, plan: &Plan) {
     let family = source.family();
-    let is_deep = [Tailored::DeepPath, Tailored::DeepNecklace].iter().any(|deep| deep.name() == family);
+    let is_deep =
+        [AdversarialFamily::DeepPath, AdversarialFamily::DeepNecklace].iter().any(|deep| deep.name() == family);
     let is_blind = is_deep && source.target().is_some() && !source.keys.switch(&REHEARSE);
     if is_blind && source.against().is_none() && plan.programs().any(Program::depends_on_senders) {
         let warning = format!(
@@ -49,9 +50,13 @@ pub(crate) fn seen_coins(protocol: &str, has_graph_seed: bool) -> String {
 impl Point {
     /// Warns if its graph is built against the very coins of a run. `is_seed` says which seeds are run.
     pub fn warn_of_seen_coins(&self, is_seed: impl Fn(u64) -> bool) {
-        let Some(gossip) = self.gossip() else { return };
-        let (source, protocol) = (&gossip.source, self.protocol());
-        let Some(against) = source.target().filter(|_| source.graph_seed.is_none_or(is_seed)) else { return };
+        let Some(gossip) = self.on_graph() else { return };
+        let source = &gossip.source;
+        let protocol = self.protocol();
+        let Some(against) = source.target() else { return };
+        if !source.graph_seed.is_none_or(is_seed) {
+            return;
+        }
         // Looking for coins takes some time, and sizes do not change the answer.
         if is_first(format!("coins of {protocol} {}", self.params()))
             && gossip.target().has_coins(source.n, source.m)

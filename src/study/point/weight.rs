@@ -3,7 +3,7 @@
 //! They are part of the stored format, so that shards made by different versions fit together. Never tune them:
 //! a better guess at a run's time belongs in [`Cost`](super::Cost).
 
-use super::Source;
+use super::GraphSource;
 use crate::engine::mmac::Instance;
 use crate::model::plan::{Plan, Program};
 
@@ -12,8 +12,9 @@ const LIGHT: [&str; 6] = ["random", "gnp", "power-law", "star", "complete", "hub
 /// Families that weigh by the frames that they force.
 const JAMMED: [&str; 4] = ["jammed-path", "jammed-layers", "deep-path", "hardest"];
 
-pub(super) fn of_gossip(source: &Source, plan: &Plan, uses_reference: bool) -> u64 {
-    let (nodes, arcs) = (source.n as f64, source.m as f64);
+pub(super) fn of_gossip(source: &GraphSource, plan: &Plan, uses_reference: bool) -> u64 {
+    let nodes = source.n as f64;
+    let arcs = source.m as f64;
     if uses_reference {
         return (20.0 * nodes * nodes * arcs) as u64;
     }

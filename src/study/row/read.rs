@@ -59,7 +59,8 @@ pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
     let numbers = records.iter().flat_map(|record| numeric.clone().map(|column| record.cell(column)));
     let notation = Notation::infer(numbers, header.body.delimiter);
 
-    let (mut rounded, mut errors) = (Oddities::default(), Oddities::default());
+    let mut rounded = Oddities::default();
+    let mut errors = Oddities::default();
     let rows = records.iter().map(|record| {
         Cells { record, columns: &columns, notation, rounded: &mut rounded, errors: &mut errors }
             .row()
@@ -166,7 +167,7 @@ fn find_header(text: &str) -> Result<Header<'_>> {
     }
     let needs = format!("a result file has a header with the columns {}", REQUIRED.join(", "));
     let is_similar = |header: &Header| COLUMNS.iter().filter_map(|name| header.column(name)).count() >= 2;
-    if let Some((header, name)) = Header::find(text, |header| lacking(header).filter(|_| is_similar(header))) {
+    if let Some((header, name)) = Header::find(text, |header| if is_similar(header) { lacking(header) } else { None }) {
         refuse!("line {}: there is no column `{name}`; {needs}", header.row.line);
     }
     match numbered_lines(text).find(|(_, line)| !line.is_empty()) {
@@ -208,7 +209,8 @@ struct Cells<'a> {
 impl<'a> Cells<'a> {
     fn row(mut self) -> Result<Row> {
         let task = self.filled("task").map(keyword);
-        let (gossip_rounds, rounds) = (self.count("gossip_rounds")?, self.count("rounds")?);
+        let gossip_rounds = self.count("gossip_rounds")?;
+        let rounds = self.count("rounds")?;
         let is_gossip = task.as_ref().is_none_or(|task| task == "gossip");
         if !is_gossip && gossip_rounds.is_some() {
             refuse!(

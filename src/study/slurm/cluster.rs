@@ -40,7 +40,8 @@ impl ArrayLimits {
 
 /// The ids of the jobs that were submitted from `folder` and are still pending or running.
 pub(super) fn queued_jobs(folder: &Path) -> Result<Vec<String>> {
-    let (script, record) = (folder.join("queued.sh"), folder.join("jobs"));
+    let script = folder.join("queued.sh");
+    let record = folder.join("jobs");
     if !script.exists() || !record.exists() {
         return Ok(Vec::new());
     }

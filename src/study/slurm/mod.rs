@@ -63,8 +63,10 @@ pub(crate) fn prepare(
     let memory = resources.memory.filter(|&memory| memory > 0).map_or(u64::MAX, |memory| memory / 5 * 4);
     let machine = Machine::elsewhere(resources.cpus.unwrap_or(1), memory);
     let folder = files::beside(&out, ".slurm");
-    let (copies, queued) = (folder.join("submitted"), cluster::queued_jobs(&folder)?);
-    let (mark_file, mark) = (copies.join("mark"), short_hash(format!("{shards} {:?} {}", study.entries, study.text)));
+    let copies = folder.join("submitted");
+    let queued = cluster::queued_jobs(&folder)?;
+    let mark_file = copies.join("mark");
+    let mark = short_hash(format!("{shards} {:?} {}", study.entries, study.text));
     let copied_program = copies.join("bin").join(program.file_name().unwrap_or_default());
 
     let unfinished = if queued.is_empty() {
@@ -146,7 +148,8 @@ fn deal(study: &Study, out: &Path, folder: &Path, count: usize, machine: &Machin
 /// Writes a script unless it would come out as it did last time, in which case the user's edits stay.
 fn save_script(path: &Path, text: &str) -> Result<()> {
     let original = files::beside(path, ".orig");
-    let (current, last) = (files::read_if_present(path)?, files::read_if_present(&original)?);
+    let current = files::read_if_present(path)?;
+    let last = files::read_if_present(&original)?;
     if current == last || current.is_empty() {
         files::replace(path, text.as_bytes())?;
     } else if last == text.as_bytes() {

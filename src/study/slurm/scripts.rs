@@ -71,7 +71,8 @@ exec {harness} sweep {config} \
     }
 
     pub fn submit(&self, unfinished: &[usize]) -> String {
-        let (ArrayLimits { size, tasks }, mut arrays) = (self.limits, String::new());
+        let ArrayLimits { size, tasks } = self.limits;
+        let mut arrays = String::new();
         for batch in unfinished.chunk_by(|a, b| a / size == b / size).flat_map(|batch| batch.chunks(tasks)) {
             let offset = batch[0] / size * size;
             let _ = writeln!(arrays, "submit_array {} {offset}", index_list(batch, offset));

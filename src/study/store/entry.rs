@@ -64,25 +64,25 @@ fn binary_hash() -> &'static str {
 
 impl Entry {
     pub fn new(catalog: &Catalog, point: &Point, seeds: Seeds) -> Self {
-        let is_registered = [Some(point.protocol()), point.gossip().and_then(|gossip| gossip.source.against())]
+        let is_registered = [Some(point.protocol()), point.on_graph().and_then(|gossip| gossip.source.against())]
             .into_iter()
             .flatten()
             .any(|protocol| catalog.is_registered(protocol, point.family()));
         let build = if is_registered { binary_hash() } else { "" };
         let id = short_hash(format!("{RESULTS_VERSION} {build} {}", point.identity(is_registered)));
-        let is_hardest = point.gossip().is_some_and(|gossip| gossip.source.hardest().is_some());
+        let is_hardest = point.on_graph().is_some_and(|gossip| gossip.source.hardest().is_some());
         Self {
             series: point.series.clone(),
             point: point.describe(),
             params: point.params(),
             seeds,
-            is_channel: point.gossip().is_none(),
+            is_channel: point.on_graph().is_none(),
             is_hardest,
             names_unjammed: is_hardest,
             varied: Varied::default(),
-            names_task: point.gossip().is_some_and(|gossip| gossip.names_task),
-            is_audited: point.gossip().is_some_and(|gossip| gossip.audit),
-            ignores_seed: point.gossip().is_some_and(|gossip| gossip.ignores_seed),
+            names_task: point.on_graph().is_some_and(|gossip| gossip.names_task),
+            is_audited: point.on_graph().is_some_and(|gossip| gossip.audit),
+            ignores_seed: point.on_graph().is_some_and(|gossip| gossip.ignores_seed),
             is_left_to_another: false,
             id,
         }
@@ -168,7 +168,8 @@ impl Records {
 impl Record {
     /// The same run under another `seed`, which took no time.
     pub fn for_seed(&self, seed: u64) -> Self {
-        let (row, same_as_seed) = (Row { seed, ..self.row.clone() }, self.same_as_seed.or(Some(self.row.seed)));
+        let row = Row { seed, ..self.row.clone() };
+        let same_as_seed = self.same_as_seed.or(Some(self.row.seed));
         Self { row, seconds: 0.0, same_as_seed, ..self.clone() }
     }
 

@@ -54,8 +54,10 @@ impl Store {
 
     fn start_again(&mut self) -> Result<()> {
         self.records = Records::default();
-        let (journal, meta) = (journal::path(&self.csv), meta::path(&self.csv));
-        let (runs, about) = (self.journal.contents()?, files::read_if_present(&meta)?);
+        let journal = journal::path(&self.csv);
+        let meta = meta::path(&self.csv);
+        let runs = self.journal.contents()?;
+        let about = files::read_if_present(&meta)?;
         if !self.found.is_empty() || lines(&runs).count() > 1 {
             let suffix = files::back_up_together(&[(&self.csv, &self.found), (&journal, &runs), (&meta, &about)])?;
             let backup = files::beside(&self.csv, &suffix);
@@ -145,7 +147,8 @@ fn starts_like(bytes: &[u8], mark: &[u8]) -> bool {
 /// Refuses an output that cannot be written or is someone else's. The journal is checked as it is read.
 pub(crate) fn check_own(csv: &Path) -> Result<()> {
     [csv, &journal::path(csv), &meta::path(csv)].into_iter().try_for_each(files::check_output)?;
-    let (found, header) = (files::read_if_present(csv)?, COLUMNS.join(","));
+    let found = files::read_if_present(csv)?;
+    let header = COLUMNS.join(",");
     if !found.is_empty() && !found.starts_with(header.as_bytes()) {
         // Beside a journal, it may be a sweep's CSV that was cut, or that a spreadsheet has saved again.
         if !journal::path(csv).exists() {

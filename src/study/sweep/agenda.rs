@@ -47,7 +47,9 @@ pub(super) struct Agenda {
 impl Agenda {
     /// For a study of so many `points`.
     pub fn new(forecast: Forecast, points: usize) -> Self {
-        let (queue, waiting, running) = (BTreeMap::new(), vec![(0, false); points], Vec::new());
+        let queue = BTreeMap::new();
+        let waiting = vec![(0, false); points];
+        let running = Vec::new();
         Self {
             forecast,
             queue,
@@ -84,7 +86,8 @@ impl Agenda {
             false if self.forecast.is_scout(job.place) => Turn::Scout,
             false => Turn::First,
         };
-        (*waiting, self.total) = (*waiting + 1, self.total + job.rows);
+        *waiting = *waiting + 1;
+        self.total += job.rows;
         self.insert(turn, job);
     }
 
@@ -111,7 +114,8 @@ impl Agenda {
         match seconds {
             Some(seconds) => {
                 self.forecast.add(job.place, seconds);
-                (self.done, self.worked) = (self.done + job.rows, self.worked + seconds);
+                self.done += job.rows;
+                self.worked += seconds;
             }
             None => self.total -= job.rows,
         }
@@ -119,7 +123,9 @@ impl Agenda {
 
     /// The seconds so far, and those that so many `threads` are expected to need from now on.
     pub fn seconds(&self, threads: usize) -> (f64, f64) {
-        let (mut worked, mut left, mut longest) = (self.worked, 0.0, 0f64);
+        let mut worked = self.worked;
+        let mut left = 0.0;
+        let mut longest = 0f64;
         let mut overruns = BTreeMap::new();
         for (job, started) in &self.running {
             let so_far = started.elapsed().as_secs_f64();
@@ -127,14 +133,18 @@ impl Agenda {
             let whole = self.forecast.seconds(job.place).max(so_far * 1.4);
             let of_point = overruns.entry(job.place).or_insert(0f64);
             *of_point = of_point.max(if self.forecast.is_timed(job.place) { 0.0 } else { whole });
-            (worked, left, longest) = (worked + so_far, left + whole - so_far, longest.max(whole - so_far));
+            worked += so_far;
+            left = left + whole - so_far;
+            longest = longest.max(whole - so_far);
         }
         for (place, &(waiting, _)) in self.waiting.iter().enumerate().filter(|(_, (waiting, _))| *waiting > 0) {
             let each = self.forecast.seconds(place).max(overruns.get(&place).copied().unwrap_or(0.0));
-            (left, longest) = (left + each * waiting as f64, longest.max(each));
+            left += each * waiting as f64;
+            longest = longest.max(each);
         }
         // Threads also save rows and wait for memory, and idle ones are of some help to the last runs.
-        let (elapsed, threads) = (self.started.elapsed().as_secs_f64(), threads as f64);
+        let elapsed = self.started.elapsed().as_secs_f64();
+        let threads = threads as f64;
         let busy_threads = if worked > 0.0 { (worked / elapsed).min(threads) } else { threads };
         (elapsed, (left / busy_threads).max(longest / threads.sqrt().min(2.0)))
     }

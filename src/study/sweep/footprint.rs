@@ -33,7 +33,7 @@ fn journals(outputs: &[PathBuf]) -> u64 {
 
 /// What is left of `memory` for the runs, in a sweep of `shares` that reads the journals of `outputs`.
 pub(crate) fn left_for_runs(study: &Study, shares: &[Share], outputs: &[PathBuf], memory: u64) -> Result<u64> {
-    let files = study.points.iter().filter_map(|point| point.gossip()?.source.file());
+    let files = study.points.iter().filter_map(|point| point.on_graph()?.source.file());
     let graphs: HashMap<_, _> = files.map(|file| (std::ptr::from_ref(file), file.memory())).collect();
     let runs: u64 = study.entries.iter().map(|entry| entry.seeds.most()).sum();
     let own_runs: u64 = shares.iter().map(|(_, entry)| entry.seeds.most()).sum();

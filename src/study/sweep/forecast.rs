@@ -53,7 +53,7 @@ impl Forecast {
     /// With what the `records` of earlier runs tell.
     pub fn of(study: &Study, records: &Records) -> Self {
         let mut forecast = Self::new(study.points.iter().map(|point| {
-            let gossip = point.gossip();
+            let gossip = point.on_graph();
             let (n, m) =
                 gossip.map_or((point.estimate.nanos, point.estimate.nanos), |run| (run.source.n, run.source.m));
             let how = gossip.map(|run| {
@@ -77,7 +77,8 @@ impl Forecast {
     }
 
     pub(super) fn new(outlines: impl Iterator<Item = Outline>) -> Self {
-        let (mut places, mut curves) = (HashMap::new(), Vec::new());
+        let mut places = HashMap::new();
+        let mut curves = Vec::new();
         let points = outlines.map(|mut outline| {
             let curve = *places.entry(std::mem::take(&mut outline.curve)).or_insert_with(|| {
                 curves.push(Trend { timed: Vec::new(), range: (f64::INFINITY, 0.0) });
@@ -93,7 +94,8 @@ impl Forecast {
     /// A run of the point at `place` has taken so many `seconds`.
     pub(super) fn add(&mut self, place: usize, seconds: f64) {
         let point = &mut self.points[place];
-        (point.seconds, point.runs) = (point.seconds + seconds.max(1e-6), point.runs + 1);
+        point.seconds += seconds.max(1e-6);
+        point.runs += 1;
         if point.runs == 1 {
             self.curves[point.curve].timed.push(place);
         }
@@ -135,7 +137,11 @@ impl Forecast {
         let means = [0, 1, 2, 3].map(|column| mean(&|sample| sample[column]));
         let spread = |a: usize, b: usize| mean(&|sample| (sample[a] - means[a]) * (sample[b] - means[b]));
         // A little more variance keeps a slope near 0 where the sizes do not tell it.
-        let (xx, xy, yy, xz, yz) = (spread(1, 1) + 0.02, spread(1, 2), spread(2, 2) + 0.02, spread(1, 3), spread(2, 3));
+        let xx = spread(1, 1) + 0.02;
+        let xy = spread(1, 2);
+        let yy = spread(2, 2) + 0.02;
+        let xz = spread(1, 3);
+        let yz = spread(2, 3);
         let slopes = [xz * yy - yz * xy, yz * xx - xz * xy].map(|slope| slope / (xx * yy - xy * xy));
         means[3] - slopes[0].clamp(-0.2, 2.0) * means[1] - slopes[1].clamp(-1.0, 2.0) * means[2]
     }

@@ -184,13 +184,16 @@ pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool
     let machine = &Machine { memory, ..*machine };
     meta.shard = shard.map(|shard| shard.to_string());
     let mut store = Store::open(csv, fresh)?;
-    if let Some(shard) = shard.filter(|_| !fresh) {
+    if let Some(shard) = shard
+        && !fresh
+    {
         store.adopt(&journal::read_all(&shard.relatives(csv))?, &shares).map_err(Error::before_any_run)?;
     }
 
     let before = Tally::of_study(study, &shares, &store.records, machine.memory);
     store.rewrite(&before.rows, &before.to_be_retried, &meta).map_err(Error::before_any_run)?;
-    let (done, missing) = (before.rows.len(), before.missing.len());
+    let done = before.rows.len();
+    let missing = before.missing.len();
     if missing == 0 {
         crate::base::console::note(format_args!("{}: {} done, 0 to run", csv.display(), counted(done, "run")));
         return Ok(before);

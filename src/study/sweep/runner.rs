@@ -91,7 +91,8 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
         }
         let mut pause = TICK;
         while all_ended.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
-            let (state, started) = (runner.lock(), Instant::now());
+            let state = runner.lock();
+            let started = Instant::now();
             progress.show(&state.agenda);
             // The forecast for a very large study must not keep the threads from their work.
             pause = TICK.max(50 * started.elapsed());
@@ -113,9 +114,10 @@ impl<'a> Runner<'a> {
             let askers = self.sharers[id].iter().map(|&share| &self.shares[share]);
             let places = askers.filter(|(_, entry)| entry.seeds.contains(seed)).map(|&(place, _)| place);
             let patience = |&place: &usize| self.study.points[place].timeout.unwrap_or(Duration::MAX);
-            let (rows, place) =
-                (places.clone().count().max(1) as u64, places.max_by_key(patience).unwrap_or(self.shares[share].0));
-            let (point, earlier) = (&self.study.points[place], state.store.records.get(id, seed));
+            let rows = places.clone().count().max(1) as u64;
+            let place = places.max_by_key(patience).unwrap_or(self.shares[share].0);
+            let point = &self.study.points[place];
+            let earlier = state.store.records.get(id, seed);
             if earlier.is_none_or(|run| run.is_worth_retrying(point, self.machine.memory))
                 && state.unfinished.insert((id, seed))
             {
@@ -137,7 +139,8 @@ impl<'a> Runner<'a> {
     /// The record of `job`, if the run of another seed gives it.
     fn repeated(&self, state: &State<'a>, job: Job) -> Option<Record> {
         let entry = Some(&self.study.entries[job.place]).filter(|entry| entry.ignores_seed)?;
-        let (point, mut earlier) = (&self.study.points[job.place], state.store.records.of(entry));
+        let point = &self.study.points[job.place];
+        let mut earlier = state.store.records.of(entry);
         earlier.find(|run| !run.is_worth_retrying(point, self.machine.memory)).map(|run| run.for_seed(job.seed))
     }
 
@@ -183,8 +186,10 @@ impl<'a> Runner<'a> {
     }
 
     fn execute(&self, job: Job) -> Result<Record> {
-        let (point, kernel) = (self.study.points[job.place].clone(), self.machine.kernel);
-        let (id, made_by) = (self.study.entries[job.place].id.clone(), Arc::clone(&self.made_by));
+        let point = self.study.points[job.place].clone();
+        let kernel = self.machine.kernel;
+        let id = self.study.entries[job.place].id.clone();
+        let made_by = Arc::clone(&self.made_by);
         let pool = RunPool::new(self.machine.threads, move || record_of(&point, job, kernel, id, made_by))?;
         self.lock().pools.push((job, pool.vacancies()));
         let record = pool.run();
@@ -202,7 +207,8 @@ impl<'a> Runner<'a> {
         state.agenda.finish(job, record.same_as_seed.is_none().then_some(record.seconds));
         self.keep(state, job, record)?;
 
-        let (id, mut more_patient) = (self.study.entries[job.place].id.as_str(), Vec::new());
+        let id = self.study.entries[job.place].id.as_str();
+        let mut more_patient = Vec::new();
         while let Some(job) = state.repeats.get_mut(id).and_then(Vec::pop) {
             match self.repeated(state, job) {
                 Some(record) => self.keep(state, job, record)?,
@@ -248,7 +254,8 @@ impl<'a> Runner<'a> {
 /// Does the run. `id` is that of its point.
 fn record_of(point: &Point, job: Job, kernel: Kernel, id: String, made_by: Arc<str>) -> Record {
     let Job { seed, memory, .. } = job;
-    let (started, limits) = (Instant::now(), Limits::new(point.timeout, memory));
+    let started = Instant::now();
+    let limits = Limits::new(point.timeout, memory);
     let ((row, audit), error) = match point.run(seed, kernel, &limits) {
         Ok(result) => (result, None),
         Err(error) => ((Row { seed, status: Status::Error, ..point.blank_row() }, None), Some(error.to_string())),

@@ -7,11 +7,11 @@ use crate::base::random::Rng;
 use crate::engine::{Halt, Limits};
 use crate::model::graph::Node;
 use crate::model::plan::{Discharge, Rule};
-use crate::worst::cover::Means;
-use crate::worst::jam::{Hop, Jammer};
-use crate::worst::model::Depth;
+use crate::worst::cover::JammerLimits;
+use crate::worst::jam::{Hop, JamPlanner};
+use crate::worst::path_duration::PathDuration;
 use crate::worst::rehearsal::FixedPart;
-use crate::worst::target::Aim;
+use crate::worst::target::PlannedRun;
 
 /// The most nodes that are looked at for one feeder.
 const USUAL_SAMPLE: usize = 12;
@@ -23,8 +23,8 @@ const NODES_PER_SHORTCUT: usize = 12;
 const TRIAL_HOPS: Node = 12;
 
 /// What the hubs look like, for one plan.
-pub(super) struct Design<'a> {
-    jammer: Jammer<'a>,
+pub(super) struct HubDesign<'a> {
+    jammer: JamPlanner<'a>,
     /// How long the rumor should stay on the path.
     rounds: u64,
     least_feeders: usize,
@@ -48,7 +48,7 @@ struct LeadIn {
 }
 
 impl LeadIn {
-    fn new(aim: &Aim) -> Option<Self> {
+    fn new(aim: &PlannedRun) -> Option<Self> {
         let Discharge { frame, rule } = aim.plan.phases.first()?.discharge.as_ref()?;
         let Rule::Eligible { layers, thresholds } = rule else { return None };
         let [.., threshold, _] = thresholds[..] else { return None };
@@ -60,13 +60,21 @@ impl LeadIn {
     }
 }
 
-impl<'a> Design<'a> {
+impl<'a> HubDesign<'a> {
     /// If it `rehearses`, each node is taken to do what it would if it heard nothing and had the mean in-degree.
-    pub fn new(aim: &'a Aim, further: usize, rehearses: bool, rng: &mut Rng, limits: &'a Limits) -> Result<Self, Halt> {
-        let (Aim { plan, setting, .. }, n) = (aim, aim.setting.n.saturating_u64() as usize);
+    pub fn new(
+        aim: &'a PlannedRun,
+        further: usize,
+        rehearses: bool,
+        rng: &mut Rng,
+        limits: &'a Limits,
+    ) -> Result<Self, Halt> {
+        let PlannedRun { plan, setting, .. } = aim;
+        let n = aim.setting.n.saturating_u64() as usize;
         let fixed = || rehearses.then(|| FixedPart::all_alone(n, 1 + (further / n) as u64));
-        if let Some(depth) = Depth::best(plan, setting) {
-            let (jammer, feeders) = (Jammer::new(aim, &plan.phases[..depth.phases], fixed(), limits), 1 << depth.layer);
+        if let Some(depth) = PathDuration::best(plan, setting) {
+            let jammer = JamPlanner::new(aim, &plan.phases[..depth.phases], fixed(), limits);
+            let feeders = 1 << depth.layer;
             return Ok(Self {
                 rounds: depth.rounds.max(plan.phases[0].rounds).saturating_u64(),
                 jammer,
@@ -77,7 +85,7 @@ impl<'a> Design<'a> {
                 lead_in: None,
             });
         }
-        let mut jammer = Jammer::against_all(aim, fixed(), limits);
+        let mut jammer = JamPlanner::against_all(aim, fixed(), limits);
         let room = aim.delta.map_or(n / 2, |delta| delta as usize - 1).min(further / 2);
         let most_feeders = match (jammer.has_work(), jammer.has_round_robin(0)?) {
             (false, _) => Some(0),
@@ -105,7 +113,7 @@ impl<'a> Design<'a> {
     /// Adds hubs, from the highest node down, while the pool keeps its arcs. Returns the last.
     pub fn feed_hubs(
         &mut self,
-        aim: &Aim,
+        aim: &PlannedRun,
         further: usize,
         arcs: &mut Vec<(Node, Node)>,
         rng: &mut Rng,
@@ -116,7 +124,7 @@ impl<'a> Design<'a> {
         let below = (n - most_hubs).max(least_pool(further)).min(n);
         let kept = |pool: Node| (pool as usize).div_ceil(NODES_PER_SHORTCUT).max(aim.delta.unwrap_or(0) as usize);
 
-        let mut means = Means { below: below as Node, is_free: &|_| true, most: self.most_feeders, sample: 1 };
+        let mut means = JammerLimits { below: below as Node, is_free: &|_| true, most: self.most_feeders, sample: 1 };
         let mut since = 0;
         for (place, hub) in (1..).zip((below as Node..n as Node - 1).rev()) {
             limits.check_time()?;
@@ -147,9 +155,10 @@ impl<'a> Design<'a> {
 }
 
 /// Holds a rumor for a few hops. Returns the rounds that it takes, and the feeders at each hop.
-fn trial(jammer: &mut Jammer, most: Option<usize>, rng: &mut Rng) -> Result<(u64, Vec<usize>), Halt> {
+fn trial(jammer: &mut JamPlanner, most: Option<usize>, rng: &mut Rng) -> Result<(u64, Vec<usize>), Halt> {
     let n = jammer.labels.n;
-    let (means, mut since) = (Means { below: n - n / 2, is_free: &|_| true, most, sample: 4 }, 0);
+    let means = JammerLimits { below: n - n / 2, is_free: &|_| true, most, sample: 4 };
+    let mut since = 0;
     let feeders = (n - TRIAL_HOPS.min(n / 2)..n).rev().map(|sender| {
         let jam = jammer.hold(&Hop { sender, since, contenders: &[] }, &means, rng)?;
         since = jam.until;
@@ -161,15 +170,17 @@ fn trial(jammer: &mut Jammer, most: Option<usize>, rng: &mut Rng) -> Result<(u64
 
 /// More feeders hold a rumor longer, but leave arcs for fewer hubs. Of the limits 0, 1, 2, 4, … up to `room`,
 /// this is the one under which the whole path promises to be slowest.
-fn best_limit(jammer: &mut Jammer, room: usize, further: usize, rng: &mut Rng) -> Result<usize, Halt> {
+fn best_limit(jammer: &mut JamPlanner, room: usize, further: usize, rng: &mut Rng) -> Result<usize, Halt> {
     let n = jammer.labels.n as usize;
-    let (mut best, mut best_rounds) = (0, 0);
+    let mut best = 0;
+    let mut best_rounds = 0;
     for most in [0].into_iter().chain((0..).map(|doublings| 1 << doublings).take_while(|&most| most <= room)) {
         let (rounds, feeders) = trial(jammer, Some(most), rng)?;
         let hubs = (further * feeders.len()).checked_div(feeders.iter().sum()).map_or(n, |hubs| hubs.min(n / 2));
         let rounds = u128::from(rounds) * hubs as u128;
         if rounds > best_rounds {
-            (best, best_rounds) = (most, rounds);
+            best = most;
+            best_rounds = rounds;
         }
         if !feeders.contains(&most) {
             break;

@@ -7,21 +7,21 @@
 mod falling;
 mod hubs;
 
-use super::target::{Aim, least_pool};
+use super::target::{PlannedRun, least_pool};
 use crate::base::random::Rng;
 use crate::engine::{Halt, Limits};
 use crate::model::graph::Node;
-use hubs::Design;
+use hubs::HubDesign;
 
 pub(super) fn arcs(
-    aim: &Aim,
+    aim: &PlannedRun,
     m: usize,
     rehearses: bool,
     rng: &mut Rng,
     limits: &Limits,
 ) -> Result<Vec<(Node, Node)>, Halt> {
     let n = aim.setting.n.saturating_u64() as usize;
-    let mut design = Design::new(aim, m - n, rehearses, rng, limits)?;
+    let mut design = HubDesign::new(aim, m - n, rehearses, rng, limits)?;
     if !design.has_feeders() {
         return Ok(falling::arcs(&aim.plan, n as Node, m));
     }
@@ -47,13 +47,13 @@ fn fill_pool(
     rng: &mut Rng,
     limits: &Limits,
 ) -> Result<(), Halt> {
-    let mut pace = limits.pace();
+    let mut time_check = limits.time_check();
     let into_first = delta.map_or((m - arcs.len()).div_ceil(size), |delta| delta as usize - 1);
     let into_others = m - arcs.len() - into_first;
     for place in 0..size {
         let up_to = |place: usize| into_others * place / (size - 1);
         let count = if place == 0 { into_first } else { up_to(place) - up_to(place - 1) };
-        pace.step(1 + count)?;
+        time_check.step(1 + count)?;
         // Neither the node itself, nor the one before it on the cycle.
         let choices = size - 1 - usize::from(place > 0 || is_closed);
         let steps = rng.distinct(count as u64, choices as u64);

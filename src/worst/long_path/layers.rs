@@ -13,7 +13,7 @@ use super::{Requirements, TRIAL_HOPS, Unpadded};
 use crate::engine::Halt;
 use crate::model::graph::Node;
 use crate::model::selector::WINDOW;
-use crate::worst::jam::{Jammer, Sendings, look_ahead};
+use crate::worst::jam::{JamPlanner, NodeTransmissions, look_ahead};
 use crate::worst::rehearsal::FixedPart;
 
 /// A layer is chosen among so many times √n labels, just below those of the layer before. So RoundRobin takes almost
@@ -22,7 +22,8 @@ const CHOICE: usize = 2;
 
 pub(super) fn build(wanted: &Requirements) -> Result<Unpadded, Halt> {
     let widths = [1, 2, 3].into_iter().chain((1..).flat_map(|doublings| [2 << doublings, 3 << doublings]));
-    let (mut best, mut best_rounds) = (1, 0);
+    let mut best = 1;
+    let mut best_rounds = 0;
     for width in widths.take_while(|&width| width <= choice(wanted).min(wanted.most_senders())) {
         let mut trial = LayerChain::new(wanted, width);
         while trial.layers < TRIAL_HOPS && trial.extend()? {}
@@ -32,7 +33,8 @@ pub(super) fn build(wanted: &Requirements) -> Result<Unpadded, Halt> {
         let reach = if trial.arcs.len() < nodes { wanted.n } else { wanted.n.min(spare_arcs) };
         let rounds = u128::from(trial.since) * reach as u128 / nodes as u128;
         if rounds > best_rounds {
-            (best, best_rounds) = (width, rounds);
+            best = width;
+            best_rounds = rounds;
         }
     }
     let mut chain = LayerChain::new(wanted, best);
@@ -50,13 +52,14 @@ fn choice(wanted: &Requirements) -> usize {
     CHOICE * wanted.n.isqrt()
 }
 
+/// A chain of layers that is being built.
 struct LayerChain<'a> {
     wanted: &'a Requirements<'a>,
     /// The most nodes in a layer.
     width: usize,
     /// Whether every other layer is a single node, since two wide ones in a row would take too many arcs.
     has_joints: bool,
-    jammer: Jammer<'a>,
+    jammer: JamPlanner<'a>,
     unused: BTreeSet<Node>,
     /// The last layer. Its labels fall, going round from 0 to the highest, and those of the next go on from there.
     last: Vec<Node>,
@@ -72,7 +75,7 @@ impl<'a> LayerChain<'a> {
         let has_joints = width > wanted.m.div_ceil(wanted.n);
         let in_degree = if has_joints { 1 } else { width as u64 };
         let fixed = FixedPart { are_all_sources: true, ..FixedPart::all_alone(wanted.n, in_degree) };
-        let jammer = Jammer::against_all(wanted.aim, Some(fixed), wanted.limits);
+        let jammer = JamPlanner::against_all(wanted.aim, Some(fixed), wanted.limits);
         let unused = (0..wanted.n as Node).filter(|&node| node != source).collect();
         Self { wanted, width, has_joints, jammer, unused, last: vec![source], layers: 0, arcs: Vec::new(), since: 0 }
     }
@@ -98,13 +101,16 @@ impl<'a> LayerChain<'a> {
         let (layer, until) = self.hold(&choice, width)?;
         self.arcs.extend(self.last.iter().flat_map(|&from| layer.iter().map(move |&to| (from, to))));
         layer.iter().for_each(|node| _ = self.unused.remove(node));
-        (self.last, self.since, self.layers) = (layer, until, self.layers + 1);
+        self.last = layer;
+        self.since = until;
+        self.layers += 1;
         Ok(true)
     }
 
     /// Up to `width` nodes of `choice`, its first among them, and the round from which a node that hears them all is informed.
     fn hold(&mut self, choice: &[Node], width: usize) -> Result<(Vec<Node>, u64), Halt> {
-        let (mut rounds, most_rounds) = (WINDOW, look_ahead(&self.jammer.labels));
+        let mut rounds = WINDOW;
+        let most_rounds = look_ahead(&self.jammer.labels);
         loop {
             let Some((sendings, end)) = self.jammer.transmissions(choice, self.since, rounds)? else {
                 return Ok((vec![choice[0]], self.since));
@@ -124,20 +130,25 @@ impl<'a> LayerChain<'a> {
 /// The places of up to `width` nodes, the first among them, and the first round in which one of them transmits alone.
 ///
 /// Each further node must share the earliest lone transmission, and is the one that leaves the fewest.
-fn most_agreeing(sendings: &[Sendings], width: usize) -> (Vec<usize>, Option<u64>) {
-    let mut slots: Sendings = sendings.concat();
+fn most_agreeing(sendings: &[NodeTransmissions], width: usize) -> (Vec<usize>, Option<u64>) {
+    let mut slots: NodeTransmissions = sendings.concat();
     slots.sort_unstable();
     slots.dedup();
-    let as_bits = |own: &Sendings| {
+    let as_bits = |own: &NodeTransmissions| {
         let mut bits = FixedBitSet::with_capacity(slots.len());
         bits.extend(own.iter().filter_map(|slot| slots.binary_search(slot).ok()));
         bits
     };
     let rows: Vec<FixedBitSet> = sendings.iter().map(as_bits).collect();
-    let (mut members, mut taken, mut lone) = (vec![0], rows[0].clone(), rows[0].clone());
+    let mut members = vec![0];
+    let mut taken = rows[0].clone();
+    let mut lone = rows[0].clone();
     let first_lone = |lone: &FixedBitSet| lone.minimum().unwrap_or(usize::MAX);
-    let (mut best_size, mut best_lone) = (1, first_lone(&lone));
-    while let Some(earliest) = lone.minimum().filter(|_| members.len() < width) {
+    let mut best_size = 1;
+    let mut best_lone = first_lone(&lone);
+    while let Some(earliest) = lone.minimum()
+        && members.len() < width
+    {
         let sharers = (0..rows.len()).filter(|place| rows[*place][earliest] && !members.contains(place));
         let gain = |&place: &usize| {
             (rows[place].intersection_count(&lone) as i64 - rows[place].difference_count(&taken) as i64, Reverse(place))
@@ -148,7 +159,8 @@ fn most_agreeing(sendings: &[Sendings], width: usize) -> (Vec<usize>, Option<u64
         taken.union_with(&rows[place]);
         members.push(place);
         if first_lone(&lone) > best_lone {
-            (best_size, best_lone) = (members.len(), first_lone(&lone));
+            best_size = members.len();
+            best_lone = first_lone(&lone);
         }
     }
     members.truncate(best_size);

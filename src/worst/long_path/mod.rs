@@ -7,12 +7,12 @@
 mod layers;
 mod route;
 
-use super::Blueprint;
-use super::jam::Jammer;
+use super::UnlabelledGraph;
+use super::jam::JamPlanner;
 use super::padding::{Padding, Placement};
 use super::probe::Dependence;
 use super::rehearsal::FixedPart;
-use super::target::Aim;
+use super::target::PlannedRun;
 use crate::base::random::Rng;
 use crate::engine::{Halt, Limits};
 use crate::model::graph::{Node, Topology};
@@ -24,7 +24,7 @@ const TRIAL_HOPS: usize = 24;
 
 /// What all routes for one graph have in common.
 struct Requirements<'a> {
-    aim: &'a Aim,
+    aim: &'a PlannedRun,
     n: usize,
     m: usize,
     topology: Topology,
@@ -60,13 +60,16 @@ impl Requirements<'_> {
         let is_affordable =
             |degree: &usize| degree * pool <= self.m.saturating_sub(self.n) && *degree < pool.min(self.most_senders());
         let higher = std::iter::successors(Some(2), |degree| Some(2 * degree)).take_while(is_affordable);
-        let none = Some(0).filter(|_| self.topology == Topology::Acyclic && pool <= self.most_senders());
-        [1].into_iter().chain(none.into_iter().chain(higher).filter(|_| is_free)).collect()
+        if !is_free {
+            return vec![1];
+        }
+        let may_have_no_arcs = self.topology == Topology::Acyclic && pool <= self.most_senders();
+        [1].into_iter().chain(may_have_no_arcs.then_some(0)).chain(higher).collect()
     }
 
     /// The proportions under which the whole path promises to be slowest. Of equals it takes the first.
     fn best_proportions(&self, rng: &mut Rng) -> Result<Proportions, Halt> {
-        let mut jammer = Jammer::against_all(self.aim, Some(FixedPart::all_alone(self.n, 1)), self.limits);
+        let mut jammer = JamPlanner::against_all(self.aim, Some(FixedPart::all_alone(self.n, 1)), self.limits);
         let start = jammer.start_of_longest_phase();
         let mut best = (0, Proportions { pool: 0, pool_degree: 1, feeders: Some(0) });
         if !jammer.has_work() {
@@ -125,12 +128,12 @@ struct Unpadded {
 
 /// `topology` is strong, undirected or acyclic.
 pub(super) fn build(
-    aim: &Aim,
+    aim: &PlannedRun,
     m: usize,
     topology: Topology,
     rng: &mut Rng,
     limits: &Limits,
-) -> Result<Blueprint, Halt> {
+) -> Result<UnlabelledGraph, Halt> {
     let n = aim.setting.n.saturating_u64() as usize;
     let wanted = Requirements { aim, n, m, topology, dependence: Dependence::of_plan(aim), limits };
     let Unpadded { arcs, end, rehearsed_rounds } =
@@ -145,5 +148,5 @@ pub(super) fn build(
     let arcs = Padding { n, m, topology, placement: Placement::Cluster }
         .add_arcs(arcs, end)
         .expect("a route is simple, and has at most m arcs");
-    Ok(Blueprint { arcs, rehearsed_rounds: wanted.dependence.on_hearing.then_some(rehearsed_rounds) })
+    Ok(UnlabelledGraph { arcs, rehearsed_rounds: wanted.dependence.on_hearing.then_some(rehearsed_rounds) })
 }

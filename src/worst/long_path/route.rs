@@ -14,8 +14,8 @@ use crate::base::random::Rng;
 use crate::engine::Halt;
 use crate::model::graph::{Node, Topology};
 use crate::model::task::Task;
-use crate::worst::cover::Means;
-use crate::worst::jam::{Hop, Jam, Jammer};
+use crate::worst::cover::JammerLimits;
+use crate::worst::jam::{Hop, Jam, JamPlanner};
 use crate::worst::rehearsal::FixedPart;
 
 /// How many nodes are looked at for each feeder.
@@ -27,6 +27,7 @@ const NODES_PER_GATE: usize = 64;
 /// anyway, and a long ring makes these slow to simulate.
 const NODES_PER_SHORTCUT: usize = 128;
 
+/// How a long path divides its nodes and arcs between the pool and the hubs.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Proportions {
     /// Its nodes, which have the lowest labels.
@@ -36,8 +37,8 @@ pub(super) struct Proportions {
     pub feeders: Option<usize>,
 }
 
-/// What a trial says of a whole path.
-pub(super) struct Promise {
+/// How slow a whole path should be, judging by a trial on a few hops.
+pub(super) struct PathEstimate {
     pub rounds: u128,
     /// The hops that can be jammed.
     pub hops: usize,
@@ -45,6 +46,7 @@ pub(super) struct Promise {
     pub most_feeders: usize,
 }
 
+/// A long path that is being built.
 pub(super) struct Route<'a> {
     wanted: &'a Requirements<'a>,
     proportions: Proportions,
@@ -62,7 +64,7 @@ pub(super) struct Route<'a> {
     spare_arcs: usize,
     /// The places of the path before this one have been fed.
     fed: usize,
-    jammer: Jammer<'a>,
+    jammer: JamPlanner<'a>,
 }
 
 impl<'a> Route<'a> {
@@ -82,7 +84,8 @@ impl<'a> Route<'a> {
             Task::Gather { sink } => Some(sink),
         };
 
-        let (mut arcs, mut way_back) = (Vec::new(), Vec::new());
+        let mut arcs = Vec::new();
+        let mut way_back = Vec::new();
         let degree = proportions.pool_degree;
         let within_pool = |place: usize, step: usize| (pool[(place + pool.len() - step) % pool.len()], pool[place]);
         if topology == Topology::Strong && !pool.is_empty() {
@@ -115,7 +118,9 @@ impl<'a> Route<'a> {
         };
         let mut in_degrees = vec![u64::from(topology != Topology::Acyclic); n];
         let fixed: Vec<Node> = if way_back.is_empty() { pool.clone() } else { way_back.clone() };
-        fixed.iter().skip(1).filter(|_| topology == Topology::Strong).for_each(|&node| in_degrees[node as usize] = 0);
+        if topology == Topology::Strong {
+            fixed.iter().skip(1).for_each(|&node| in_degrees[node as usize] = 0);
+        }
         arcs.iter().for_each(|&(_, to)| in_degrees[to as usize] += 1);
         path.iter().for_each(|&node| in_degrees[node as usize] = 1);
         let fixed = match wanted.dependence.is_none() {
@@ -124,7 +129,7 @@ impl<'a> Route<'a> {
                 FixedPart { nodes: fixed, arcs: arcs.clone(), in_degrees, plays_hubs: true, are_all_sources: false }
             }
         };
-        let mut jammer = Jammer::against_all(aim, Some(fixed), wanted.limits);
+        let mut jammer = JamPlanner::against_all(aim, Some(fixed), wanted.limits);
         let in_degree = first_senders.len().max(usize::from(topology != Topology::Acyclic)) as u64;
         arcs.extend(first_senders.iter().map(|&sender| (sender, path[0])));
         jammer.rehearsal.iter_mut().for_each(|it| it.add_hub(path[0], first_senders.clone(), in_degree));
@@ -142,13 +147,14 @@ impl<'a> Route<'a> {
     /// Feeds the hub at `place`, against a rumor that the one before it has from round `since`.
     fn feed(&mut self, place: usize, since: u64, rng: &mut Rng) -> Result<Jam, Halt> {
         self.wanted.limits.check_time()?;
-        let (sender, hub) = (self.path[place - 1], self.path[place]);
+        let sender = self.path[place - 1];
+        let hub = self.path[place];
         let is_undirected = self.wanted.topology == Topology::Undirected;
         let neighbours = 1 + usize::from(is_undirected);
         let room = self.spare_arcs.min(self.wanted.most_senders().saturating_sub(neighbours));
         let below = if self.wanted.needs_pool() { self.pool.first().map_or(0, |top| top + 1) } else { hub.min(sender) };
         let is_free = |node: Node| self.is_free[node as usize];
-        let means = Means {
+        let means = JammerLimits {
             below,
             is_free: &is_free,
             most: self.proportions.feeders.map(|most| most.min(room)),
@@ -157,10 +163,12 @@ impl<'a> Route<'a> {
         let hop = Hop { sender, since, contenders: &[] };
         let mut jam = self.jammer.hold(&hop, &means, rng)?;
         if jam.jammers.len() > room {
-            jam = self.jammer.hold(&hop, &Means { most: Some(room), ..means }, rng)?;
+            jam = self.jammer.hold(&hop, &JammerLimits { most: Some(room), ..means }, rng)?;
         }
         // A hub's own in-degree may make it quieter, so it gets all the feeders that it is allowed.
-        if let Some(count) = means.most.filter(|_| self.wanted.dependence.on_in_degree) {
+        if let Some(count) = means.most
+            && self.wanted.dependence.on_in_degree
+        {
             self.add_any_feeders(&mut jam.jammers, count, below, rng);
         }
         self.attach(hub, &jam.jammers);
@@ -174,7 +182,8 @@ impl<'a> Route<'a> {
     /// Adds free nodes `below` to `feeders`, up to `count`.
     fn add_any_feeders(&self, feeders: &mut Vec<Node>, count: usize, below: Node, rng: &mut Rng) {
         let below = self.jammer.rehearsal.as_ref().map_or(below, |rehearsal| rehearsal.remembered().min(below));
-        let (first, present) = (rng.below(below.into()) as Node, feeders.clone());
+        let first = rng.below(below.into()) as Node;
+        let present = feeders.clone();
         let absent =
             (first..below).chain(0..first).filter(|&node| self.is_free[node as usize] && !present.contains(&node));
         feeders.extend(absent.take(count - present.len()));
@@ -189,9 +198,11 @@ impl<'a> Route<'a> {
     }
 
     /// Holds a rumor for some `hops` from round `start`, and extrapolates to as many hubs as there are nodes and arcs for.
-    pub fn promise(mut self, start: u64, hops: usize, rng: &mut Rng) -> Result<Promise, Halt> {
-        let (spare_arcs, mut since) = (self.spare_arcs, start);
-        let (mut waits, mut most_feeders) = (Vec::new(), 0);
+    pub fn promise(mut self, start: u64, hops: usize, rng: &mut Rng) -> Result<PathEstimate, Halt> {
+        let spare_arcs = self.spare_arcs;
+        let mut since = start;
+        let mut waits = Vec::new();
+        let mut most_feeders = 0;
         for place in 1..self.path.len().min(hops + 2) {
             let jam = self.feed(place, since, rng)?;
             waits.push(u128::from(jam.until - std::mem::replace(&mut since, jam.until)));
@@ -201,8 +212,11 @@ impl<'a> Route<'a> {
             }
         }
         // The first wait depends on when the nodes begin, so it stands for itself alone.
-        let Some((first, later)) = waits.split_first() else { return Ok(Promise { rounds: 0, hops: 0, most_feeders }) };
-        let (tried, feeders) = (waits.len(), spare_arcs - self.spare_arcs);
+        let Some((first, later)) = waits.split_first() else {
+            return Ok(PathEstimate { rounds: 0, hops: 0, most_feeders });
+        };
+        let tried = waits.len();
+        let feeders = spare_arcs - self.spare_arcs;
         let hops = match self.wanted.topology {
             // The last hubs need some choice of feeders too.
             Topology::Undirected => (self.wanted.n - 1) * tried / (tried + feeders + feeders / 8),
@@ -212,7 +226,7 @@ impl<'a> Route<'a> {
             0 => first * hops as u128,
             count => first + later.iter().sum::<u128>() * hops.saturating_sub(1) as u128 / count,
         };
-        Ok(Promise { rounds, hops, most_feeders })
+        Ok(PathEstimate { rounds, hops, most_feeders })
     }
 
     /// Feeds hubs while there are arcs. Returns the round until which the rehearsal held the rumor.
@@ -239,7 +253,8 @@ impl<'a> Route<'a> {
             let sink = self.path.pop_if(|last| aim.task == Task::Gather { sink: *last });
             self.path.extend(self.pool.iter().copied().filter(|&node| self.is_free[node as usize]).chain(sink));
         }
-        let (path, end) = (&self.path, self.path[self.path.len() - 1]);
+        let path = &self.path;
+        let end = self.path[self.path.len() - 1];
         self.arcs.extend(path.windows(2).map(|pair| (pair[0], pair[1])));
         match topology {
             Topology::Undirected => return (self.arcs.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).collect(), end),
@@ -258,7 +273,7 @@ impl<'a> Route<'a> {
         for (place, &hub) in path.iter().enumerate().rev() {
             let present = &mut senders[hub as usize];
             present.sort_unstable();
-            let later = path[place + 1..].iter().filter(|_| topology == Topology::Strong);
+            let later = if topology == Topology::Strong { &path[place + 1..] } else { &[] };
             let absent = self.pool.iter().chain(later).filter(|node| present.binary_search(node).is_err());
             let room = self.wanted.most_senders().saturating_sub(present.len()).min(m - self.arcs.len());
             self.arcs.extend(absent.take(room).map(|&sender| (sender, hub)));

@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::signal::{Labels, Signal};
-use super::target::Aim;
+use super::oblivious::{Labels, ObliviousChannel};
+use super::target::PlannedRun;
 use crate::engine::{Halt, Limits, Network};
 use crate::model::automaton::Station;
 use crate::model::graph::{Graph, Node};
@@ -44,6 +44,7 @@ impl FixedPart {
     }
 }
 
+/// A simulation of the part of a graph that is built so far. It tells when nodes that react will transmit.
 pub(super) struct Rehearsal<'a> {
     partial: PartialNetwork<'a>,
     /// The stage that is being played, and its channels that are not plain schedules.
@@ -63,6 +64,7 @@ struct PartialNetwork<'a> {
     limits: &'a Limits,
 }
 
+/// A hub that has joined the rehearsal.
 struct AddedHub {
     node: Node,
     /// Nodes of the fixed part, and maybe the hub before.
@@ -78,13 +80,14 @@ impl PartialNetwork<'_> {
     }
 }
 
+/// The state of one channel in a rehearsal.
 enum Rehearsed<'a> {
     ByInDegree(DegreeTable),
     Adaptive(Box<Recording<'a>>),
 }
 
 impl<'a> Rehearsal<'a> {
-    pub fn new(aim: &Aim, labels: Arc<Labels>, fixed: FixedPart, limits: &'a Limits) -> Self {
+    pub fn new(aim: &PlannedRun, labels: Arc<Labels>, fixed: FixedPart, limits: &'a Limits) -> Self {
         let graph = Graph::simple(labels.n as usize, &fixed.arcs).expect("the fixed arcs are simple");
         let network =
             Network::new(Arc::new(graph), labels.n.into(), aim.setting.is_half_duplex(), 0).with_task(aim.task);
@@ -112,7 +115,12 @@ impl<'a> Rehearsal<'a> {
 
     /// The channels of `phase` that are not plain schedules, good for these `rounds`. If they begin earlier than
     /// at the last call, or in another `stage`, the playing starts again.
-    pub fn signals(&mut self, stage: usize, phase: &Phase, rounds: &std::ops::Range<u64>) -> Result<Vec<Signal>, Halt> {
+    pub fn signals(
+        &mut self,
+        stage: usize,
+        phase: &Phase,
+        rounds: &std::ops::Range<u64>,
+    ) -> Result<Vec<ObliviousChannel>, Halt> {
         let partial = &self.partial;
         self.playing.take_if(|(playing, _)| *playing != stage || rounds.start < self.latest_start);
         self.latest_start = rounds.start;
@@ -148,6 +156,7 @@ struct DegreeTable {
     hubs_seen: usize,
 }
 
+/// A schedule for each node, as one schedule over labels.
 #[derive(Clone)]
 struct NodeSchedules {
     labels: Arc<Labels>,
@@ -168,12 +177,12 @@ impl DegreeTable {
         Arc::clone(self.by_in_degree.entry(in_degree).or_insert_with(|| (self.schedule_for)(in_degree).into()))
     }
 
-    fn signal(&mut self, partial: &PartialNetwork) -> Signal {
+    fn signal(&mut self, partial: &PartialNetwork) -> ObliviousChannel {
         for hub in &partial.hubs[self.hubs_seen..] {
             Arc::make_mut(&mut self.by_node).schedules[hub.node as usize] = self.schedule(hub.in_degree);
         }
         self.hubs_seen = partial.hubs.len();
-        Signal::Other(self.by_node.clone())
+        ObliviousChannel::Other(self.by_node.clone())
     }
 }
 

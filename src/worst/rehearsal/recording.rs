@@ -11,11 +11,11 @@ use crate::base::error::Result;
 use crate::base::fault;
 use crate::engine::fast::units::Round;
 use crate::engine::fast::{Lockstep, ones};
-use crate::engine::{Halt, Limits, Pace};
+use crate::engine::{Halt, Limits, TimeCheck};
 use crate::model::automaton::{Adaptive, MOST_CHANNELS};
 use crate::model::graph::Node;
 use crate::model::selector::{Schedule, WINDOW};
-use crate::worst::signal::{Labels, Signal};
+use crate::worst::oblivious::{Labels, ObliviousChannel};
 
 /// Past so many bytes of transmissions, the earlier ones of half the fixed part are forgotten. It is a constant and no share
 /// of the memory allowed, since it shapes the graph.
@@ -32,21 +32,21 @@ const CHANNELS: u64 = MOST_CHANNELS as u64;
 
 /// The transmissions of each automaton, in order. Those of the hubs come after one for each node of the network.
 #[derive(Clone)]
-struct Tracks {
+struct RecordedTransmissions {
     labels: Arc<Labels>,
     sent: Vec<VecDeque<Sent>>,
     /// The place of the automaton that plays each node.
     automaton_of: Vec<usize>,
 }
 
-impl Tracks {
+impl RecordedTransmissions {
     fn of_label(&self, label: u64) -> &VecDeque<Sent> {
         &self.sent[self.automaton_of[self.labels.below(label) as usize]]
     }
 }
 
-/// One channel of some [`Tracks`].
-struct RecordedChannel(Arc<Tracks>, u64);
+/// One channel of some [`RecordedTransmissions`].
+struct RecordedChannel(Arc<RecordedTransmissions>, u64);
 
 impl Schedule for RecordedChannel {
     fn transmits(&self, label: u64, round: u64) -> bool {
@@ -73,10 +73,11 @@ struct HubAutomaton {
     is_listening: bool,
 }
 
+/// The automata of one adaptive channel in a rehearsal, and all that they have transmitted.
 pub(super) struct Recording<'a> {
     lockstep: Lockstep,
     channels: u64,
-    tracks: Arc<Tracks>,
+    tracks: Arc<RecordedTransmissions>,
     hubs: Vec<HubAutomaton>,
     /// The rounds before this one are played by the fixed part.
     now: u64,
@@ -92,10 +93,11 @@ pub(super) struct Recording<'a> {
 impl<'a> Recording<'a> {
     pub fn new(partial: &PartialNetwork<'a>, adaptive: &dyn Adaptive) -> Result<Self, Halt> {
         let PartialNetwork { fixed, network, limits, .. } = partial;
-        let (n, fixed_bytes) = (network.graph.n(), 2 * Lockstep::bytes(network, adaptive));
+        let n = network.graph.n();
+        let fixed_bytes = 2 * Lockstep::bytes(network, adaptive);
         limits.take(fixed_bytes)?;
         let mut stations = network.graph.nodes().map(|node| partial.station(node, fixed.in_degrees[node as usize]));
-        let tracks = Tracks {
+        let tracks = RecordedTransmissions {
             labels: Arc::clone(&partial.labels),
             sent: vec![VecDeque::new(); n],
             automaton_of: (0..n).collect(),
@@ -123,28 +125,32 @@ impl<'a> Recording<'a> {
         &mut self,
         partial: &PartialNetwork,
         rounds: &Range<u64>,
-    ) -> Result<impl Iterator<Item = Signal>, Halt> {
-        let (end, mut pace) = (rounds.end.min(LAST_ROUND), self.limits.pace());
+    ) -> Result<impl Iterator<Item = ObliviousChannel>, Halt> {
+        let end = rounds.end.min(LAST_ROUND);
+        let mut time_check = self.limits.time_check();
         while self.now < end || partial.fixed.plays_hubs && self.hubs.len() < partial.hubs.len() {
             self.start_new_hubs(partial);
             if self.now < end {
                 // Each step costs a little for every node, so none is short. None is long either, since it is all held.
                 let n = u64::from(partial.labels.n);
                 let step = (end - self.now).clamp(n, LONGEST_STEP * n);
-                self.play_fixed_part(partial, self.now + step, &mut pace)?;
+                self.play_fixed_part(partial, self.now + step, &mut time_check)?;
             }
             for place in 0..self.hubs.len() {
-                self.play_hub(partial, place, &mut pace)?;
+                self.play_hub(partial, place, &mut time_check)?;
             }
             self.forget_what_is_past(partial, rounds.start.min(self.now))?;
         }
         Ok((0..self.channels)
-            .map(|channel| Signal::Other(Arc::new(RecordedChannel(Arc::clone(&self.tracks), channel)))))
+            .map(|channel| ObliviousChannel::Other(Arc::new(RecordedChannel(Arc::clone(&self.tracks), channel)))))
     }
 
     fn start_new_hubs(&mut self, partial: &PartialNetwork) {
+        if !partial.fixed.plays_hubs {
+            return;
+        }
         let tracks = Arc::make_mut(&mut self.tracks);
-        for hub in partial.hubs.iter().filter(|_| partial.fixed.plays_hubs).skip(self.hubs.len()) {
+        for hub in partial.hubs.iter().skip(self.hubs.len()) {
             let automaton = self.lockstep.nodes.add(partial.station(hub.node, hub.in_degree));
             let senders = hub.senders.iter().map(|&sender| tracks.automaton_of[sender as usize]).collect();
             tracks.automaton_of[hub.node as usize] = automaton;
@@ -153,10 +159,10 @@ impl<'a> Recording<'a> {
         }
     }
 
-    fn play_fixed_part(&mut self, partial: &PartialNetwork, end: u64, pace: &mut Pace) -> Result<(), Halt> {
+    fn play_fixed_part(&mut self, partial: &PartialNetwork, end: u64, time_check: &mut TimeCheck) -> Result<(), Halt> {
         let tracks = Arc::make_mut(&mut self.tracks);
         while let Some(round) = self.lockstep.next_round(Round(end)) {
-            pace.step(or_raise(self.lockstep.play(&partial.network, round)))?;
+            time_check.step(or_raise(self.lockstep.play(&partial.network, round)))?;
             let Lockstep { nodes, senders, .. } = &mut self.lockstep;
             let mut count = 0;
             for &(sender, channels) in senders.iter() {
@@ -176,9 +182,11 @@ impl<'a> Recording<'a> {
     }
 
     /// Brings one hub up to the fixed part. Its senders are there already.
-    fn play_hub(&mut self, partial: &PartialNetwork, place: usize, pace: &mut Pace) -> Result<(), Halt> {
-        let (nodes, sent) = (&mut self.lockstep.nodes, &mut Arc::make_mut(&mut self.tracks).sent);
-        let (hub, end) = (&mut self.hubs[place], self.now);
+    fn play_hub(&mut self, partial: &PartialNetwork, place: usize, time_check: &mut TimeCheck) -> Result<(), Halt> {
+        let nodes = &mut self.lockstep.nodes;
+        let sent = &mut Arc::make_mut(&mut self.tracks).sent;
+        let hub = &mut self.hubs[place];
+        let end = self.now;
         if hub.now == end {
             return Ok(());
         }
@@ -194,7 +202,7 @@ impl<'a> Recording<'a> {
                 hub.now = end;
                 return Ok(());
             }
-            pace.step(1)?;
+            time_check.step(1)?;
             let mut own_channels = 0;
             if hub.due == round {
                 let (channels, sleep) = or_raise(nodes.act(hub.automaton, round));

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::{Fit, Goal, Search, Tried};
+use super::{Goal, Search, SimulatedGraph, SizeConstraint};
 use crate::base::error::Result;
 use crate::model::graph::{Graph, Node};
 
@@ -27,10 +27,10 @@ impl Search<'_> {
 
     fn sizes(&self, n: usize) -> RangeInclusive<usize> {
         match self.fit {
-            Fit::Arcs(m) => m..=m,
-            Fit::AtMost(m) => n - 1..=m.min(n * (n - 1)),
-            Fit::Regular(delta) => n * delta..=n * delta,
-            Fit::Any => n - 1..=n * (n - 1),
+            SizeConstraint::Arcs(m) => m..=m,
+            SizeConstraint::AtMost(m) => n - 1..=m.min(n * (n - 1)),
+            SizeConstraint::Regular(delta) => n * delta..=n * delta,
+            SizeConstraint::Any => n - 1..=n * (n - 1),
         }
     }
 
@@ -40,9 +40,11 @@ impl Search<'_> {
 
     /// The best of all graphs on `n` nodes, at most [`MOST_NODES`], if there are any. Of equals it is the one with the
     /// lowest number. A counterexample has the fewest arcs, and no denser graph is tried.
-    pub fn exhaust(&self, n: usize) -> Result<Option<Tried>> {
+    pub fn exhaust(&self, n: usize) -> Result<Option<SimulatedGraph>> {
         let better = |one, other| {
-            std::cmp::max_by_key(one, other, |(number, it): &(u32, Tried)| (it.merit(self.goal), Reverse(*number)))
+            std::cmp::max_by_key(one, other, |(number, it): &(u32, SimulatedGraph)| {
+                (it.merit(self.goal), Reverse(*number))
+            })
         };
         let mut best = None;
         for m in self.sizes(n) {

@@ -30,7 +30,7 @@ const JUDGING_SEEDS: u64 = 8;
 
 /// The sizes of the graphs on n nodes that are searched.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fit {
+pub(crate) enum SizeConstraint {
     Arcs(usize),
     AtMost(usize),
     Regular(usize),
@@ -46,15 +46,15 @@ pub(crate) enum Goal {
     Counterexample,
 }
 
-/// A graph, simulated.
+/// A graph, with the outcome of a run on it.
 #[derive(Clone)]
-pub(crate) struct Tried {
+pub(crate) struct SimulatedGraph {
     pub graph: Arc<Graph>,
     pub outcome: Outcome,
     deadline: Option<u64>,
 }
 
-impl Tried {
+impl SimulatedGraph {
     pub fn new(graph: Arc<Graph>, plan: &Plan, outcome: Outcome) -> Self {
         Self { graph, outcome, deadline: plan.deadline.map(|deadline| deadline.saturating_u64()) }
     }
@@ -81,10 +81,11 @@ impl Tried {
     }
 }
 
+/// The settings of a local search over graphs.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a> {
     pub target: &'a Target,
-    pub fit: Fit,
+    pub fit: SizeConstraint,
     pub topology: Topology,
     pub goal: Goal,
     /// Of the changes and the labels.
@@ -95,19 +96,20 @@ pub(crate) struct Search<'a> {
     /// The bytes that each simulation may use.
     pub memory: u64,
     /// Is told of every graph that is tried, in any order, and shown those whose time is found.
-    pub watch: &'a (dyn Fn(Option<&Tried>) + Sync),
+    pub watch: &'a (dyn Fn(Option<&SimulatedGraph>) + Sync),
 }
 
+/// One of several hill climbs: its best graph, and the one that it changes next.
 #[derive(Clone)]
 struct Climber {
-    best: Tried,
+    best: SimulatedGraph,
     at: Arc<Graph>,
 }
 
 impl Search<'_> {
     /// Changes the graphs `starts`, which must not be empty, for as many `tries`. Returns the best seen.
-    pub fn climb(&self, starts: &[Tried], tries: u64) -> Result<Tried> {
-        let start = |best: &Tried| Climber { at: Arc::clone(&best.graph), best: best.clone() };
+    pub fn climb(&self, starts: &[SimulatedGraph], tries: u64) -> Result<SimulatedGraph> {
+        let start = |best: &SimulatedGraph| Climber { at: Arc::clone(&best.graph), best: best.clone() };
         let mut climbers: Vec<Climber> = starts.iter().cycle().take(CLIMBERS).map(start).collect();
         let legs = RESTARTS * CLIMBERS as u64;
         for first_leg in (0..legs).step_by(CLIMBERS) {
@@ -133,7 +135,8 @@ impl Search<'_> {
             let changed = moves::change(self, &climber.at, journey.insert(known), rng);
             let Some(tried) = changed.map(|graph| self.simulate(graph)).transpose()? else { continue };
             if tried.merit(self.goal) as f64 >= best as f64 * (1.0 - GIVE * rng.unit()) {
-                (climber.at, journey) = (Arc::clone(&tried.graph), None);
+                climber.at = Arc::clone(&tried.graph);
+                journey = None;
             }
             if tried.merit(self.goal) > best {
                 climber.best = tried;
@@ -144,8 +147,8 @@ impl Search<'_> {
 
     /// Of the `finalists`, the first that is slowest over coins that the search has not seen. A climb may only have
     /// learnt the coins that it ran with.
-    pub fn slowest_on_fresh_coins<'a>(&self, finalists: &'a [Tried]) -> Result<&'a Tried> {
-        let total = |tried: &Tried| -> Result<u128> {
+    pub fn slowest_on_fresh_coins<'a>(&self, finalists: &'a [SimulatedGraph]) -> Result<&'a SimulatedGraph> {
+        let total = |tried: &SimulatedGraph| -> Result<u128> {
             let time = |number| Self { coins: fresh_coins(self.seed, number), ..*self }.run(Arc::clone(&tried.graph));
             (1..=JUDGING_SEEDS).into_par_iter().map(|number| Ok(u128::from(time(number)?.slowness()))).sum()
         };
@@ -157,26 +160,26 @@ impl Search<'_> {
     fn admit(&self, n: usize, arcs: &[(Node, Node)]) -> Option<Graph> {
         let graph = Graph::simple(n, arcs).ok()?;
         let fits = match self.fit {
-            Fit::Arcs(m) => graph.m() == m,
-            Fit::AtMost(m) => graph.m() <= m,
-            Fit::Regular(delta) => graph.m() == n * delta && graph.is_regular(),
-            Fit::Any => true,
+            SizeConstraint::Arcs(m) => graph.m() == m,
+            SizeConstraint::AtMost(m) => graph.m() <= m,
+            SizeConstraint::Regular(delta) => graph.m() == n * delta && graph.is_regular(),
+            SizeConstraint::Any => true,
         };
         let task = self.target.task(Sizes::of_graph(n as u64, graph.m() as u64, Some(graph.delta() as u64))).ok()?;
         (fits && self.topology.contains(&graph) && task.check(&graph).is_ok()).then_some(graph)
     }
 
-    pub fn simulate(&self, graph: impl Into<Arc<Graph>>) -> Result<Tried> {
+    pub fn simulate(&self, graph: impl Into<Arc<Graph>>) -> Result<SimulatedGraph> {
         let tried = self.run(graph.into())?;
         (self.watch)(Some(&tried));
         Ok(tried)
     }
 
     /// [`Self::simulate`], unwatched.
-    pub fn run(&self, graph: Arc<Graph>) -> Result<Tried> {
+    pub fn run(&self, graph: Arc<Graph>) -> Result<SimulatedGraph> {
         let (_, plan, network) = self.target.on_with_coins(graph, self.seed, self.coins)?;
         let outcome = fast::outcome(&network, &plan, self.kernel, &Limits::new(None, self.memory)).map_err(halted)?;
-        Ok(Tried::new(network.graph, &plan, outcome))
+        Ok(SimulatedGraph::new(network.graph, &plan, outcome))
     }
 
     fn journey(&self, graph: &Arc<Graph>) -> Result<Vec<Node>> {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Fit, Search};
+use super::{Search, SizeConstraint};
 use crate::base::random::Rng;
 use crate::model::graph::{Graph, Node, Topology};
 
@@ -13,21 +13,23 @@ type Arc = (Node, Node);
 
 /// Another graph that fits.
 pub(super) fn change(search: &Search, graph: &Graph, journey: &[Node], rng: &mut Rng) -> Option<Graph> {
-    let (fit, topology) = (search.fit, search.topology);
+    let fit = search.fit;
+    let topology = search.topology;
     (0..ATTEMPTS).find_map(|_| {
         let mut draft = Rewiring { graph, arcs: graph.arcs().collect(), rng };
         let hop = draft.hop_of(journey);
         match (fit, draft.rng.below(8)) {
             (_, 0) => draft.swap_labels(hop.0),
             (_, 1) => draft.swap_label_of_a_sender(hop.1),
-            (_, 2) | (Fit::Regular(_), 3 | 4) => draft.switch(hop),
-            (Fit::Regular(_), _) => {
+            (_, 2) | (SizeConstraint::Regular(_), 3 | 4) => draft.switch(hop),
+            (SizeConstraint::Regular(_), _) => {
                 let rival = draft.arc_into(hop.1);
                 draft.switch(rival);
             }
             (_, 3) => draft.detour(hop),
             (_, 4) => {
-                let (rival, other) = (draft.arc_into(hop.1), draft.node());
+                let rival = draft.arc_into(hop.1);
+                let other = draft.node();
                 draft.replace(rival, (other, hop.1));
             }
             (_, 5) => draft.remove(hop),
@@ -43,13 +45,14 @@ pub(super) fn change(search: &Search, graph: &Graph, journey: &[Node], rng: &mut
         if topology == Topology::Undirected {
             draft.mirror();
         }
-        if let Fit::Arcs(m) = fit {
+        if let SizeConstraint::Arcs(m) = fit {
             draft.resize(m, journey, topology);
         }
         search.admit(graph.n(), &draft.arcs).filter(|changed| changed != graph)
     })
 }
 
+/// A graph whose arcs are being changed.
 struct Rewiring<'a> {
     graph: &'a Graph,
     arcs: Vec<Arc>,
@@ -145,7 +148,8 @@ impl Rewiring<'_> {
             (first..first + step).rev().for_each(|place| _ = self.arcs.swap_remove(place));
         }
         while self.arcs.len() < m {
-            let (from, any) = (self.node(), self.node());
+            let from = self.node();
+            let any = self.node();
             let earlier = &journey[..journey.iter().position(|&node| node == from).unwrap_or(journey.len())];
             let is_blind = earlier.is_empty() || topology == Topology::Acyclic || self.rng.below(4) == 0;
             let to = if is_blind { any } else { self.rng.pick(earlier) };

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::{Search, Tried};
+use super::{Search, SimulatedGraph};
 use crate::base::error::Result;
 use crate::base::fault;
 use crate::model::graph::{Graph, Node, Topology};
@@ -20,7 +20,7 @@ type ArcList = Vec<(Node, Node)>;
 impl Search<'_> {
     /// A counterexample with no more nodes than `found`, and at least `least`, that loses its fault with any one node
     /// or arc. Each climb on the way has so many `tries`.
-    pub fn shrink(&self, mut found: Tried, least: usize, tries: u64) -> Result<Tried> {
+    pub fn shrink(&self, mut found: SimulatedGraph, least: usize, tries: u64) -> Result<SimulatedGraph> {
         loop {
             let size = (found.graph.n(), found.graph.m());
             let near_misses;
@@ -30,7 +30,7 @@ impl Search<'_> {
                 continue;
             }
             let climbed = (!near_misses.is_empty()).then(|| self.climb(&near_misses, tries)).transpose()?;
-            match climbed.filter(Tried::is_counterexample) {
+            match climbed.filter(SimulatedGraph::is_counterexample) {
                 Some(smaller) => found = smaller,
                 None => return Ok(found),
             }
@@ -39,11 +39,14 @@ impl Search<'_> {
 
     /// Takes out runs of nodes, first long ones and then ever shorter. Also returns the graphs with one node less
     /// that are no counterexample.
-    fn drop_nodes(&self, mut found: Tried, least: usize) -> (Tried, Vec<Tried>) {
-        let (mut length, mut near_misses) = (found.graph.n() / 2, Vec::new());
+    fn drop_nodes(&self, mut found: SimulatedGraph, least: usize) -> (SimulatedGraph, Vec<SimulatedGraph>) {
+        let mut length = found.graph.n() / 2;
+        let mut near_misses = Vec::new();
         while length > 0 {
-            let (graph, n) = (&*found.graph, found.graph.n());
-            let firsts = (0..n.saturating_sub(length - 1)).step_by(length).filter(|_| n >= least + length);
+            let graph = &*found.graph;
+            let n = found.graph.n();
+            let leaves_enough = n >= least + length;
+            let firsts = (0..if leaves_enough { n + 1 - length } else { 0 }).step_by(length);
             let cuts = firsts.flat_map(|first| {
                 [false, true].map(|is_bridged| (first as Node..(first + length) as Node, is_bridged))
             });
@@ -58,7 +61,7 @@ impl Search<'_> {
     }
 
     /// Takes out runs of arcs in the same way. In an undirected graph their reverses go too.
-    fn drop_arcs(&self, mut found: Tried) -> Tried {
+    fn drop_arcs(&self, mut found: SimulatedGraph) -> SimulatedGraph {
         let mut length = found.graph.m() / 2;
         while length > 0 {
             let arcs: ArcList = found.graph.arcs().collect();
@@ -81,8 +84,8 @@ impl Search<'_> {
     fn first_counterexample(
         &self,
         graphs: impl Iterator<Item = (usize, ArcList)>,
-        others: &mut Vec<Tried>,
-    ) -> Option<Tried> {
+        others: &mut Vec<SimulatedGraph>,
+    ) -> Option<SimulatedGraph> {
         let mut admitted = graphs.filter_map(|(n, arcs)| self.admit(n, &arcs)).peekable();
         while admitted.peek().is_some() {
             let batch: Vec<Graph> = admitted.by_ref().take(BATCH).collect();
@@ -112,7 +115,8 @@ fn without_nodes(graph: &Graph, gone: std::ops::Range<Node>, is_bridged: bool) -
             ends.dedup();
             ends
         };
-        let (tails, heads) = (ends(Graph::senders), ends(Graph::receivers));
+        let tails = ends(Graph::senders);
+        let heads = ends(Graph::receivers);
         arcs.extend(
             tails.iter().flat_map(|&from| heads.iter().filter(move |&&to| to != from).map(move |&to| (from, to))),
         );

@@ -45,7 +45,8 @@ fn wrapped(text: &str, room: f64, most: usize) -> Vec<Vec<Letter>> {
         };
         text.iter().take_while(fits).count().max(1)
     };
-    let (all, mut lines) = (letters(text.trim()), Vec::new());
+    let all = letters(text.trim());
+    let mut lines = Vec::new();
     let mut rest = &all[..];
     while !rest.is_empty() && lines.len() < most {
         let fit = fitting(rest, room);

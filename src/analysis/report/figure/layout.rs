@@ -60,7 +60,8 @@ impl Figure {
             |lines: &mut dyn Iterator<Item = Vec<Letter>>| lines.map(|it| font::width(&it)).fold(0.0, f64::max);
         let ticks = widest(&mut upright_labels(&up).into_iter());
         let slopes = widest(&mut tracks.iter().filter_map(slope));
-        let (left, top) = (MARGIN + LINE_HEIGHT + ticks + 2.0 * TICK, scene.height + 3.0);
+        let left = MARGIN + LINE_HEIGHT + ticks + 2.0 * TICK;
+        let top = scene.height + 3.0;
         let right = WIDTH - MARGIN - if slopes > 0.0 { slopes + SLOPE_INDENT } else { 6.0 };
         let axes = Axes { across, up, left, right, top, bottom: top + height };
         axes.draw(scene, [&self.x.label, &self.y.label], is_sideways);
@@ -127,7 +128,8 @@ impl Axes {
             Anchor::Middle,
             INK,
         );
-        let (letters, at) = (font::line(beside, &[], bottom - top + 20.0), (MARGIN + 6.0, top.midpoint(bottom)));
+        let letters = font::line(beside, &[], bottom - top + 20.0);
+        let at = (MARGIN + 6.0, top.midpoint(bottom));
         scene.marks.push(Mark::Text { letters, at, anchor: Anchor::Middle, colour: INK, reads_up: true });
     }
 
@@ -143,7 +145,8 @@ impl Axes {
         // Labels that crowd each other form a block, which is centred on their curves' ends.
         let mut blocks: Vec<Vec<Spot>> = Vec::new();
         let start = |block: &[Spot]| {
-            let (middle, reach) = (block.iter().map(|at| at.1).sum::<f64>() / block.len() as f64, block.len() - 1);
+            let middle = block.iter().map(|at| at.1).sum::<f64>() / block.len() as f64;
+            let reach = block.len() - 1;
             let height = PITCH * reach as f64;
             (middle - height / 2.0).min(self.bottom - MIDDLE - height).max(self.top + PITCH + 1.0)
         };

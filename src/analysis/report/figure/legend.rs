@@ -32,7 +32,8 @@ pub(super) fn append(scene: &mut Scene, tracks: &[Track], margin: f64) {
     let fits = |&rows: &usize| entries.chunks(rows).map(width).sum::<f64>() - GAP <= room;
     let rows = (1..entries.len()).find(fits).unwrap_or(entries.len().max(1));
 
-    let (top, mut left) = (scene.height, margin);
+    let top = scene.height;
+    let mut left = margin;
     for column in entries.chunks(rows) {
         let mut y = top + LINE_HEIGHT / 2.0;
         for (track, lines) in column {

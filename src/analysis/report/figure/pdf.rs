@@ -117,8 +117,8 @@ impl Subset {
         descendant.cid_to_gid_map_predefined(Name(b"Identity")).widths().consecutive(0, widths);
         descendant.finish();
 
-        let (scaled, bounds) =
-            (|units| 1000.0 * f32::from(units) / f32::from(FACE.units_per_em()), FACE.global_bounding_box());
+        let scaled = |units| 1000.0 * f32::from(units) / f32::from(FACE.units_per_em());
+        let bounds = FACE.global_bounding_box();
         let [left, bottom, right, top] = [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max].map(scaled);
         let capital = FACE.glyph_index('H').and_then(|glyph| FACE.glyph_bounding_box(glyph)).unwrap_or(bounds);
         pdf.font_descriptor(descriptor)

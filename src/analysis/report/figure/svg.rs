@@ -35,7 +35,9 @@ fn element(mark: &Mark) -> String {
                 None if dashes.is_empty() => ("polyline", String::new()),
                 None => ("polyline", format!(" stroke-dasharray=\"{}\"", dashes.join(" "))),
             };
-            let (points, colour, width) = (points.join(" "), pen.colour, pen.width);
+            let points = points.join(" ");
+            let colour = pen.colour;
+            let width = pen.width;
             format!("<{tag} points=\"{points}\" stroke=\"#{colour:06x}\" stroke-width=\"{width}\"{more}/>\n")
         }
         Mark::Text { letters, at: (x, y), anchor, colour, reads_up } => {

@@ -46,7 +46,8 @@ impl Figure {
     }
 
     fn positions(&self, series: &Series) -> Vec<Coordinates> {
-        let (x, y) = (|value| self.x.position(value), |value| self.y.position(value));
+        let x = |value| self.x.position(value);
+        let y = |value| self.y.position(value);
         let across = |x, y| Coordinates { x, y, is_best: false };
         match &series.shape {
             Shape::Through(points) => {

@@ -74,7 +74,8 @@ impl Changes {
         if !self.to_back_up.is_empty() {
             let old: Vec<(&Path, &Path)> = self.to_back_up.iter().map(|path| (&**path, &**path)).collect();
             let suffix = files::back_up_together(&old)?;
-            let (count, first) = (counted(old.len(), "file"), files::beside(old[0].0, &suffix));
+            let count = counted(old.len(), "file");
+            let first = files::beside(old[0].0, &suffix);
             console::note(format_args!(
                 "backed up {count} that this study did not write or that changed since, such as {}",
                 first.display()
@@ -102,7 +103,8 @@ impl Destination {
         let Some(stem) = page.file_stem().filter(|_| !page.is_dir()).map(|stem| stem.to_string_lossy()) else {
             refuse!("`{}` is not a file name; give one such as report.html", page.display());
         };
-        let (folder_name, fits) = (format!("{stem}-figures"), page.with_file_name(format!("{stem}-fits.csv")));
+        let folder_name = format!("{stem}-figures");
+        let fits = page.with_file_name(format!("{stem}-fits.csv"));
         check_own(page, |head| head.contains(PAGE_SIGNATURE), "--out")?;
         check_own(&fits, |head| head.contains(FITS_SIGNATURE), "--out")?;
         files::check_output(&page.with_file_name(&folder_name).join(REPORT_MANIFEST))?;
@@ -112,7 +114,8 @@ impl Destination {
             }
             files::check_output(&folder.join(EXPORT_MANIFEST))?;
         }
-        let (export, results) = (export.map(Path::to_owned), results.to_owned());
+        let export = export.map(Path::to_owned);
+        let results = results.to_owned();
         Ok(Self { page: page.to_owned(), fits, folder_name, export, results })
     }
 

@@ -101,12 +101,15 @@ fn findings(variation: &Variation) -> Vec<String> {
 }
 
 fn finding(key: &str, scan: &Scan, other_sizes: &[&Scan]) -> String {
-    let (ranked, best, subject) = (scan.ranked(), scan.best(), scan.setup.protocol);
+    let ranked = scan.ranked();
+    let best = scan.best();
+    let subject = scan.setup.protocol;
     let opening = place(scan.setup, [&scan.size, &scan.params]);
     let (Some(&(fastest, time)), Some(&(_, most))) = (ranked.first(), ranked.last()) else {
         return format!("{opening}, runs failed with every {key}, so none is the best.");
     };
-    let (rounds, values) = (rounds(time), |trials: &[&Trial]| in_a_row(trials.iter().map(|trial| shown(trial))));
+    let rounds = rounds(time);
+    let values = |trials: &[&Trial]| in_a_row(trials.iter().map(|trial| shown(trial)));
     let mut sentences = vec![match (key, &best[..]) {
         _ if ranked.len() == 1 => format!("{opening}, only {key} = {} always finishes: {rounds}.", shown(fastest)),
         (PROTOCOL, []) => format!("{opening}, every protocol takes {rounds}."),
@@ -161,7 +164,8 @@ fn shown(trial: &Trial) -> String {
 }
 
 fn table(variation: &Variation) -> Table {
-    let (Variation { key, scans }, is_numeric) = (variation, variation.is_numeric());
+    let Variation { key, scans } = variation;
+    let is_numeric = variation.is_numeric();
     let header = [
         "series", "task", "protocol", "graphs", "flush", "n", "m", "Δ", key, "rounds", "least", "most", "/ best",
         "failed",
@@ -169,14 +173,17 @@ fn table(variation: &Variation) -> Table {
     let caption = format!("Rounds by {key}: the median, least and most over seeds");
     let mut table = Table::new(caption, header).named(format!("time by {key}"));
     for scan in scans {
-        let (setup, best, least) = (scan.setup, scan.best(), scan.ranked().first().map(|(_, time)| *time));
+        let setup = scan.setup;
+        let best = scan.best();
+        let least = scan.ranked().first().map(|(_, time)| *time);
         let mut trials: Vec<&Trial> = scan.trials.iter().collect();
         if !is_numeric {
             // Words have no order of their own, so the fastest comes first.
             trials.sort_by_cached_key(|trial| trial.runs.fair_median(ROUNDS).map_or(u64::MAX, f64::to_bits));
         }
         for trial in trials {
-            let (times, failed) = (Spread::of(trial.runs.samples(ROUNDS)), trial.runs.failures());
+            let times = Spread::of(trial.runs.samples(ROUNDS));
+            let failed = trial.runs.failures();
             let tone = best.iter().any(|best| std::ptr::eq(*best, trial)).then_some(Tone::Good);
             let factor = trial.runs.fair_median(ROUNDS).zip(least).map(|(own, least)| own / least);
             let names = [setup.series, task(setup), setup.protocol, &listed([setup.family, &scan.params]), setup.flush];

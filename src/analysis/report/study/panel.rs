@@ -75,7 +75,8 @@ pub(super) fn panels<'a, C>(
 
 /// Names the parts of one figure after their titles, or numbers them if those do not differ.
 fn tell_apart<C>(parts: &mut [Panel<C>]) {
-    let (count, (_, titles)) = (parts.len(), numbered(parts.iter().map(|part| &part.title)));
+    let count = parts.len();
+    let (_, titles) = numbered(parts.iter().map(|part| &part.title));
     for (index, part) in parts.iter_mut().enumerate().filter(|_| count > 1) {
         part.name = match titles == count {
             true => part.title.trim_end_matches("flush: charged").to_owned(),
@@ -106,7 +107,8 @@ impl<'a, C> Panel<'a, C> {
         };
         let has_series = part.iter().any(|(_, facets, _)| facets.setup.series != first.setup.series);
         let member = |&(curve, facets, variant): &(&'a C, _, usize)| {
-            let (label, &Facets { setup, .. }) = (pick(facets, false), facets);
+            let label = pick(facets, false);
+            let &Facets { setup, .. } = facets;
             let label = match setup.series {
                 // A series with no name of its own goes by its family's.
                 series if !has_series || label.split(", ").any(|word| word == series) => label,
@@ -120,7 +122,9 @@ impl<'a, C> Panel<'a, C> {
             };
             Member { curve, setup, label, variant }
         };
-        let (task, flush, common) = (first.setup.task_label(), flush_label(first.setup.flush), pick(first, true));
+        let task = first.setup.task_label();
+        let flush = flush_label(first.setup.flush);
+        let common = pick(first, true);
         let shared = listed(first.shared.split(", ").filter(|word| !common.split(", ").any(|other| other == *word)));
         Self {
             members: part.iter().map(member).collect(),

@@ -124,7 +124,8 @@ fn comparison(panel: &SizePanel) -> Option<Figure> {
     let longest = panel.members.iter().map(|member| member.curve).max_by_key(|curve| curve.points.len())?;
     let published = CURVES.iter().enumerate().map(|(index, curve)| {
         let value = |point: &Datum| {
-            let (n, delta) = (point.n as f64, point.size(Size::Degree)?);
+            let n = point.n as f64;
+            let delta = point.size(Size::Degree)?;
             Some(libm::exp2((curve.log2)(libm::log2(n), libm::log2(delta), libm::log2(n - 1.0))))
         };
         let note = if curve.title.contains("D·") { ", D = n − 1" } else { "" };

@@ -33,18 +33,22 @@ impl Table {
             )
         };
         let parts: Vec<String> = self.pages().into_iter().map(tabular).collect();
-        let (seal, caption) = (seal(&self.csv()), text(&self.caption));
+        let seal = seal(&self.csv());
+        let caption = text(&self.caption);
         format!("{seal}\n% \\caption{{{caption}}}\n{FIT}\n{}", parts.join("\\par\\medskip\n"))
     }
 
     /// The rows, in at least one part.
     fn pages(&self) -> Vec<&[Vec<Cell>]> {
-        let (mut pages, mut start, mut used) = (Vec::new(), 0, 0);
+        let mut pages = Vec::new();
+        let mut start = 0;
+        let mut used = 0;
         for (index, row) in self.rows.iter().enumerate() {
             let height = row.iter().map(lines).max().unwrap_or(1);
             if used + height > LINES_ON_A_PAGE {
                 pages.push(&self.rows[start..index]);
-                (start, used) = (index, 0);
+                start = index;
+                used = 0;
             }
             used += height;
         }

@@ -4,14 +4,19 @@ use super::Lockstep;
 use crate::base::error::Error;
 use crate::base::fault;
 use crate::engine::Halt;
-use crate::engine::fast::air::{Context, Log, OpenLog, Player};
+use crate::engine::fast::clear_rounds::{Context, LogWriter, ReactiveChannel, ReceptionLog};
 use crate::engine::fast::units::Round;
 use crate::model::automaton::Adaptive;
 
 /// With fewer arcs than this, logs grow as if there were so many, since each has a fixed cost.
 const SMALL_GRAPH: usize = 4096;
+/// Each log adds one part in so many to the work so far, so that little is played past the run's end.
+const GROWTH_PART: usize = 8;
+/// But it has at least so many times n units of work, and at most so many times m.
+const PASSES: usize = 8;
 
-pub(super) struct AutomataPlayer<'a> {
+/// The channels of a user's automata, as far as they have been played.
+pub(super) struct AdaptiveChannel<'a> {
     context: Context<'a>,
     lockstep: Lockstep,
     taken: usize,
@@ -25,7 +30,7 @@ pub(super) struct AutomataPlayer<'a> {
     fault: Option<Error>,
 }
 
-impl<'a> AutomataPlayer<'a> {
+impl<'a> AdaptiveChannel<'a> {
     pub fn new(context: Context<'a>, adaptive: &dyn Adaptive) -> Result<Self, Halt> {
         let taken = Lockstep::bytes(context.network, adaptive);
         context.limits.take(taken)?;
@@ -34,27 +39,31 @@ impl<'a> AutomataPlayer<'a> {
     }
 }
 
-impl Player for AutomataPlayer<'_> {
-    /// It stops once the work has grown by an eighth, or by a few times the graph's size if that is less.
-    fn play(&mut self, end: Round) -> Result<Log, Halt> {
-        let (graph, start) = (&self.context.network.graph, self.now);
-        let enough = self.work + (self.work / 8).min(8 * graph.m().max(SMALL_GRAPH)).max(8 * graph.n());
-        let (mut log, mut pace) = (OpenLog::new(self.context, start), self.context.limits.pace());
+impl ReactiveChannel for AdaptiveChannel<'_> {
+    fn play(&mut self, end: Round) -> Result<ReceptionLog, Halt> {
+        let graph = &self.context.network.graph;
+        let start = self.now;
+        let enough =
+            self.work + (self.work / GROWTH_PART).min(PASSES * graph.m().max(SMALL_GRAPH)).max(PASSES * graph.n());
+        let mut log = LogWriter::new(self.context, start);
+        let mut time_check = self.context.limits.time_check();
         while self.fault.is_none() && self.work < enough {
             let Some(round) = self.due_round.take().or_else(|| self.lockstep.next_round(end)) else {
                 self.now = end;
                 break;
             };
             if !log.has_room_for(round) {
-                (self.now, self.due_round) = (round, Some(round));
+                self.now = round;
+                self.due_round = Some(round);
                 break;
             }
             let played = self.lockstep.play_into(self.context.network, round, Some(&mut log));
             let work = *played.as_ref().unwrap_or(&0);
-            (self.now, self.work) = (Round(round.0 + u64::from(played.is_ok())), self.work + work);
+            self.now = Round(round.0 + u64::from(played.is_ok()));
+            self.work += work;
             self.fault = played.err();
             log.account(round)?;
-            pace.step(work)?;
+            time_check.step(work)?;
         }
         match self.fault.take_if(|_| self.now == start) {
             Some(error) => fault::raise(error),
@@ -63,7 +72,7 @@ impl Player for AutomataPlayer<'_> {
     }
 }
 
-impl Drop for AutomataPlayer<'_> {
+impl Drop for AdaptiveChannel<'_> {
     fn drop(&mut self) {
         self.context.limits.give_back(self.taken);
     }

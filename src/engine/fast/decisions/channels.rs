@@ -1,4 +1,4 @@
-//! The spreading channels of one phase, as an [`Air`] that is made anew whenever one of them changes.
+//! The spreading channels of one phase, as an [`ActiveChannels`] that is made anew whenever one of them changes.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,11 +6,13 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::Holdings;
-use super::automata::AutomataPlayer;
-use super::informed::InformedPlayer;
+use super::automata::AdaptiveChannel;
+use super::informed::BroadcastChannel;
 use crate::engine::Halt;
 use crate::engine::by_in_degree::ByInDegree;
-use crate::engine::fast::air::{Air, ClearTable, DecayPlayer, Log, Player, Stream, Timeline};
+use crate::engine::fast::clear_rounds::{
+    ActiveChannels, ClearTable, DecayChannel, ReactiveChannel, ReceptionLog, ScannedSchedule, Timeline,
+};
 use crate::engine::fast::journeys::Engine;
 use crate::engine::fast::units::{Moment, Round, members, set_of};
 use crate::model::plan::{Phase, Program};
@@ -36,7 +38,8 @@ fn table_for(
     phase: &Phase,
     latest: &mut Option<Arc<ClearTable>>,
 ) -> Result<Option<Arc<ClearTable>>, Halt> {
-    let (network, selectors) = (engine.network, tabled_selectors(phase));
+    let network = engine.network;
+    let selectors = tabled_selectors(phase);
     if selectors.is_empty() {
         return Ok(None);
     }
@@ -48,20 +51,21 @@ fn table_for(
     Ok(latest.clone())
 }
 
-pub(super) struct Channels<'a> {
+/// The spreading channels of the phase that is being recorded.
+pub(super) struct PhaseChannels<'a> {
     engine: &'a Engine<'a>,
     start: Moment,
     round_robin: bool,
     table: Option<Arc<ClearTable>>,
-    streams: Vec<Stream>,
+    schedules: Vec<ScannedSchedule>,
     second_channels: Vec<PacketChannel>,
-    players: Vec<Playing<'a>>,
+    reactive: Vec<LoggedChannel<'a>>,
     /// `None` once a channel has changed.
-    air: Option<Arc<Air>>,
+    active: Option<Arc<ActiveChannels>>,
 }
 
 /// A channel that is played round by round, with its latest log.
-type Playing<'a> = (Box<dyn Player + 'a>, Option<Arc<Log>>);
+type LoggedChannel<'a> = (Box<dyn ReactiveChannel + 'a>, Option<Arc<ReceptionLog>>);
 
 /// TripleSel's second channel, which serves the pending packets of some `makers`.
 struct PacketChannel {
@@ -69,52 +73,55 @@ struct PacketChannel {
     triplesel: TripleSel,
     makers: FixedBitSet,
     /// `None` once no such packet is pending.
-    execution: Option<Stream>,
+    execution: Option<ScannedSchedule>,
 }
 
-impl<'a> Channels<'a> {
+impl<'a> PhaseChannels<'a> {
     /// For a phase that begins at `start`.
     pub fn new(
         engine: &'a Engine<'a>,
-        (phase, start): (&Phase, Moment),
+        phase: &Phase,
+        start: Moment,
         pending: &Holdings,
         latest_table: &mut Option<Arc<ClearTable>>,
     ) -> Result<Self, Halt> {
         let graph = &engine.network.graph;
-        let (mut round_robin, mut streams, mut second_channels) = (false, vec![], vec![]);
-        let mut players: Vec<Box<dyn Player + 'a>> = Vec::new();
+        let mut round_robin = false;
+        let mut schedules = vec![];
+        let mut second_channels = vec![];
+        let mut reactive: Vec<Box<dyn ReactiveChannel + 'a>> = Vec::new();
         for (number, program) in phase.numbered_channels() {
-            let stream = |pattern| Stream::new(pattern).on_channel(number);
+            let scanned = |pattern| ScannedSchedule::new(pattern).on_channel(number);
             match program {
                 Program::Strong(strong) => round_robin |= strong.is_round_robin(),
-                Program::Oblivious(schedule) => streams.push(stream(Pattern::Other(Arc::clone(schedule)))),
-                Program::ByInDegree(schedules) => {
-                    streams.push(stream(Pattern::Other(Arc::new(ByInDegree::new(engine.network, &**schedules)))));
+                Program::Oblivious(schedule) => schedules.push(scanned(Pattern::Other(Arc::clone(schedule)))),
+                Program::ByInDegree(by_degree) => {
+                    schedules.push(scanned(Pattern::Other(Arc::new(ByInDegree::new(engine.network, &**by_degree)))));
                 }
                 Program::WhilePending(pattern) => {
-                    streams.push(stream(pattern.clone()).only_for(pending.followed().clone()));
+                    schedules.push(scanned(pattern.clone()).only_for(pending.followed().clone()));
                 }
                 Program::TripleSelFirst(triplesel) => {
                     let (pattern, length) = triplesel.first_selector();
-                    streams.push(stream(pattern).repeating(length, triplesel.length().saturating_u64()));
+                    schedules.push(scanned(pattern).repeating(length, triplesel.length().saturating_u64()));
                 }
                 &Program::TripleSelSecond { triplesel, layer } => {
                     let is_served = |&node: &_| phase.layers().is_some_and(|layers| layers.of(graph, node) == layer);
                     let makers = set_of(graph, graph.nodes().filter(is_served));
                     second_channels.push(PacketChannel { number, triplesel, makers, execution: None });
                 }
-                &Program::Decay(decay) => players.push(Box::new(DecayPlayer::new(**engine, decay))),
+                &Program::Decay(decay) => reactive.push(Box::new(DecayChannel::new(**engine, decay))),
                 Program::OnceInformed { schedule, period } => {
-                    let (stream, length) =
-                        (Stream::new(Pattern::Other(Arc::clone(schedule))), phase.rounds.saturating_u64());
-                    players.push(Box::new(InformedPlayer::new(engine, (&stream, *period), length)?));
+                    let scanned = ScannedSchedule::new(Pattern::Other(Arc::clone(schedule)));
+                    let length = phase.rounds.saturating_u64();
+                    reactive.push(Box::new(BroadcastChannel::new(engine, &scanned, *period, length)?));
                 }
-                Program::Adaptive(adaptive) => players.push(Box::new(AutomataPlayer::new(**engine, &**adaptive)?)),
+                Program::Adaptive(adaptive) => reactive.push(Box::new(AdaptiveChannel::new(**engine, &**adaptive)?)),
             }
         }
         let table = table_for(engine, phase, latest_table)?;
-        let players = players.into_iter().map(|player| (player, None)).collect();
-        Ok(Self { engine, start, round_robin, table, streams, second_channels, players, air: None })
+        let reactive = reactive.into_iter().map(|channel| (channel, None)).collect();
+        Ok(Self { engine, start, round_robin, table, schedules, second_channels, reactive, active: None })
     }
 
     /// Whether some channel depends on who holds the packets of `makers`.
@@ -122,16 +129,18 @@ impl<'a> Channels<'a> {
         self.second_channels.iter().any(|channel| !channel.makers.is_disjoint(makers))
     }
 
-    /// What is on the air from the timeline's end, and until when at most. The next decision is at `end`.
+    /// The active channels from the timeline's end, and until when at most. The next decision is at `end`.
     ///
-    /// No decision changes what a player does, so its logs run on across frames, up to the `phase_end`.
-    pub fn air(
+    /// No decision changes what a reactive channel does, so its logs run on across frames, up to the `phase_end`.
+    pub fn active(
         &mut self,
         timeline: &Timeline,
         pending: &mut Holdings,
-        (end, phase_end): (Moment, Moment),
-    ) -> Result<(&Arc<Air>, Moment), Halt> {
-        let (now, mut until) = (timeline.end(), end);
+        end: Moment,
+        phase_end: Moment,
+    ) -> Result<(&Arc<ActiveChannels>, Moment), Halt> {
+        let now = timeline.end();
+        let mut until = end;
         let round = now.round_since(self.start);
         for channel in &mut self.second_channels {
             let length = channel.triplesel.length().saturating_u64();
@@ -139,35 +148,38 @@ impl<'a> Channels<'a> {
                 let is_spent = pending.followed().is_disjoint(&channel.makers);
                 if !is_spent {
                     pending.advance(timeline, now)?;
-                    (channel.execution, self.air) = (Some(channel.execute(self.engine, pending, round)?), None);
+                    channel.execution = Some(channel.execute(self.engine, pending, round)?);
+                    self.active = None;
                 } else if channel.execution.take().is_some() {
-                    self.air = None;
+                    self.active = None;
                 }
             }
             if channel.execution.is_some() {
                 until = until.min(now + (length - round.0 % length));
             }
         }
-        for (player, log) in &mut self.players {
+        for (channel, log) in &mut self.reactive {
             if log.as_ref().is_none_or(|log| log.end <= round) {
-                (*log, self.air) = (Some(Arc::new(player.play(phase_end.round_since(self.start))?)), None);
+                *log = Some(Arc::new(channel.play(phase_end.round_since(self.start))?));
+                self.active = None;
             }
             until = log.iter().fold(until, |until, log| until.min(self.start + log.end.0));
         }
-        let air = self.air.get_or_insert_with(|| {
+        let active = self.active.get_or_insert_with(|| {
             let executions = self.second_channels.iter().filter_map(|channel| channel.execution.as_ref());
-            let streams = self.streams.iter().chain(executions).cloned().collect();
-            let logs = self.players.iter().filter_map(|(_, log)| log.clone()).collect();
-            Arc::new(Air::new(self.round_robin, self.table.clone(), streams, logs))
+            let schedules = self.schedules.iter().chain(executions).cloned().collect();
+            let logs = self.reactive.iter().filter_map(|(_, log)| log.clone()).collect();
+            Arc::new(ActiveChannels::new(self.round_robin, self.table.clone(), schedules, logs))
         });
-        Ok((air, until))
+        Ok((active, until))
     }
 }
 
 impl PacketChannel {
     /// The execution that begins in `round`, with the packets that each node holds then.
-    fn execute(&self, engine: &Engine, pending: &Holdings, round: Round) -> Result<Stream, Halt> {
-        let (graph, label) = (&engine.network.graph, |node| engine.network.label(node).0);
+    fn execute(&self, engine: &Engine, pending: &Holdings, round: Round) -> Result<ScannedSchedule, Halt> {
+        let graph = &engine.network.graph;
+        let label = |node| engine.network.label(node).0;
         let common: Vec<_> = members(&(pending.everywhere() & &self.makers)).map(label).collect();
         let loads = pending.loads(&self.makers);
         let own = |load: u32| load as usize - common.len();
@@ -179,6 +191,6 @@ impl PacketChannel {
         pending.for_each_copy(&self.makers, |holder, maker| held.entry(label(holder)).or_default().push(label(maker)));
         let speakers = if common.is_empty() { holders } else { set_of(graph, graph.nodes()) };
         let schedule = Arc::new(self.triplesel.second_channel(common, held));
-        Ok(Stream::new(Pattern::Other(schedule)).on_channel(self.number).starting(round).only_for(speakers))
+        Ok(ScannedSchedule::new(Pattern::Other(schedule)).on_channel(self.number).starting(round).only_for(speakers))
     }
 }

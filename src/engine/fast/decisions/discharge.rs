@@ -2,9 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::channels::Channels;
+use super::channels::PhaseChannels;
 use super::{Holdings, radio_flush};
-use crate::engine::fast::air::{Flush, Stream, Timeline};
+use crate::engine::fast::clear_rounds::{Flush, ScannedSchedule, Timeline};
 use crate::engine::fast::journeys::{Engine, sources};
 use crate::engine::fast::units::{ByNode, Moment, set_of};
 use crate::engine::{Halt, Rank};
@@ -12,12 +12,13 @@ use crate::model::graph::Node;
 use crate::model::plan::{Discharge, Rule};
 use crate::model::selector::Pattern;
 
+/// The state of one phase's flush channel.
 pub(super) struct FlushChannel<'a> {
     engine: &'a Engine<'a>,
     discharge: &'a Discharge,
     /// The layers of the rule that still have enough pending packets to make a node eligible.
     layers: Vec<Layer>,
-    broadcast: Option<Stream>,
+    broadcast: Option<ScannedSchedule>,
     /// How often in a row the highest node was asked in vain, and the frames until it is asked again.
     misses: u32,
     pause: u32,
@@ -26,8 +27,8 @@ pub(super) struct FlushChannel<'a> {
 /// A layer's nodes, and its threshold.
 type Layer = (FixedBitSet, u64);
 
-/// What a frame came to.
-pub(super) enum Decided {
+/// What one frame of the flush channel does.
+pub(super) enum FrameOutcome {
     /// With the pending items that it carries.
     Flushes(Flush, FixedBitSet),
     FindsNone,
@@ -40,7 +41,8 @@ pub(super) enum Decided {
 impl<'a> FlushChannel<'a> {
     /// If the rule counts packets, every node makes a fresh one at `start`, and these become the `pending` items.
     pub fn new(engine: &'a Engine<'a>, discharge: &'a Discharge, start: Moment, pending: &mut Holdings<'a>) -> Self {
-        let (graph, mut layers) = (&engine.network.graph, Vec::<Layer>::new());
+        let graph = &engine.network.graph;
+        let mut layers = Vec::<Layer>::new();
         if let Rule::Eligible { layers: rule, thresholds } = &discharge.rule {
             layers = thresholds.iter().map(|threshold| (set_of(graph, []), threshold.saturating_u64())).collect();
             let mut uncounted = set_of(graph, []);
@@ -52,7 +54,7 @@ impl<'a> FlushChannel<'a> {
             pending.forget(&uncounted);
         }
         let broadcast =
-            discharge.frame.radio.as_ref().map(|radio| Stream::new(Pattern::Other(radio.broadcast.clone())));
+            discharge.frame.radio.as_ref().map(|radio| ScannedSchedule::new(Pattern::Other(radio.broadcast.clone())));
         Self { engine, discharge, layers, broadcast, misses: 0, pause: 0 }
     }
 
@@ -61,8 +63,14 @@ impl<'a> FlushChannel<'a> {
     }
 
     /// Plays the frame that begins at the timeline's end.
-    pub fn frame(&mut self, timeline: &Timeline, pending: &mut Holdings, channels: &Channels) -> Result<Decided, Halt> {
-        let (start, end) = (timeline.end(), timeline.end() + self.frame_rounds());
+    pub fn frame(
+        &mut self,
+        timeline: &Timeline,
+        pending: &mut Holdings,
+        channels: &PhaseChannels,
+    ) -> Result<FrameOutcome, Halt> {
+        let start = timeline.end();
+        let end = timeline.end() + self.frame_rounds();
         if let Rule::Eligible { .. } = self.discharge.rule {
             let is_spent =
                 |(makers, threshold): &mut Layer| (pending.followed().intersection_count(makers) as u64) < *threshold;
@@ -72,25 +80,25 @@ impl<'a> FlushChannel<'a> {
                 }
             }
             if self.layers.is_empty() {
-                return Ok(Decided::FindsNoMore);
+                return Ok(FrameOutcome::FindsNoMore);
             } else if let Some((node, message)) = self.ask_the_highest(timeline, pending)? {
-                return Ok(Decided::Flushes(Flush::new(node, start, end, None), message));
+                return Ok(FrameOutcome::Flushes(Flush::new(node, start, end, None), message));
             }
         }
         pending.advance(timeline, start)?;
         let keys = self.keys(pending);
-        let flush = |node, delays| Decided::Flushes(Flush::new(node, start, end, delays), pending.held_by(node));
-        let Some((radio, stream)) = self.discharge.frame.radio.as_ref().zip(self.broadcast.as_ref()) else {
+        let flush = |node, delays| FrameOutcome::Flushes(Flush::new(node, start, end, delays), pending.held_by(node));
+        let Some((radio, scanned)) = self.discharge.frame.radio.as_ref().zip(self.broadcast.as_ref()) else {
             let highest = keys.entries().filter(|&(_, key)| key > 0).max_by_key(|&(_, key)| key);
-            return Ok(highest.map_or(Decided::FindsNone, |(node, _)| flush(node, None)));
+            return Ok(highest.map_or(FrameOutcome::FindsNone, |(node, _)| flush(node, None)));
         };
-        Ok(match radio_flush::play_frame(self.engine, radio, stream, &keys)? {
+        Ok(match radio_flush::play_frame(self.engine, radio, scanned, &keys)? {
             Ok(Some((node, delays))) => {
                 self.engine.take(size_of_val(&*delays))?;
                 flush(node, Some(delays))
             }
-            Ok(None) => Decided::FindsNone,
-            Err(missed) => Decided::Fails(start + missed.after),
+            Ok(None) => FrameOutcome::FindsNone,
+            Err(missed) => FrameOutcome::Fails(start + missed.after),
         })
     }
 
@@ -114,7 +122,8 @@ impl<'a> FlushChannel<'a> {
             self.misses = 0;
             return Ok(Some((node, held)));
         }
-        (self.pause, self.misses) = ((1 << self.misses.min(16)) - 1, self.misses + 1);
+        self.pause = (1 << self.misses.min(16)) - 1;
+        self.misses += 1;
         Ok(None)
     }
 

@@ -1,20 +1,30 @@
-//! Who holds which items at one moment, kept small.
+//! Who holds which rumors or packets, without an n × n matrix.
 //!
-//! An item that everyone holds needs no column, and a node that holds nothing of a tile needs no
-//! row in it. Often two searches prove most items to be everywhere, and these are never simulated.
+//! An item that everyone holds needs no column, and a node that holds nothing of a tile needs no row in it. Often a
+//! *pivot* proves most items to be everywhere: a node at a moment, whose knowledge then reaches all nodes. Every item that
+//! had reached the pivot is everywhere too, and is never simulated.
 
 use fixedbitset::FixedBitSet;
 
 use crate::base::bits::Block;
 use crate::base::random::Rng;
 use crate::engine::Halt;
-use crate::engine::fast::air::Timeline;
-use crate::engine::fast::journeys::{Engine, Spreading, Sweep, Thinning, Tile, sources};
+use crate::engine::fast::clear_rounds::Timeline;
+use crate::engine::fast::journeys::{EarliestArrivals, Engine, Propagation, Tile, UsefulArcs, sources};
 use crate::engine::fast::units::{ByNode, Moment, everyone, members, set_of};
-use crate::engine::patches::in_patches;
+use crate::engine::locality::in_local_order;
 use crate::model::graph::Node;
 
-/// Every node makes one item at moment `born`; an item is known by its maker.
+/// So few scattered items are quicker to simulate than to look for a pivot.
+const FEW_ITEMS: usize = 64;
+/// A pivot is tried again if the last one retired so many items, or if the tiles took more deliveries for each node
+/// than a pivot costs.
+const USEFUL_PIVOT: usize = 8;
+const PIVOT_COST: u64 = 8;
+/// A pivot has at least so many rounds to reach everyone.
+const LEAST_LEAD: u64 = 256;
+
+/// Who holds which items at one moment. Every node makes one item at moment `born`, and an item is known by its maker.
 pub(crate) struct Holdings<'a> {
     engine: &'a Engine<'a>,
     born: Moment,
@@ -27,28 +37,41 @@ pub(crate) struct Holdings<'a> {
     /// Whether a pivot is likely to save more than it costs. It cannot change the result.
     pivot_pays: bool,
     /// Whether the timeline may lack the rounds before `now`, which rules out pivots.
-    is_past_shed: bool,
+    is_past_dropped: bool,
     rng: Rng,
 }
 
 impl<'a> Holdings<'a> {
     pub fn new(engine: &'a Engine<'a>, born: Moment) -> Self {
         let graph = &engine.network.graph;
-        let (followed, everywhere, rng) = (everyone(graph), set_of(graph, []), Rng::new(born.0, "pivots"));
-        Self { engine, born, now: born, followed, everywhere, tiles: None, pivot_pays: true, is_past_shed: false, rng }
+        let followed = everyone(graph);
+        let everywhere = set_of(graph, []);
+        let rng = Rng::new(born.0, "pivots");
+        Self {
+            engine,
+            born,
+            now: born,
+            followed,
+            everywhere,
+            tiles: None,
+            pivot_pays: true,
+            is_past_dropped: false,
+            rng,
+        }
     }
 
     /// The rumors, on a timeline whose past is shed as they move on.
     pub(in crate::engine::fast) fn never_looking_back(engine: &'a Engine<'a>) -> Self {
         let mut rumors = Self::new(engine, Moment::START);
-        rumors.is_past_shed = true;
+        rumors.is_past_dropped = true;
         rumors
     }
 
     /// A copy, whose memory is counted.
     pub(in crate::engine::fast) fn try_clone(&self) -> Result<Self, Halt> {
         self.engine.take(self.tiles.iter().flatten().map(Tile::bytes).sum())?;
-        let (followed, everywhere) = (self.followed.clone(), self.everywhere.clone());
+        let followed = self.followed.clone();
+        let everywhere = self.everywhere.clone();
         Ok(Self { followed, everywhere, tiles: self.tiles.clone(), rng: self.rng.clone(), ..*self })
     }
 
@@ -94,23 +117,26 @@ impl<'a> Holdings<'a> {
         if moment == self.now {
             return Ok(());
         }
-        let (engine, span) = (self.engine, self.now..moment);
-        let may_pivot = self.pivot_pays && !self.is_past_shed;
-        let tries_pivot = may_pivot && self.followed.difference_count(&self.everywhere) > 64;
+        let engine = self.engine;
+        let span = self.now..moment;
+        let may_pivot = self.pivot_pays && !self.is_past_dropped;
+        let tries_pivot = may_pivot && self.followed.difference_count(&self.everywhere) > FEW_ITEMS;
         let retired = if tries_pivot { self.retire_by_pivot(timeline, moment)? } else { 0 };
         let rumors = if self.now == Moment::START { self.scattered().count_ones(..) } else { 0 };
-        let thinning = Thinning::new(engine, timeline, rumors, moment)?;
-        let sweep = Sweep { engine, timeline, thinning: thinning.as_ref(), keeps_rows: true };
-        let sweeps = engine.in_parallel(self.packed_tiles()?.iter_mut(), |tile| {
-            let (mut deliveries, bytes_before) = (0, tile.bytes());
-            let everywhere = sweep.run(tile, span.clone(), &mut |_, news| deliveries += news.len() as u64)?;
+        let useful_arcs = UsefulArcs::new(engine, timeline, rumors, moment)?;
+        let propagation = Propagation { engine, timeline, useful_arcs: useful_arcs.as_ref(), keeps_rows: true };
+        let propagations = engine.in_parallel(self.packed_tiles()?.iter_mut(), |tile| {
+            let mut deliveries = 0;
+            let bytes_before = tile.bytes();
+            let everywhere = propagation.run(tile, span.clone(), &mut |_, news| deliveries += news.len() as u64)?;
             engine.limits.give_back(bytes_before);
             engine.take(tile.bytes()).inspect_err(|_| tile.clear())?;
             Ok((tile.makers_of(everywhere).collect::<Vec<_>>(), deliveries))
         });
-        let (finished, deliveries): (Vec<_>, Vec<u64>) = sweeps?.into_iter().unzip();
+        let (finished, deliveries): (Vec<_>, Vec<u64>) = propagations?.into_iter().unzip();
         self.retire(&set_of(&engine.network.graph, finished.concat()));
-        self.pivot_pays = retired >= 8 || deliveries.iter().sum::<u64>() > 8 * engine.network.graph.n() as u64;
+        self.pivot_pays =
+            retired >= USEFUL_PIVOT || deliveries.iter().sum::<u64>() > PIVOT_COST * engine.network.graph.n() as u64;
         self.now = moment;
         Ok(())
     }
@@ -119,12 +145,13 @@ impl<'a> Holdings<'a> {
     fn packed_tiles(&mut self) -> Result<&mut Vec<Tile>, Halt> {
         let bytes = |tiles: &[Tile]| tiles.iter().map(Tile::bytes).sum();
         let Some(mut loose) = self.tiles.take() else {
-            let order = in_patches(&self.engine.network.graph, &self.scattered());
+            let order = in_local_order(&self.engine.network.graph, &self.scattered());
             let tiles: Vec<_> = order.chunks(Block::BITS).map(Tile::new).collect();
             self.engine.take(bytes(&tiles))?;
             return Ok(self.tiles.insert(tiles));
         };
-        let (mut packed, bytes_before) = (Vec::new(), bytes(&loose));
+        let mut packed = Vec::new();
+        let bytes_before = bytes(&loose);
         while !loose.is_empty() {
             let mut columns = 0;
             let too_many = loose.iter().rposition(|tile| {
@@ -141,13 +168,14 @@ impl<'a> Holdings<'a> {
     /// If some node's knowledge at some time is everywhere by `moment`, so is each item that had
     /// reached it. Tries ever earlier times, and returns how many items that retires.
     fn retire_by_pivot(&mut self, timeline: &Timeline, moment: Moment) -> Result<usize, Halt> {
-        let (engine, half) = (self.engine, (moment - self.now) / 2);
-        for lead in [half / 64, half / 8, half, half, half].into_iter().filter(|&lead| lead >= half.min(256)) {
+        let engine = self.engine;
+        let half = (moment - self.now) / 2;
+        for lead in [half / 64, half / 8, half, half, half].into_iter().filter(|&lead| lead >= half.min(LEAST_LEAD)) {
             let pivot = (self.rng.below(self.followed.len() as u64) as Node, moment - lead);
             let arrived = || sources(engine, timeline, self.born, &[pivot]);
             // A spare thread looks back at once, in the hope that it is needed.
             let (is_everywhere, early) = engine.both(
-                || Ok(Spreading::new(engine, pivot.0, pivot.1).until(timeline, moment)?.is_everywhere()),
+                || Ok(EarliestArrivals::new(engine, pivot.0, pivot.1).until(timeline, moment)?.is_everywhere()),
                 || (engine.workers() > 1).then(arrived).transpose(),
             )?;
             if is_everywhere {
@@ -215,7 +243,9 @@ impl<'a> Holdings<'a> {
                 |_| {
                     for (row, holders) in tile.runs() {
                         let load = (row & columns).count();
-                        holders.iter().filter(|_| load > 0).for_each(|&holder| loads[holder] += load);
+                        if load > 0 {
+                            holders.iter().for_each(|&holder| loads[holder] += load);
+                        }
                     }
                 },
             );
@@ -225,7 +255,8 @@ impl<'a> Holdings<'a> {
 
     /// For each of `listeners`, how many followed items `among` these its in-neighbours hold between them.
     pub fn loads_around(&self, listeners: &[Node], among: &FixedBitSet) -> Vec<usize> {
-        let (graph, unmoved) = (&self.engine.network.graph, self.unmoved(among));
+        let graph = &self.engine.network.graph;
+        let unmoved = self.unmoved(among);
         let own = |&listener: &Node| {
             graph.senders(listener).iter().filter(|&&sender| unmoved.contains(sender as usize)).count()
         };

@@ -5,8 +5,8 @@
 use crate::base::error::Result;
 use crate::engine::Network;
 use crate::engine::collision::Collisions;
-use crate::engine::fast::air::OpenLog;
-use crate::engine::fast::journeys::{Calendar, Event, What};
+use crate::engine::fast::clear_rounds::LogWriter;
+use crate::engine::fast::journeys::{Event, EventKind, EventQueue};
 use crate::engine::fast::units::{ByNode, Moment, Round};
 use crate::model::automaton::{Adaptive, Population, Sleep, Station};
 use crate::model::graph::{Graph, Node};
@@ -14,11 +14,11 @@ use crate::model::graph::{Graph, Node};
 /// What is kept for each node, with its place in the lists.
 const NODE_BYTES: usize = 120;
 
-/// The automata of one phase on one network, all at the same round. Rumors play no part here.
+/// Plays the automata of one phase round by round, all at the same round. Rumors play no part here.
 pub(crate) struct Lockstep {
     pub nodes: Box<dyn Population>,
     has_many_channels: bool,
-    sleepers: Sleepers,
+    wake_ups: WakeUps,
     /// Who acts in the round that was last taken from the sleepers.
     actors: Vec<Node>,
     /// What each of them does: its channels, and how it sleeps.
@@ -30,20 +30,20 @@ pub(crate) struct Lockstep {
     heard: Vec<(u32, Node, Node)>,
 }
 
-/// Who acts when. The calendar's moments are rounds of the phase.
-struct Sleepers {
+/// Who acts when. The event queue's moments are rounds of the phase.
+struct WakeUps {
     /// The next round, and those who act in it. They have no event for that.
     next: u64,
     awake: Vec<Node>,
     due: ByNode<u64>,
     is_listening: ByNode<bool>,
-    calendar: Calendar,
+    queue: EventQueue,
     /// The node's earliest event. A node that puts off its round gets a new one only when that has come.
     alarms: ByNode<u64>,
     batch: Vec<Event>,
 }
 
-impl Sleepers {
+impl WakeUps {
     #[inline(always)]
     fn wake_in(&mut self, node: Node, round: u64) {
         self.due[node] = round;
@@ -51,7 +51,7 @@ impl Sleepers {
             self.awake.push(node);
         } else if round < self.alarms[node] {
             self.alarms[node] = round;
-            self.calendar.push(Event { at: Moment(round), node, what: What::Looks });
+            self.queue.push(Event { at: Moment(round), node, kind: EventKind::Check });
         }
     }
 
@@ -62,7 +62,7 @@ impl Sleepers {
             return None;
         }
         let limit = if self.awake.is_empty() { end.0 } else { self.next + 1 };
-        let rung = self.calendar.pop(Moment(limit), &mut self.batch).map(|moment| moment.0);
+        let rung = self.queue.pop(Moment(limit), &mut self.batch).map(|moment| moment.0);
         let round = rung.or((!self.awake.is_empty()).then_some(self.next))?;
         std::mem::swap(actors, &mut self.awake);
         actors.iter().for_each(|&node| self.due[node] = u64::MAX);
@@ -98,19 +98,19 @@ impl Lockstep {
         stations: &mut dyn Iterator<Item = Station>,
         awake: Vec<Node>,
     ) -> Self {
-        let sleepers = Sleepers {
+        let wake_ups = WakeUps {
             next: 0,
             awake,
             due: ByNode::filled(graph, 0),
             is_listening: ByNode::filled(graph, false),
-            calendar: Calendar::default(),
+            queue: EventQueue::default(),
             alarms: ByNode::filled(graph, u64::MAX),
             batch: Vec::new(),
         };
         Self {
             nodes: adaptive.start(stations),
             has_many_channels: adaptive.channels() > 1,
-            sleepers,
+            wake_ups,
             actors: Vec::new(),
             acts: Vec::new(),
             collisions: ByNode::filled(graph, Collisions::default()),
@@ -121,16 +121,16 @@ impl Lockstep {
 
     /// The next round before `end` in which a node may act. It must be played before this is asked again.
     pub fn next_round(&mut self, end: Round) -> Option<Round> {
-        self.sleepers.pop(end, &mut self.actors)
+        self.wake_ups.pop(end, &mut self.actors)
     }
 
-    /// Plays that `round`. Returns its work: the nodes that acted, and the arcs that were on the air.
+    /// Plays that `round`. Returns its work: the nodes that acted, and the arcs out of transmitters.
     pub fn play(&mut self, network: &Network, round: Round) -> Result<usize> {
         self.play_into(network, round, None)
     }
 
     /// [`Self::play`], with the receptions written to a `log`.
-    pub(super) fn play_into(&mut self, network: &Network, round: Round, log: Option<&mut OpenLog>) -> Result<usize> {
+    pub(super) fn play_into(&mut self, network: &Network, round: Round, log: Option<&mut LogWriter>) -> Result<usize> {
         self.act(round)?;
         let arcs = self.collide(network, round, log);
         self.hear(round)?;
@@ -142,16 +142,17 @@ impl Lockstep {
         self.nodes.act_all(&self.actors, round, &mut self.acts)?;
         for (&node, &(channels, sleep)) in self.actors.iter().zip(&self.acts) {
             let (due, is_listening) = sleep.alarm(round);
-            self.sleepers.is_listening[node] = is_listening;
-            self.sleepers.wake_in(node, due);
+            self.wake_ups.is_listening[node] = is_listening;
+            self.wake_ups.wake_in(node, due);
             self.senders.extend((channels != 0).then_some((node, channels)));
         }
         Ok(())
     }
 
-    /// Finds and logs who hears whom. Returns the arcs that were on the air.
-    fn collide(&mut self, network: &Network, Round(round): Round, mut log: Option<&mut OpenLog>) -> usize {
-        let (graph, collisions) = (&network.graph, &mut *self.collisions);
+    /// Finds and logs who hears whom. Returns the number of arcs out of transmitters.
+    fn collide(&mut self, network: &Network, Round(round): Round, mut log: Option<&mut LogWriter>) -> usize {
+        let graph = &network.graph;
+        let collisions = &mut *self.collisions;
         let mut arcs = 0;
         for &(sender, channels) in &self.senders {
             graph.receivers(sender).iter().for_each(|&receiver| collisions[receiver as usize].add(channels));
@@ -191,8 +192,8 @@ impl Lockstep {
         }
         for &(channel, sender, receiver) in &self.heard {
             self.nodes.deliver(sender as usize, receiver as usize, channel as usize, round)?;
-            if self.sleepers.is_listening[receiver] && self.sleepers.due[receiver] > round + 1 {
-                self.sleepers.wake_in(receiver, round + 1);
+            if self.wake_ups.is_listening[receiver] && self.wake_ups.due[receiver] > round + 1 {
+                self.wake_ups.wake_in(receiver, round + 1);
             }
         }
         Ok(())

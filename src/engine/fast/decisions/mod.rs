@@ -1,9 +1,14 @@
-//! Who flushes when, and what else depends on the run so far. This folder writes the timeline, and
-//! knows nothing of what is measured on it.
+//! Takes the decisions that depend on the run so far, and writes them into the timeline. It knows nothing of what is
+//! measured on that.
 //!
-//! The [`Recorder`] goes through a plan's phases. In each, [`channels`] keeps the air up to date and
-//! [`discharge`] picks the flushes. Both look at the pending items' [`Holdings`].
-//! [`automata`] and [`informed`] play the channels whose nodes react to what they hear, the first in [`lockstep`].
+//! Who flushes depends on who holds which *pending* items: the rumors or packets that no flush has carried yet. So the
+//! [`Recorder`] goes through the plan's phases, and simulates those items' [`Holdings`] from one decision to the next.
+//!
+//! | File | Decides |
+//! |---|---|
+//! | [`discharge`] | Which node each frame flushes. With a radio flush, [`radio_flush`] plays the search for it. |
+//! | [`channels`] | Which channels are active. TripleSel's second one depends on who holds packets. |
+//! | [`automata`], [`informed`] | What nodes that react do: a user's automata, played in [`lockstep`], and a broadcast. |
 
 mod automata;
 mod channels;

@@ -2,7 +2,7 @@
 
 use super::informed::spread;
 use crate::engine::Halt;
-use crate::engine::fast::air::Stream;
+use crate::engine::fast::clear_rounds::ScannedSchedule;
 use crate::engine::fast::journeys::Engine;
 use crate::engine::fast::units::{ByNode, Moment};
 use crate::model::graph::Node;
@@ -16,25 +16,26 @@ pub(super) struct Missed {
     pub after: u64,
 }
 
-/// Finds the highest of `keys` bit by bit, and has its node broadcast. `stream` is the broadcast's schedule.
+/// Finds the highest of `keys` bit by bit, and has its node broadcast. `scanned` is the broadcast's schedule.
 pub(super) fn play_frame(
     engine: &Engine,
     radio: &RadioFlush,
-    stream: &Stream,
+    scanned: &ScannedSchedule,
     keys: &ByNode<u128>,
 ) -> Result<Result<Option<Winner>, Missed>, Halt> {
     let length = radio.broadcast_rounds.saturating_u64();
     let at_least = |key| -> Vec<Node> { keys.entries().filter(|&(_, own)| own >= key).map(|(node, _)| node).collect() };
     // While no broadcast has missed anyone, every node has heard the same bits.
     let mut best = 0;
-    let (mut sources, mut arrivals) = (Vec::new(), ByNode::default());
+    let mut sources = Vec::new();
+    let mut arrivals = ByNode::default();
     for (number, bit) in (1..).zip((0..radio.key_bits).rev().map(|bit| 1 << bit)) {
         let callers = at_least(best + bit);
         if callers.is_empty() {
             continue;
         }
         if callers != sources {
-            arrivals = spread(engine, (stream, 1), &callers, length)?.since;
+            arrivals = spread(engine, scanned, 1, &callers, length)?.since;
             sources = callers;
         }
         if arrivals.contains(&Moment::NEVER) {
@@ -51,6 +52,6 @@ pub(super) fn play_frame(
 #[cfg(test)]
 pub(crate) fn broadcast(engine: &Engine, schedule: crate::model::selector::Broadcast, sources: &[Node]) -> bool {
     let length = schedule.guarantee.saturating_u64();
-    let stream = Stream::new(crate::model::selector::Pattern::Other(std::sync::Arc::new(schedule)));
-    !spread(engine, (&stream, 1), sources, length).unwrap().since.contains(&Moment::NEVER)
+    let scanned = ScannedSchedule::new(crate::model::selector::Pattern::Other(std::sync::Arc::new(schedule)));
+    !spread(engine, &scanned, 1, sources, length).unwrap().since.contains(&Moment::NEVER)
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::Holdings;
-use super::channels::Channels;
-use super::discharge::{Decided, FlushChannel};
-use crate::engine::fast::air::{ClearTable, PhaseStart, Timeline};
+use super::channels::PhaseChannels;
+use super::discharge::{FlushChannel, FrameOutcome};
+use crate::engine::fast::clear_rounds::{ClearTable, PhaseStart, Timeline};
 use crate::engine::fast::journeys::{Engine, sources};
 use crate::engine::fast::units::Moment;
 use crate::engine::{Halt, Stage};
@@ -16,11 +16,12 @@ use crate::model::plan::{Phase, Plan};
 /// Logs smaller than this are always kept.
 const LEAST_LOG_BYTES: usize = 32 << 20;
 
+/// Builds the timeline of a plan, one decision at a time, and only as far as it is asked to.
 pub(crate) struct Recorder<'a> {
     pub engine: &'a Engine<'a>,
     pub plan: &'a Plan,
     timeline: Timeline,
-    running: Option<Running<'a>>,
+    running: Option<CurrentPhase<'a>>,
     /// The pending items, as far as they can still sway a decision.
     pending: Holdings<'a>,
     /// What the current frame flushes, and the moment at which that stops being pending.
@@ -38,11 +39,11 @@ pub(crate) struct Recorder<'a> {
 }
 
 /// The phase that has begun.
-struct Running<'a> {
+struct CurrentPhase<'a> {
     phase: &'a Phase,
     start: Moment,
     end: Moment,
-    channels: Channels<'a>,
+    channels: PhaseChannels<'a>,
     flush_channel: Option<FlushChannel<'a>>,
     /// The start of the next frame that might flush.
     next_frame: Moment,
@@ -85,9 +86,9 @@ impl<'a> Recorder<'a> {
     }
 
     /// Frees what has been played, unless it is needed. Then a broadcast takes no more memory as it goes on.
-    pub(in crate::engine::fast) fn shed_the_past(&mut self) {
+    pub(in crate::engine::fast) fn drop_old_logs(&mut self) {
         if !self.needs_the_past {
-            self.engine.limits.give_back(self.timeline.shed_the_past());
+            self.engine.limits.give_back(self.timeline.drop_old_logs());
             self.log_bytes = 0;
         }
     }
@@ -106,13 +107,16 @@ impl<'a> Recorder<'a> {
         if self.is_paused() {
             return Ok(false);
         }
-        let (limits, now) = (self.engine.limits, self.timeline.end());
+        let limits = self.engine.limits;
+        let now = self.timeline.end();
         let _stage = limits.stopwatch.enter(Stage::Decisions);
         limits.stopwatch.reach(now.0);
         limits.check_time()?;
         let running = self.running.take().filter(|running| now < running.end);
         let next_phase = self.plan.phases.get(self.timeline.phases.len());
-        if self.has_replayed || self.flush_failed() || running.is_none() && next_phase.is_none() && !self.plan.replay {
+        let are_phases_over = running.is_none() && next_phase.is_none();
+        let is_plan_over = self.has_replayed || are_phases_over && !self.plan.replay;
+        if is_plan_over || self.flush_failed() {
             return Ok(false);
         } else if now >= Moment::LAST {
             return Err(limits.too_long());
@@ -124,7 +128,8 @@ impl<'a> Recorder<'a> {
             (Some(running), _) => running,
             (None, Some(phase)) => self.begin(phase)?,
             (None, None) => {
-                (self.timeline, self.has_replayed) = (self.timeline.replayed_from(now), true);
+                self.timeline = self.timeline.replayed_from(now);
+                self.has_replayed = true;
                 return Ok(true);
             }
         };
@@ -136,8 +141,10 @@ impl<'a> Recorder<'a> {
         Ok(true)
     }
 
-    fn begin(&mut self, phase: &'a Phase) -> Result<Running<'a>, Halt> {
-        let (engine, start, index) = (self.engine, self.timeline.end(), self.timeline.phases.len());
+    fn begin(&mut self, phase: &'a Phase) -> Result<CurrentPhase<'a>, Halt> {
+        let engine = self.engine;
+        let start = self.timeline.end();
+        let index = self.timeline.phases.len();
         self.timeline.phases.push(PhaseStart { index, is_replay: false, start, width: phase.width() });
         self.in_flight.take_if(|_| phase.layers().is_some());
         let earlier = &self.plan.phases[..index];
@@ -150,33 +157,35 @@ impl<'a> Recorder<'a> {
         }
         let flush_channel =
             phase.discharge.as_ref().map(|discharge| FlushChannel::new(engine, discharge, start, &mut self.pending));
-        let channels = Channels::new(engine, (phase, start), &self.pending, &mut self.latest_table)?;
+        let channels = PhaseChannels::new(engine, phase, start, &self.pending, &mut self.latest_table)?;
         let end = if phase.ends_by_itself() { Moment::NEVER } else { start + phase.rounds.saturating_u64() };
         let next_frame = if flush_channel.is_some() { start } else { Moment::NEVER };
-        Ok(Running { phase, start, end, channels, flush_channel, next_frame })
+        Ok(CurrentPhase { phase, start, end, channels, flush_channel, next_frame })
     }
 
     /// Takes the decisions due at moment `now`, and records the rounds until the next one.
-    fn record(&mut self, running: &mut Running, now: Moment) -> Result<(), Halt> {
-        if let Some(flush_channel) = running.flush_channel.as_mut().filter(|_| now == running.next_frame) {
+    fn record(&mut self, running: &mut CurrentPhase, now: Moment) -> Result<(), Halt> {
+        if let Some(flush_channel) = running.flush_channel.as_mut()
+            && now == running.next_frame
+        {
             if running.phase.channels.is_empty() && running.phase.ends_by_itself() && now > running.start {
                 self.pending.skip_to(now);
             }
             running.next_frame = now + flush_channel.frame_rounds();
             match flush_channel.frame(&self.timeline, &mut self.pending, &running.channels)? {
-                Decided::Flushes(flush, items) => {
+                FrameOutcome::Flushes(flush, items) => {
                     self.in_flight = Some((items, flush.end));
                     self.timeline.flushes.push(flush);
                 }
-                Decided::FindsNone if running.phase.ends_by_itself() => running.end = running.next_frame,
-                Decided::FindsNone => {}
-                Decided::FindsNoMore => running.next_frame = Moment::NEVER,
-                Decided::Fails(moment) => self.fails_at = moment,
+                FrameOutcome::FindsNone if running.phase.ends_by_itself() => running.end = running.next_frame,
+                FrameOutcome::FindsNone => {}
+                FrameOutcome::FindsNoMore => running.next_frame = Moment::NEVER,
+                FrameOutcome::Fails(moment) => self.fails_at = moment,
             }
         }
         let phase_end = running.end.min(Moment::LAST);
         let end = phase_end.min(running.next_frame).min(self.fails_at);
-        let (air, until) = running.channels.air(&self.timeline, &mut self.pending, (end, phase_end))?;
-        self.engine.take(self.timeline.extend(self.engine.network, until, running.start, air))
+        let (active, until) = running.channels.active(&self.timeline, &mut self.pending, end, phase_end)?;
+        self.engine.take(self.timeline.extend(self.engine.network, until, running.start, active))
     }
 }

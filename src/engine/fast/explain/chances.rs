@@ -6,7 +6,7 @@ use super::ExplainedHop;
 use crate::base::fault;
 use crate::engine::fast::units::{ByNode, Moment, Round};
 use crate::engine::fast::{Engine, Lockstep, Timeline, ones};
-use crate::engine::{Halt, Network, Pace};
+use crate::engine::{Halt, Network, TimeCheck};
 use crate::model::automaton::Adaptive;
 use crate::model::graph::Node;
 use crate::model::plan::{Plan, Program};
@@ -21,7 +21,7 @@ pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mu
         let first = arcs.partition_point(|arc| arc.hop.until <= begun.start);
         let count = arcs[first..].partition_point(|arc| arc.hop.since < end);
         let waiting = &mut arcs[first..first + count];
-        let mut phase = PhaseOnAir { engine, timeline, span: begun.start..end, pace: engine.limits.pace() };
+        let mut phase = PhaseOnAir { engine, timeline, span: begun.start..end, time_check: engine.limits.time_check() };
         for arc in waiting.iter_mut() {
             phase.on_streams(arc)?;
         }
@@ -81,7 +81,9 @@ impl<'a> Contention<'a> {
     /// The sender transmits on `channel` in the round after `moment`, and so does each rival that `transmits`.
     /// That happens so many `times`.
     fn add_chance(&mut self, moment: Moment, channel: usize, times: u64, mut transmits: impl FnMut(Node) -> bool) {
-        if let Some(carrier) = self.hop.carrier.as_mut().filter(|_| moment + 1 == self.hop.until) {
+        if let Some(carrier) = self.hop.carrier.as_mut()
+            && moment + 1 == self.hop.until
+        {
             if !self.rivals.iter().any(|&(rival, _)| transmits(rival)) {
                 carrier.channel = Some(carrier.channel.map_or(channel, |other| other.min(channel)));
             }
@@ -107,7 +109,7 @@ struct PhaseOnAir<'a> {
     engine: &'a Engine<'a>,
     timeline: &'a Timeline,
     span: Range<Moment>,
-    pace: Pace<'a>,
+    time_check: TimeCheck<'a>,
 }
 
 impl PhaseOnAir<'_> {
@@ -118,7 +120,8 @@ impl PhaseOnAir<'_> {
 
     /// A strong selector repeats, so each of the sender's slots is looked at once, and once more if it is in the last round.
     fn on_strong(&mut self, arc: &mut Contention, channel: usize, slots: Slots) -> Result<(), Halt> {
-        let (network, rounds) = (self.engine.network, self.rounds_of(arc.hop));
+        let network = self.engine.network;
+        let rounds = self.rounds_of(arc.hop);
         let last = rounds.end.saturating_sub(1).max(rounds.start);
         for rounds in [rounds.start..last, last..rounds.end] {
             for block in (rounds.start / slots.width..rounds.end.div_ceil(slots.width)).take(slots.blocks as usize) {
@@ -128,7 +131,7 @@ impl PhaseOnAir<'_> {
                     let times = (rounds.end - first).div_ceil(slots.length());
                     let transmits = |node| slots.transmits(network.label(node).0, first);
                     arc.add_chance(self.span.start + first, channel, times, transmits);
-                    self.pace.step(arc.rivals.len())?;
+                    self.time_check.step(arc.rivals.len())?;
                 }
             }
         }
@@ -136,13 +139,15 @@ impl PhaseOnAir<'_> {
     }
 
     fn on_streams(&mut self, arc: &mut Contention) -> Result<(), Halt> {
-        let (network, origin, rounds) = (self.engine.network, self.span.start, self.rounds_of(arc.hop));
-        for (stream, span) in self.timeline.streams_in(origin + rounds.start..origin + rounds.end) {
+        let network = self.engine.network;
+        let origin = self.span.start;
+        let rounds = self.rounds_of(arc.hop);
+        for (scanned, span) in self.timeline.schedules_in(origin + rounds.start..origin + rounds.end) {
             for round in span.start - origin..span.end - origin {
-                self.pace.step(1)?;
-                if stream.transmits(network, arc.hop.from, round) {
-                    arc.add_chance(origin + round, stream.channel, 1, |node| stream.transmits(network, node, round));
-                    self.pace.step(arc.rivals.len())?;
+                self.time_check.step(1)?;
+                if scanned.transmits(network, arc.hop.from, round) {
+                    arc.add_chance(origin + round, scanned.channel, 1, |node| scanned.transmits(network, node, round));
+                    self.time_check.step(arc.rivals.len())?;
                 }
             }
         }
@@ -150,10 +155,13 @@ impl PhaseOnAir<'_> {
     }
 
     fn on_relaying(&mut self, arc: &mut Contention, channel: usize, relaying: &Relaying) -> Result<(), Halt> {
-        let (network, timeline, origin) = (self.engine.network, self.timeline, self.span.start);
+        let network = self.engine.network;
+        let timeline = self.timeline;
+        let origin = self.span.start;
         let rounds = self.rounds_of(arc.hop);
         for number in rounds.start / relaying.length..rounds.end.div_ceil(relaying.length) {
-            let (start, sources) = (number * relaying.length, (relaying.sources)(number));
+            let start = number * relaying.length;
+            let sources = (relaying.sources)(number);
             let end = rounds.end.min(start + relaying.length);
             let joins_in = |node: Node| {
                 if sources.contains(&node) {
@@ -163,14 +171,14 @@ impl PhaseOnAir<'_> {
                 heard.map_or(u64::MAX, |moment| (moment - origin + 1).next_multiple_of(relaying.period))
             };
             let own_rounds = joins_in(arc.hop.from).max(rounds.start)..end;
-            self.pace.step(1)?;
+            self.time_check.step(1)?;
             if own_rounds.is_empty() {
                 continue;
             }
             let first_rounds: rustc_hash::FxHashMap<Node, u64> =
                 arc.rivals.iter().map(|&(it, _)| (it, joins_in(it))).collect();
             for round in own_rounds {
-                self.pace.step(1)?;
+                self.time_check.step(1)?;
                 if (relaying.transmits)(arc.hop.from, round) {
                     let transmits = |node| first_rounds[&node] <= round && (relaying.transmits)(node, round);
                     arc.add_chance(origin + round, channel, 1, transmits);
@@ -182,15 +190,20 @@ impl PhaseOnAir<'_> {
 
     /// The logs have only what was heard, so the automata are played once more.
     fn on_adaptive(&mut self, arcs: &mut [Contention], first: usize, adaptive: &dyn Adaptive) -> Result<(), Halt> {
-        let (network, bytes) = (self.engine.network, Lockstep::bytes(self.engine.network, adaptive));
+        let network = self.engine.network;
+        let bytes = Lockstep::bytes(self.engine.network, adaptive);
         self.engine.take(bytes)?;
-        let (mut lockstep, mut channels_of) = (Lockstep::new(network, adaptive), ByNode::filled(&network.graph, 0));
+        let mut lockstep = Lockstep::new(network, adaptive);
+        let mut channels_of = ByNode::filled(&network.graph, 0);
         for arc in arcs {
             let rounds = self.rounds_of(arc.hop);
             while let Some(round) = lockstep.next_round(Round(rounds.end)) {
-                self.pace.step(lockstep.play(network, round).unwrap_or_else(|error| fault::raise(error)))?;
+                self.time_check.step(lockstep.play(network, round).unwrap_or_else(|error| fault::raise(error)))?;
                 let own = lockstep.senders.iter().find(|&&(sender, _)| sender == arc.hop.from);
-                let Some(&(_, own)) = own.filter(|_| rounds.contains(&round.0)) else { continue };
+                let Some(&(_, own)) = own else { continue };
+                if !rounds.contains(&round.0) {
+                    continue;
+                }
                 lockstep.senders.iter().for_each(|&(sender, channels)| channels_of[sender] = channels);
                 for channel in ones(own) {
                     let transmits = |node: Node| channels_of[node] >> channel & 1 == 1;

@@ -8,7 +8,7 @@ mod chances;
 use std::collections::VecDeque;
 
 use super::units::{ByNode, Moment, complement, members};
-use super::{Engine, Recorder, Spreading, Timeline, late_rumors, slowest_rumor, sources};
+use super::{EarliestArrivals, Engine, Recorder, Timeline, late_rumors, slowest_rumor, sources};
 use crate::base::bits::Kernel;
 use crate::engine::{Halt, Limits, Network};
 use crate::model::graph::{Graph, Node};
@@ -71,20 +71,21 @@ pub(crate) fn explain(
 type Arrival = (Node, Moment);
 
 fn last_journey(engine: &Engine, timeline: &Timeline, rumor: Node, end: Moment) -> Result<Vec<Arrival>, Halt> {
-    let spread = Spreading::new(engine, rumor, Moment::START).until(timeline, end)?;
+    let spread = EarliestArrivals::new(engine, rumor, Moment::START).until(timeline, end)?;
     if let Task::Gather { sink } = engine.network.task {
         return Ok(spread.journey(sink));
     }
     // A flush reaches many nodes at once. A neighbour of the flusher shows best why the rumor had to wait for it.
     let journey = spread.journey(spread.last().0);
-    let (teller, _) = journey[journey.len() - 2];
-    let neighbour = engine.network.graph.receivers(teller).iter().find(|&&node| spread.arrival(node) == end);
-    let is_heard_in_full = |other: &Vec<Arrival>| other[other.len() - 2].0 == teller;
+    let (predecessor, _) = journey[journey.len() - 2];
+    let neighbour = engine.network.graph.receivers(predecessor).iter().find(|&&node| spread.arrival(node) == end);
+    let is_heard_in_full = |other: &Vec<Arrival>| other[other.len() - 2].0 == predecessor;
     Ok(neighbour.map(|&node| spread.journey(node)).filter(is_heard_in_full).unwrap_or(journey))
 }
 
 fn stranded_journey(engine: &Engine, timeline: &Timeline) -> Result<Vec<Arrival>, Halt> {
-    let (network, end) = (engine.network, timeline.end());
+    let network = engine.network;
+    let end = timeline.end();
     let rumor = match network.task {
         Task::Gossip => members(&late_rumors(engine, timeline, end)?).next_back(),
         Task::Broadcast { source } => Some(source),
@@ -93,7 +94,7 @@ fn stranded_journey(engine: &Engine, timeline: &Timeline) -> Result<Vec<Arrival>
         }
     };
     let Some(rumor) = rumor else { return Ok(Vec::new()) };
-    let spread = Spreading::new(engine, rumor, Moment::START).until(timeline, end)?;
+    let spread = EarliestArrivals::new(engine, rumor, Moment::START).until(timeline, end)?;
     let has_it = |node: Node| spread.arrival(node) != Moment::NEVER;
     let missed = network.graph.nodes().find(|&node| network.task.is_sink(node) && !has_it(node));
     let Some((from, to)) = missed.and_then(|missed| blocked_arc(&network.graph, missed, has_it)) else {
@@ -104,7 +105,8 @@ fn stranded_journey(engine: &Engine, timeline: &Timeline) -> Result<Vec<Arrival>
 
 /// Of the arcs from a node that `has_it` to one that has not, one that is nearest to the node that was `missed`.
 fn blocked_arc(graph: &Graph, missed: Node, has_it: impl Fn(Node) -> bool) -> Option<(Node, Node)> {
-    let (mut queue, mut is_seen) = (VecDeque::from([missed]), ByNode::filled(graph, false));
+    let mut queue = VecDeque::from([missed]);
+    let mut is_seen = ByNode::filled(graph, false);
     while let Some(to) = queue.pop_front() {
         for &from in graph.senders(to) {
             if has_it(from) {
@@ -120,8 +122,13 @@ fn blocked_arc(graph: &Graph, missed: Node, has_it: impl Fn(Node) -> bool) -> Op
 /// A hop with no chance counted yet. It is taken for a flush until a clear channel is found.
 fn hop(timeline: &Timeline, (from, since): Arrival, (to, arrival): Arrival) -> ExplainedHop {
     let until = arrival.min(timeline.end());
-    let phase = timeline.phases.iter().rfind(|phase| phase.start < until).filter(|_| arrival == until);
-    let carrier = phase.map(|phase| Carrier { phase: phase.index, is_replay: phase.is_replay, channel: None });
+    let phase = timeline.phases.iter().rfind(|phase| phase.start < until);
+    let carrier = match phase {
+        Some(phase) if arrival == until => {
+            Some(Carrier { phase: phase.index, is_replay: phase.is_replay, channel: None })
+        }
+        _ => None,
+    };
     let flushes_by = |moment: Moment| timeline.flushes.partition_point(|flush| flush.end <= moment) as u64;
     let other_flushes = flushes_by(if arrival == until { until - 1 } else { until }) - flushes_by(since);
     ExplainedHop { from, to, since, until, carrier, collisions: 0, jammers: Vec::new(), other_flushes }

@@ -1,22 +1,25 @@
-//! What searches and sweeps share: the sheets, the threads, and buffers, since touching fresh pages
-//! can cost more than the work.
+//! What all searches and tiles of a run share: the clear masks, the threads, and buffers. Buffers are reused, since
+//! touching fresh pages can cost more than the work.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::board::Board;
-use super::calendar::{Calendar, Event};
+use super::event_queue::{Event, EventQueue};
+use super::tile_state::TileState;
 use crate::base::bits::Kernel;
-use crate::engine::fast::air::{Context, Sheets, WindowCache};
+use crate::engine::fast::clear_rounds::{ClearMaskCache, Context, WindowCache};
 use crate::engine::{Halt, Limits, Network};
+
+/// On a graph with fewer arcs, a search is over before another thread wakes.
+const FEW_ARCS: usize = 4096;
 
 /// The fast engine, set up for one network.
 pub(crate) struct Engine<'a> {
     context: Context<'a>,
-    pub(super) sheets: Sheets,
-    /// How many searches or sweeps may run at once. Each needs its own [`Scratch`].
+    pub(super) masks: ClearMaskCache,
+    /// How many searches or propagations may run at once. Each needs its own [`Scratch`].
     workers: usize,
     window_bytes: u64,
     spare: Mutex<Vec<Scratch>>,
@@ -31,12 +34,12 @@ impl<'a> Deref for Engine<'a> {
     }
 }
 
-/// The bytes that a run needs besides its tables, sheets and stored tiles, which it counts as they come.
+/// The bytes that a run needs besides its tables, masks and stored tiles, which it counts as they come.
 pub(crate) fn base_memory(n: u64, m: u64) -> u64 {
     80 * n + worker_memory(n, m)
 }
 
-/// A board, a calendar with a few events for each node, a search's results, and a cache of windows.
+/// A [`TileState`], an event queue with a few events for each node, a search's results, and a cache of windows.
 fn worker_memory(n: u64, m: u64) -> u64 {
     200 * n + 16 * m + WindowCache::LEAST_BYTES
 }
@@ -49,25 +52,26 @@ impl<'a> Engine<'a> {
         let helpers = (limits.spare() / 3 / worker_memory(n, m)).min(rayon::current_num_threads() as u64 - 1);
         limits.take((helpers * worker_memory(n, m)) as usize)?;
         // The rumor that is being followed keeps a scratch of its own.
-        let (workers, scratches) = (1 + helpers as usize, 2 + helpers);
+        let workers = 1 + helpers as usize;
+        let scratches = 2 + helpers;
         let more_windows = WindowCache::useful_bytes(n).min(limits.spare() / 4 / scratches);
         limits.take((scratches * more_windows) as usize)?;
         let window_bytes = WindowCache::useful_bytes(n).min(WindowCache::LEAST_BYTES + more_windows);
         let context = Context { network, limits, kernel };
-        Ok(Self { context, sheets: Sheets::default(), workers, window_bytes, spare: Mutex::default() })
+        Ok(Self { context, masks: ClearMaskCache::default(), workers, window_bytes, spare: Mutex::default() })
     }
 
-    /// Counts `bytes` as used. Sheets only save time, so they make way if need be.
+    /// Counts `bytes` as used. Clear masks only save time, so they make way if need be.
     pub(in crate::engine::fast) fn take(&self, bytes: usize) -> Result<(), Halt> {
         self.limits.take(bytes).or_else(|_| {
-            self.sheets.release(self);
+            self.masks.release(self);
             self.limits.take(bytes)
         })
     }
 
-    /// How many searches are worth starting together. A small one is over before another thread wakes.
+    /// How many searches are worth starting together.
     pub(in crate::engine::fast) fn workers(&self) -> usize {
-        if self.network.graph.m() < 4096 { 1 } else { self.workers }
+        if self.network.graph.m() < FEW_ARCS { 1 } else { self.workers }
     }
 
     /// Does `work` on each of `items`, in parallel. The results come in their order.
@@ -98,32 +102,33 @@ impl<'a> Engine<'a> {
         Ok((one?, other?))
     }
 
-    pub(in crate::engine::fast) fn lease(&self) -> Lease<'_> {
+    pub(in crate::engine::fast) fn borrow_scratch(&self) -> BorrowedScratch<'_> {
         let mut scratch = self.spare.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_else(|| Scratch {
-            calendar: Calendar::default(),
+            queue: EventQueue::default(),
             batch: Vec::new(),
             windows: WindowCache::new(self.window_bytes),
-            board: None,
+            state: None,
         });
-        scratch.calendar.reset();
-        Lease { spare: &self.spare, scratch: Some(scratch) }
+        scratch.queue.reset();
+        BorrowedScratch { spare: &self.spare, scratch: Some(scratch) }
     }
 }
 
+/// The buffers of one search or tile.
 pub(in crate::engine::fast) struct Scratch {
-    pub calendar: Calendar,
+    pub queue: EventQueue,
     pub batch: Vec<Event>,
     pub windows: WindowCache,
-    pub(super) board: Option<Board>,
+    pub(super) state: Option<TileState>,
 }
 
-/// A [`Scratch`] with an empty calendar, which goes back to its engine when dropped.
-pub(in crate::engine::fast) struct Lease<'a> {
+/// A [`Scratch`] with an empty event queue, which goes back to its engine when dropped.
+pub(in crate::engine::fast) struct BorrowedScratch<'a> {
     spare: &'a Mutex<Vec<Scratch>>,
     scratch: Option<Scratch>,
 }
 
-impl Deref for Lease<'_> {
+impl Deref for BorrowedScratch<'_> {
     type Target = Scratch;
 
     fn deref(&self) -> &Scratch {
@@ -131,13 +136,13 @@ impl Deref for Lease<'_> {
     }
 }
 
-impl DerefMut for Lease<'_> {
+impl DerefMut for BorrowedScratch<'_> {
     fn deref_mut(&mut self) -> &mut Scratch {
         self.scratch.as_mut().expect("present until dropped")
     }
 }
 
-impl Drop for Lease<'_> {
+impl Drop for BorrowedScratch<'_> {
     fn drop(&mut self) {
         if let Ok(mut spare) = self.spare.lock() {
             spare.extend(self.scratch.take());

@@ -2,12 +2,12 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Engine, Spreading, Sweep, Thinning, Tile, turns};
+use super::{EarliestArrivals, Engine, Propagation, Tile, UsefulArcs, relaxation};
 use crate::base::bits::Block;
 use crate::engine::Halt;
-use crate::engine::fast::air::Timeline;
+use crate::engine::fast::clear_rounds::Timeline;
 use crate::engine::fast::units::{Moment, members};
-use crate::engine::patches::in_patches;
+use crate::engine::locality::in_local_order;
 use crate::model::graph::Node;
 
 /// So few rumors are quicker to follow one by one than in a tile.
@@ -21,17 +21,18 @@ pub(crate) fn finish_times(
     end: Moment,
 ) -> Result<Vec<(Node, Moment)>, Halt> {
     if rumors.count_ones(..) <= FEW_RUMORS {
-        let finish = |rumor| Ok((rumor, Spreading::new(engine, rumor, Moment::START).until(timeline, end)?.last().1));
+        let finish =
+            |rumor| Ok((rumor, EarliestArrivals::new(engine, rumor, Moment::START).until(timeline, end)?.last().1));
         return engine.in_parallel(members(rumors).collect::<Vec<_>>().into_iter(), finish);
     }
-    let mut order = in_patches(&engine.network.graph, rumors);
-    let mut finishes = turns::finish_times(engine, timeline, &mut order, end)?;
-    let thinning = Thinning::new(engine, timeline, order.len(), end)?;
-    let sweep = Sweep { engine, timeline, thinning: thinning.as_ref(), keeps_rows: false };
+    let mut order = in_local_order(&engine.network.graph, rumors);
+    let mut finishes = relaxation::finish_times(engine, timeline, &mut order, end)?;
+    let useful_arcs = UsefulArcs::new(engine, timeline, order.len(), end)?;
+    let propagation = Propagation { engine, timeline, useful_arcs: useful_arcs.as_ref(), keeps_rows: false };
     let tiles = engine.in_parallel(order.chunks(Block::BITS), |makers| {
         let mut latest = LatestNews { moments: [Moment::START; Block::BITS], recent: Vec::new() };
-        let everywhere =
-            sweep.run(&mut Tile::new(makers), Moment::START..end, &mut |moment, news| latest.add(moment, news))?;
+        let everywhere = propagation
+            .run(&mut Tile::new(makers), Moment::START..end, &mut |moment, news| latest.add(moment, news))?;
         latest.enter_recent();
         let unfinished = Block::range(0, makers.len()).without(everywhere);
         unfinished.ones().for_each(|column| latest.moments[column] = Moment::NEVER);
@@ -49,6 +50,8 @@ struct LatestNews {
 }
 
 impl LatestNews {
+    const MOST_RECENT: usize = 256;
+
     fn enter_recent(&mut self) {
         let mut entered = Block::ZERO;
         for (moment, columns) in self.recent.drain(..).rev() {
@@ -61,7 +64,7 @@ impl LatestNews {
     }
 
     fn add(&mut self, moment: Moment, news: &[Block]) {
-        if self.recent.len() == 256 {
+        if self.recent.len() == Self::MOST_RECENT {
             self.enter_recent();
         }
         self.recent.push((moment, news.iter().fold(Block::ZERO, |all, &columns| all | columns)));
@@ -77,14 +80,14 @@ pub(crate) fn learning_curve(
     end: Moment,
 ) -> Result<Vec<u64>, Halt> {
     let blank = || vec![0; end.0.div_ceil(period) as usize];
-    let order = in_patches(&engine.network.graph, rumors);
+    let order = in_local_order(&engine.network.graph, rumors);
     let tiles = engine.in_parallel(order.chunks(Block::BITS), |makers| {
         let mut counts = blank();
         let mut count = |moment: Moment, news: &[Block]| {
             counts[((moment.0 - 1) / period) as usize] +=
                 news.iter().map(|columns| u64::from(columns.count())).sum::<u64>();
         };
-        Sweep { engine, timeline, thinning: None, keeps_rows: false }.run(
+        Propagation { engine, timeline, useful_arcs: None, keeps_rows: false }.run(
             &mut Tile::new(makers),
             Moment::START..end,
             &mut count,

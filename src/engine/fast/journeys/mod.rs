@@ -1,26 +1,33 @@
 //! Where does a message get to, and when? This folder reads a finished timeline, and takes no decision.
 //!
-//! - A [`Spreading`] follows one message forward, and [`departures`] finds all that reaches some nodes.
-//! - A [`Sweep`] moves a [`Tile`] of 512 items at once, maybe on a [`Thinning`] of the arcs.
-//! - [`finish_times`] picks the cheapest way to follow many rumors to their end: in tiles, or by [`turns`].
+//! A *journey* is a path whose arcs are clear in rising rounds (Bui-Xuan, Ferreira and Jarry, 2003).
+//!
+//! | For | Method | Type |
+//! |---|---|---|
+//! | One message | Dijkstra's algorithm for earliest arrivals | [`EarliestArrivals`] |
+//! | All that reaches some nodes in time | The same backward, for latest departures | [`latest_departures`] |
+//! | A [`Tile`] of 512 messages | Event-driven simulation with one bit for each message, as in multi-source BFS | [`Propagation`] |
+//! | Many messages that never travel together | Bellman–Ford on vectors of times | [`relaxation`] |
+//!
+//! [`finish_times`] chooses among these for many rumors.
 
-mod board;
-mod calendar;
 mod engine;
+mod event_queue;
 mod finishes;
+mod propagation;
+mod relaxation;
 mod search;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod tile;
-mod turns;
+mod tile_state;
 
-pub(super) use calendar::{Calendar, Event, What};
 pub(super) use engine::Scratch;
 pub(crate) use engine::{Engine, base_memory};
+pub(super) use event_queue::{Event, EventKind, EventQueue};
 pub(crate) use finishes::{finish_times, learning_curve};
-pub(super) use search::departures;
-pub(crate) use search::{Spreading, sources};
-pub(super) use sweep::Sweep;
-pub(super) use sweep::thinning::Thinning;
+pub(super) use propagation::Propagation;
+pub(super) use propagation::useful_arcs::UsefulArcs;
+pub(super) use search::latest_departures;
+pub(crate) use search::{EarliestArrivals, sources};
 pub(super) use tile::Tile;

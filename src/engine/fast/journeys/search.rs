@@ -1,28 +1,35 @@
-//! Earliest and latest journeys: Dijkstra's algorithm on the timeline, in either direction.
+//! Earliest arrivals and latest departures: Dijkstra's algorithm on the temporal graph, in either direction.
+//!
+//! An arc's length is the wait for its next clear round. The oracle looks only so far ahead, so a node whose arcs are
+//! not clear by then is queued again, to check them later.
 
 use fixedbitset::FixedBitSet;
 
-use super::calendar::{Calendar, Event, What};
-use super::engine::{Engine, Lease, Scratch};
-use crate::engine::fast::air::{Flush, Oracle, Timeline, View};
+use super::engine::{BorrowedScratch, Engine, Scratch};
+use super::event_queue::{Event, EventKind, EventQueue};
+use crate::engine::fast::clear_rounds::{Flush, Oracle, Timeline};
 use crate::engine::fast::units::{ByNode, Link, Moment};
-use crate::engine::{Halt, Pace, Work};
+use crate::engine::{Halt, TimeCheck, Work};
 use crate::model::graph::{Graph, Node};
 
-/// A search's own time only goes forward. One that goes back sees the timeline in a mirror: its
-/// moment 0 is the timeline's `mirror`, and its arcs are reversed.
-struct Wave<'a, const FORWARD: bool> {
+/// With a mask, the arcs of so many nodes are followed together.
+const NODES_AT_ONCE: usize = 256;
+
+/// One search. Its own time only goes forward: a backward search sees the timeline in a mirror, in which moment 0 is
+/// the timeline's `mirror` and all arcs are reversed.
+struct Dijkstra<'a, const FORWARD: bool> {
     engine: &'a Engine<'a>,
-    scratch: Lease<'a>,
+    scratch: BorrowedScratch<'a>,
     mirror: Moment,
-    front: Front<FORWARD>,
+    tree: SearchTree<FORWARD>,
 }
 
-struct Front<const FORWARD: bool> {
+/// What a search has found so far.
+struct SearchTree<const FORWARD: bool> {
     /// The earliest found so far.
     arrivals: ByNode<Moment>,
     /// Forward only: who told each node first.
-    tellers: ByNode<Node>,
+    predecessors: ByNode<Node>,
 }
 
 /// The arcs that a search follows from `node`, each with the node at its other end.
@@ -36,19 +43,19 @@ fn links<const FORWARD: bool>(graph: &Graph, node: Node) -> impl Iterator<Item =
     })
 }
 
-impl<const FORWARD: bool> Front<FORWARD> {
+impl<const FORWARD: bool> SearchTree<FORWARD> {
     /// Whether `event` has not been overtaken by an earlier arrival.
     #[inline(always)]
     fn is_current(&self, event: &Event) -> bool {
-        (event.what == What::Looks) | (self.arrivals[event.node] == event.at)
+        (event.kind == EventKind::Check) | (self.arrivals[event.node] == event.at)
     }
 
     #[inline(always)]
-    fn tell(&mut self, calendar: &mut Calendar, teller: Node, node: Node, at: Moment) {
+    fn relax(&mut self, queue: &mut EventQueue, predecessor: Node, node: Node, at: Moment) {
         self.arrivals[node] = at;
-        calendar.push(Event { at, node, what: What::Hears });
+        queue.push(Event { at, node, kind: EventKind::Reception });
         if FORWARD {
-            self.tellers[node] = teller;
+            self.predecessors[node] = predecessor;
         }
     }
 
@@ -58,9 +65,10 @@ impl<const FORWARD: bool> Front<FORWARD> {
         &mut self,
         graph: &Graph,
         oracle: &mut Oracle<FORWARD>,
-        calendar: &mut Calendar,
-        (node, now): (Node, Moment),
-        pace: &mut Pace,
+        queue: &mut EventQueue,
+        node: Node,
+        now: Moment,
+        time_check: &mut TimeCheck,
     ) -> Result<(), Halt> {
         let mut again = Moment::NEVER;
         for (other, link) in links::<FORWARD>(graph, node) {
@@ -68,35 +76,39 @@ impl<const FORWARD: bool> Front<FORWARD> {
             if useful == 0 {
                 continue;
             }
-            pace.step(1)?;
+            time_check.step(1)?;
             let wait = oracle.wait(link, useful);
             if wait.is_clear {
-                self.tell(calendar, node, other, now + wait.rounds + 1);
+                self.relax(queue, node, other, now + wait.rounds + 1);
             } else if wait.rounds < useful {
                 again = again.min(now + wait.rounds);
             }
         }
         if again != Moment::NEVER {
-            calendar.push(Event { at: again, node, what: What::Looks });
+            queue.push(Event { at: again, node, kind: EventKind::Check });
         }
         Ok(())
     }
 
-    /// [`Self::follow`] for a whole `batch`, on a sheet. It goes in steps that do not branch on what
+    /// [`Self::follow`] for a whole `batch`, on a clear mask. It goes in steps that do not branch on what
     /// they read, so that the cache misses of many arcs overlap. Returns the number of arcs.
     #[inline(always)]
-    fn follow_on_sheet(
+    fn follow_with_mask(
         &mut self,
         graph: &Graph,
-        (oracle, view): (&Oracle<FORWARD>, View<FORWARD>),
-        calendar: &mut Calendar,
-        (batch, now): (&[Event], Moment),
+        oracle: &Oracle<FORWARD>,
+        queue: &mut EventQueue,
+        batch: &[Event],
+        now: Moment,
         hops: &mut Vec<Crossing>,
     ) -> usize {
+        let view = oracle.view().expect("the caller has seen a mask");
         let degree = |event: &Event| if FORWARD { graph.exits(event.node) } else { graph.ids_in(event.node) }.len();
         let arcs = batch.iter().map(degree).sum();
         hops.resize(hops.len().max(arcs), Crossing::default());
-        let (hops, arrivals, mut count) = (&mut hops[..], &*self.arrivals, 0);
+        let hops = &mut hops[..];
+        let arrivals = &*self.arrivals;
+        let mut count = 0;
         for &Event { node, .. } in batch {
             for (to, link) in links::<FORWARD>(graph, node) {
                 hops[count] = Crossing { from: node, to, arc: link.id as u32, wait: 0 };
@@ -104,28 +116,28 @@ impl<const FORWARD: bool> Front<FORWARD> {
             }
         }
         let hops = retain(&mut hops[..count], |hop| {
-            hop.wait = view.wait(hop.arc as usize).min(view.sight) as u32;
+            hop.wait = view.wait(hop.arc as usize).min(view.visible_rounds) as u32;
             arrivals[hop.to as usize].0 > now.0 + u64::from(hop.wait) + 1
         });
-        let mut look: Option<Event> = None;
+        let mut check: Option<Event> = None;
         for &Crossing { from, to, wait, .. } in &*hops {
             let at = Moment(now.0 + u64::from(wait) + 1);
             if at >= self.arrivals[to] {
                 continue;
-            } else if u64::from(wait) < view.sight {
-                self.tell(calendar, from, to, at);
+            } else if u64::from(wait) < view.visible_rounds {
+                self.relax(queue, from, to, at);
                 continue;
             }
-            let again = now + oracle.muted_for(if FORWARD { from } else { to }).unwrap_or(view.sight);
-            match &mut look {
-                Some(look) if look.node == from => look.at = look.at.min(again),
-                _ => look
-                    .replace(Event { at: again, node: from, what: What::Looks })
+            let again = now + oracle.muted_for(if FORWARD { from } else { to }).unwrap_or(view.visible_rounds);
+            match &mut check {
+                Some(check) if check.node == from => check.at = check.at.min(again),
+                _ => check
+                    .replace(Event { at: again, node: from, kind: EventKind::Check })
                     .into_iter()
-                    .for_each(|look| calendar.push(look)),
+                    .for_each(|check| queue.push(check)),
             }
         }
-        look.into_iter().for_each(|look| calendar.push(look));
+        check.into_iter().for_each(|check| queue.push(check));
         arcs
     }
 }
@@ -152,48 +164,50 @@ fn retain<T: Copy>(items: &mut [T], mut keep: impl FnMut(&mut T) -> bool) -> &mu
     &mut items[..kept]
 }
 
-impl<'a, const FORWARD: bool> Wave<'a, FORWARD> {
+impl<'a, const FORWARD: bool> Dijkstra<'a, FORWARD> {
     fn new(engine: &'a Engine<'a>, mirror: Moment) -> Self {
         let graph = &engine.network.graph;
         engine.limits.stopwatch.count(Work::Search);
-        let tellers = if FORWARD { ByNode::filled(graph, 0) } else { ByNode::default() };
-        let front = Front { arrivals: ByNode::filled(graph, Moment::NEVER), tellers };
-        Self { engine, scratch: engine.lease(), mirror, front }
+        let predecessors = if FORWARD { ByNode::filled(graph, 0) } else { ByNode::default() };
+        let tree = SearchTree { arrivals: ByNode::filled(graph, Moment::NEVER), predecessors };
+        Self { engine, scratch: engine.borrow_scratch(), mirror, tree }
     }
 
-    fn reach(&mut self, teller: Node, node: Node, at: Moment) {
-        if at < self.front.arrivals[node] {
-            self.front.tell(&mut self.scratch.calendar, teller, node, at);
+    fn reach(&mut self, predecessor: Node, node: Node, at: Moment) {
+        if at < self.tree.arrivals[node] {
+            self.tree.relax(&mut self.scratch.queue, predecessor, node, at);
         }
     }
 
     /// Follows the arcs of every node that is reached before `limit`.
     fn run(&mut self, timeline: &Timeline, limit: Moment) -> Result<(), Halt> {
-        let (engine, graph, front) = (self.engine, &*self.engine.network.graph, &mut self.front);
-        let Scratch { calendar, batch, windows, .. } = &mut *self.scratch;
-        let Some(mut oracle) = Oracle::<FORWARD>::new(**engine, timeline, &engine.sheets, windows) else {
+        let engine = self.engine;
+        let graph = &*self.engine.network.graph;
+        let tree = &mut self.tree;
+        let Scratch { queue, batch, windows, .. } = &mut *self.scratch;
+        let Some(mut oracle) = Oracle::<FORWARD>::new(**engine, timeline, &engine.masks, windows) else {
             return Ok(());
         };
-        let (mut pace, mut hops) = (engine.limits.pace(), Vec::new());
+        let mut time_check = engine.limits.time_check();
+        let mut hops = Vec::new();
         engine.kernel.run(
             #[inline(always)]
             |_| {
-                while let Some(now) = calendar.pop(limit, batch) {
-                    pace.step(batch.len())?;
-                    let batch = retain(batch, |event| front.is_current(event));
+                while let Some(now) = queue.pop(limit, batch) {
+                    time_check.step(batch.len())?;
+                    let batch = retain(batch, |event| tree.is_current(event));
                     if !batch.is_empty() {
                         oracle.seek(if FORWARD { now } else { self.mirror - now.0 });
                     }
                     for place in 0..batch.len() {
-                        if let Some(view) = oracle.view() {
-                            for batch in batch[place..].chunks(256) {
-                                let arcs =
-                                    front.follow_on_sheet(graph, (&oracle, view), calendar, (batch, now), &mut hops);
-                                pace.step(arcs)?;
+                        if oracle.view().is_some() {
+                            for batch in batch[place..].chunks(NODES_AT_ONCE) {
+                                let arcs = tree.follow_with_mask(graph, &oracle, queue, batch, now, &mut hops);
+                                time_check.step(arcs)?;
                             }
                             break;
                         }
-                        front.follow(graph, &mut oracle, calendar, (batch[place].node, now), &mut pace)?;
+                        tree.follow(graph, &mut oracle, queue, batch[place].node, now, &mut time_check)?;
                     }
                 }
                 Ok(())
@@ -202,9 +216,9 @@ impl<'a, const FORWARD: bool> Wave<'a, FORWARD> {
     }
 }
 
-/// One message spreading from one node. It can go on when the timeline has grown.
-pub(crate) struct Spreading<'a> {
-    search: Wave<'a, true>,
+/// When one message first reaches each node. The search can go on when the timeline has grown.
+pub(crate) struct EarliestArrivals<'a> {
+    search: Dijkstra<'a, true>,
     source: Node,
     /// Arrivals up to this moment are final.
     horizon: Moment,
@@ -216,10 +230,10 @@ pub(crate) struct Spreading<'a> {
     first_missing: usize,
 }
 
-impl<'a> Spreading<'a> {
+impl<'a> EarliestArrivals<'a> {
     /// A message that `source` has from `moment` on.
     pub fn new(engine: &'a Engine<'a>, source: Node, moment: Moment) -> Self {
-        let mut search = Wave::new(engine, Moment::START);
+        let mut search = Dijkstra::new(engine, Moment::START);
         search.reach(source, source, moment);
         Self { search, source, horizon: moment, next_flush: 0, flushed_by: Moment::NEVER, first_missing: 0 }
     }
@@ -231,13 +245,13 @@ impl<'a> Spreading<'a> {
         {
             self.next_flush += 1;
             self.search.run(timeline, flush.start)?;
-            if self.search.front.arrivals[flush.node] <= flush.start {
+            if self.search.tree.arrivals[flush.node] <= flush.start {
                 self.hear(flush);
             }
         }
         self.search.run(timeline, moment.min(self.flushed_by))?;
         self.horizon = self.horizon.max(moment);
-        let rest = self.search.front.arrivals.iter().skip(self.first_missing);
+        let rest = self.search.tree.arrivals.iter().skip(self.first_missing);
         self.first_missing += rest.take_while(|&&arrival| arrival <= self.horizon).count();
         Ok(self)
     }
@@ -248,45 +262,46 @@ impl<'a> Spreading<'a> {
             let arrival = flush.arrival(node);
             if arrival < self.flushed_by {
                 self.search.reach(flush.node, node, arrival);
-            } else if arrival < self.search.front.arrivals[node] {
+            } else if arrival < self.search.tree.arrivals[node] {
                 // Everyone has it by then, so there is nobody left to tell.
-                (self.search.front.arrivals[node], self.search.front.tellers[node]) = (arrival, flush.node);
+                self.search.tree.arrivals[node] = arrival;
+                self.search.tree.predecessors[node] = flush.node;
             }
         }
     }
 
     pub fn is_everywhere(&self) -> bool {
-        self.first_missing == self.search.front.arrivals.len()
+        self.first_missing == self.search.tree.arrivals.len()
     }
 
     /// The moment from which `node` has the message, or never if it has not come so far.
     pub fn arrival(&self, node: Node) -> Moment {
-        Some(self.search.front.arrivals[node]).filter(|&arrival| arrival <= self.horizon).unwrap_or(Moment::NEVER)
+        Some(self.search.tree.arrivals[node]).filter(|&arrival| arrival <= self.horizon).unwrap_or(Moment::NEVER)
     }
 
     /// [`Self::arrival`] for every node.
     pub fn into_arrivals(self) -> ByNode<Moment> {
-        let mut arrivals = self.search.front.arrivals;
+        let mut arrivals = self.search.tree.arrivals;
         arrivals.iter_mut().filter(|arrival| **arrival > self.horizon).for_each(|arrival| *arrival = Moment::NEVER);
         arrivals
     }
 
     /// The nodes that the message has reached so far.
     pub fn reached(&self) -> FixedBitSet {
-        self.search.front.arrivals.nodes_with(|arrival| arrival <= self.horizon)
+        self.search.tree.arrivals.nodes_with(|arrival| arrival <= self.horizon)
     }
 
     /// A node that is reached last, and when.
     pub fn last(&self) -> (Node, Moment) {
-        let last = self.search.front.arrivals.entries().max_by_key(|&(_, arrival)| arrival);
+        let last = self.search.tree.arrivals.entries().max_by_key(|&(_, arrival)| arrival);
         last.map_or((self.source, Moment::NEVER), |(node, _)| (node, self.arrival(node)))
     }
 
     /// The nodes through which the message first came to `target`, each with its moment of arrival.
     pub fn journey(&self, target: Node) -> Vec<(Node, Moment)> {
-        let teller = |&node: &Node| (node != self.source).then(|| self.search.front.tellers[node]);
+        let predecessor = |&node: &Node| (node != self.source).then(|| self.search.tree.predecessors[node]);
         let mut journey: Vec<_> =
-            std::iter::successors(Some(target), teller).map(|node| (node, self.arrival(node))).collect();
+            std::iter::successors(Some(target), predecessor).map(|node| (node, self.arrival(node))).collect();
         journey.reverse();
         journey
     }
@@ -294,7 +309,7 @@ impl<'a> Spreading<'a> {
 
 /// For each node, how many rounds before the last of the `targets`' moments it must have a message,
 /// for that to reach some target by its own moment. `u64::MAX` where moment `since` is too late.
-pub(in crate::engine::fast) fn departures(
+pub(in crate::engine::fast) fn latest_departures(
     engine: &Engine,
     timeline: &Timeline,
     since: Moment,
@@ -302,18 +317,18 @@ pub(in crate::engine::fast) fn departures(
 ) -> Result<ByNode<u64>, Halt> {
     let mirror = targets.iter().map(|&(_, moment)| moment).fold(since, Moment::max);
     let mirrored = |moment: Moment| Moment(mirror - moment);
-    let mut search = Wave::<false>::new(engine, mirror);
+    let mut search = Dijkstra::<false>::new(engine, mirror);
     targets.iter().for_each(|&(node, moment)| search.reach(node, node, mirrored(moment)));
 
     for flush in timeline.flushes.iter().rev().filter(|flush| (since..mirror).contains(&flush.start)) {
         search.run(timeline, mirrored(flush.start))?;
         let is_in_time = |(node, lead): (Node, Moment)| flush.arrival(node) + lead.0 <= mirror;
-        if flush.last_arrival() <= mirror || search.front.arrivals.entries().any(is_in_time) {
+        if flush.last_arrival() <= mirror || search.tree.arrivals.entries().any(is_in_time) {
             search.reach(flush.node, flush.node, mirrored(flush.start));
         }
     }
     search.run(timeline, mirrored(since))?;
-    Ok(search.front.arrivals.into_iter().map(|lead| if lead <= mirrored(since) { lead.0 } else { u64::MAX }).collect())
+    Ok(search.tree.arrivals.into_iter().map(|lead| if lead <= mirrored(since) { lead.0 } else { u64::MAX }).collect())
 }
 
 /// The nodes whose knowledge at moment `since` reaches one of the `targets` by that target's moment.
@@ -323,5 +338,5 @@ pub(crate) fn sources(
     since: Moment,
     targets: &[(Node, Moment)],
 ) -> Result<FixedBitSet, Halt> {
-    Ok(departures(engine, timeline, since, targets)?.nodes_with(|lead| lead != u64::MAX))
+    Ok(latest_departures(engine, timeline, since, targets)?.nodes_with(|lead| lead != u64::MAX))
 }

@@ -1,4 +1,4 @@
-//! Searches and sweeps against a matrix of who holds what, updated round by round.
+//! Searches and propagations against a matrix of who holds what, updated round by round.
 
 use super::*;
 use crate::base::bits::Block;
@@ -13,7 +13,7 @@ fn a_spread_arrives_when_the_matrix_says_and_by_a_real_journey() {
         let (graph, mut rng) = (&engine.network.graph, Rng::new(truth.end().0, "spread"));
         let (source, born) = (rng.below(graph.n() as u64) as u32, Moment(rng.below(truth.end().0 / 2)));
         let (history, halfway) = (truth.holdings(born), born + (truth.end() - born) / 2);
-        let spread = Spreading::new(engine, source, born).until(timeline, halfway).unwrap();
+        let spread = EarliestArrivals::new(engine, source, born).until(timeline, halfway).unwrap();
         let spread = spread.until(timeline, truth.end()).unwrap();
         for node in graph.nodes() {
             let first = history.iter().position(|held| held[node as usize][source as usize]);
@@ -46,13 +46,13 @@ fn looking_back_finds_what_the_targets_hold() {
 fn a_tile_that_is_swept_in_parts_and_merged_holds_what_the_matrix_does() {
     for_runs(200, |engine, timeline, truth| {
         let (graph, history) = (&engine.network.graph, truth.holdings(Moment::START));
-        let (makers, sweep) =
-            (graph.nodes().collect::<Vec<_>>(), Sweep { engine, timeline, thinning: None, keeps_rows: true });
+        let (makers, propagation) =
+            (graph.nodes().collect::<Vec<_>>(), Propagation { engine, timeline, useful_arcs: None, keeps_rows: true });
         let (mut tiles, mut everywhere) = (makers.chunks(25).map(Tile::new).collect::<Vec<_>>(), Vec::new());
         let stops = [0, 1, 2, 4].map(|quarters| Moment(truth.end().0 * quarters / 4));
         for leg in stops.windows(2) {
             for tile in &mut tiles {
-                let columns = sweep.run(tile, leg[0]..leg[1], &mut |_, _| {}).unwrap();
+                let columns = propagation.run(tile, leg[0]..leg[1], &mut |_, _| {}).unwrap();
                 everywhere.extend(tile.makers_of(columns));
                 tile.live = tile.live.without(columns);
             }
@@ -92,7 +92,7 @@ fn rumors_that_take_turns_finish_when_the_matrix_says() {
         let run = run.prepare(1).unwrap();
         with_run(&run.network, &run.plan, |engine, timeline, truth| {
             let (mut left, end) = (run.network.graph.nodes().collect(), truth.end() - 1);
-            let finishes = turns::finish_times(engine, timeline, &mut left, end).unwrap();
+            let finishes = relaxation::finish_times(engine, timeline, &mut left, end).unwrap();
             let in_time = truth.finishes().into_iter().map(|finish| if finish <= end { finish } else { Moment::NEVER });
             assert_eq!(finishes, (0..).zip(in_time).collect::<Vec<_>>(), "{keys}");
         });
@@ -106,18 +106,18 @@ fn thinning_drops_most_arcs_of_a_necklace_and_no_delivery_with_news() {
         let run = run.prepare(1).unwrap();
         with_run(&run.network, &run.plan, |engine, timeline, truth| {
             let (graph, end) = (&run.network.graph, truth.end());
-            let thinning = Thinning::new(engine, timeline, graph.n(), end).unwrap().unwrap();
-            assert!(thinning.ids.len() < graph.m() / 2, "{keys}");
-            let news = |thinning| {
+            let useful_arcs = UsefulArcs::new(engine, timeline, graph.n(), end).unwrap().unwrap();
+            assert!(useful_arcs.ids.len() < graph.m() / 2, "{keys}");
+            let news = |useful_arcs| {
                 let (mut tile, mut all) = (Tile::new(&graph.nodes().collect::<Vec<_>>()), Vec::new());
                 let mut note =
                     |moment, news: &[Block]| all.push((moment, news.iter().map(|news| news.count()).sum::<u32>()));
-                Sweep { engine, timeline, thinning, keeps_rows: false }
+                Propagation { engine, timeline, useful_arcs, keeps_rows: false }
                     .run(&mut tile, Moment::START..end, &mut note)
                     .unwrap();
                 all
             };
-            assert_eq!(news(Some(&thinning)), news(None), "{keys}");
+            assert_eq!(news(Some(&useful_arcs)), news(None), "{keys}");
         });
     }
 }

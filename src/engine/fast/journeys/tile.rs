@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use crate::base::bits::{Block, Kernel};
 use crate::model::graph::Node;
 
-/// Who holds which of up to 512 items. A node that holds none takes no room.
+/// Who holds which of up to 512 items, stored compactly between propagations. A node that holds none takes no room.
 #[derive(Clone)]
 pub(in crate::engine::fast) struct Tile {
     /// The maker of each column's item.

@@ -9,11 +9,12 @@
 
 use crate::base::fault;
 use crate::engine::Halt;
-use crate::engine::fast::air::Timeline;
+use crate::engine::fast::clear_rounds::Timeline;
 use crate::engine::fast::decisions::{Holdings, Recorder};
 use crate::engine::fast::units::{Moment, set_of};
 use crate::model::task::Task;
 
+/// The moments at which the task and quasi-gossip are done.
 pub(in crate::engine::fast) struct Completion {
     pub task: Moment,
     /// For gossip alone.
@@ -22,18 +23,21 @@ pub(in crate::engine::fast) struct Completion {
 
 /// Goes on with a `recorder` that has paused for the first time. `None` if the run ends before its task is done.
 pub(in crate::engine::fast) fn follow_every_rumor(recorder: &mut Recorder) -> Result<Option<Completion>, Halt> {
-    let (engine, task) = (recorder.engine, recorder.engine.network.task);
+    let engine = recorder.engine;
+    let task = recorder.engine.network.task;
     let is_done = |rumors: &Holdings| match task {
         Task::Gossip => rumors.everywhere().is_full(),
         Task::Broadcast { source } => rumors.everywhere().contains(source as usize),
         Task::Gather { sink } => rumors.held_by_any(&set_of(&engine.network.graph, [sink])).is_full(),
     };
     let is_quasi = |rumors: &Holdings| rumors.held_by_any(rumors.everywhere()).is_full();
-    let (mut rumors, mut quasi) = (Holdings::never_looking_back(engine), None);
+    let mut rumors = Holdings::never_looking_back(engine);
+    let mut quasi = None;
     // A node may be at fault in a round after the task is done, and then that does not count.
     let mut has_more = Ok(true);
     loop {
-        let (before, timeline) = (rumors.try_clone()?, recorder.timeline());
+        let before = rumors.try_clone()?;
+        let timeline = recorder.timeline();
         rumors.advance(timeline, timeline.end())?;
         if task == Task::Gossip && quasi.is_none() && is_quasi(&rumors) {
             quasi = Some(first_moment(before.try_clone()?, timeline, is_quasi)?);
@@ -44,7 +48,7 @@ pub(in crate::engine::fast) fn follow_every_rumor(recorder: &mut Recorder) -> Re
         if !has_more.unwrap_or_else(|error| fault::raise(error)) {
             return Ok(None);
         }
-        recorder.shed_the_past();
+        recorder.drop_old_logs();
         has_more = Ok(true);
         while has_more == Ok(true) && !recorder.is_paused() {
             has_more = fault::contain(|| recorder.extend()).map_or_else(|error| Ok(Err(error)), |more| more.map(Ok))?;

@@ -8,9 +8,9 @@ mod burst;
 mod cover;
 mod every_rumor;
 mod gossip;
+mod heuristics;
 mod proof;
 mod quasi;
-mod suspects;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -19,5 +19,5 @@ pub(crate) use burst::simulate_burst;
 pub(super) use every_rumor::follow_every_rumor;
 pub(super) use gossip::gossip;
 pub(crate) use proof::late_rumors;
-pub(super) use quasi::{Searches, quasi_rounds};
+pub(super) use quasi::{TimelineJourneys, quasi_rounds};
 pub(super) use tasks::{broadcast, gather};

@@ -5,8 +5,8 @@
 //!
 //! ```text
 //! while pivots prove enough:
-//!     follow the most doubted rumor, and put a pivot halfway along its slowest doubted journey
-//! look back from doubted listeners, where that is cheaper than following their rumors
+//!     follow the most unproven rumor, and put a pivot halfway along its slowest unproven journey
+//! look back from unproven listeners, where that is cheaper than following their rumors
 //! follow the rumors that are left
 //! ```
 //!
@@ -14,40 +14,49 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::cover::Grouping;
-use super::suspects::{Guesses, Suspects, remotest};
+use super::cover::RectangleCover;
+use super::heuristics::{FinishEstimates, LateRumorPicker, remotest};
 use crate::engine::Halt;
-use crate::engine::fast::air::Timeline;
-use crate::engine::fast::journeys::{Engine, Spreading, departures, finish_times, sources};
+use crate::engine::fast::clear_rounds::Timeline;
+use crate::engine::fast::journeys::{EarliestArrivals, Engine, finish_times, latest_departures, sources};
 use crate::engine::fast::units::{Moment, everyone, set_of};
 use crate::model::graph::Node;
 
-/// What is proven for some T, and so for any later one.
-pub(super) struct Proof<'a> {
+/// A pivot takes so many searches: one to choose it, and one in each direction.
+const PIVOT_SEARCHES: usize = 3;
+/// A pivot has missed if it proves less than one part in so many of the open pairs.
+const USEFUL_PART: u64 = 5;
+const MOST_MISSES: usize = 8;
+
+/// What is proven so far of "every rumor is everywhere by T". It also holds for any later T.
+pub(super) struct DiameterProof<'a> {
     engine: &'a Engine<'a>,
-    pub cover: Grouping,
+    pub cover: RectangleCover,
     /// The moment from which a rumor is everywhere, for those that were followed to the end.
     pub finishes: Vec<(Node, Moment)>,
-    pub suspects: Suspects,
-    pub guesses: Guesses,
+    pub picker: LateRumorPicker,
+    pub estimates: FinishEstimates,
     flushes_used: usize,
     /// How many pivots have proven little.
     misses: usize,
 }
 
 /// About how many searches it takes to follow so many `rumors`.
-fn sweep_cost(rumors: usize) -> usize {
-    rumors.min(6 + rumors / 12)
+fn propagation_cost(rumors: usize) -> usize {
+    /// A tile costs as much as so many searches, and one more for each so many of its rumors.
+    const LEAST_SEARCHES: usize = 6;
+    const RUMORS_PER_SEARCH: usize = 12;
+    rumors.min(LEAST_SEARCHES + rumors / RUMORS_PER_SEARCH)
 }
 
-impl<'a> Proof<'a> {
+impl<'a> DiameterProof<'a> {
     pub fn new(engine: &'a Engine<'a>) -> Self {
         Self {
             engine,
-            cover: Grouping::new(&engine.network.graph),
+            cover: RectangleCover::new(&engine.network.graph),
             finishes: Vec::new(),
-            suspects: Suspects::new(),
-            guesses: Guesses::new(&engine.network.graph),
+            picker: LateRumorPicker::new(),
+            estimates: FinishEstimates::new(&engine.network.graph),
             flushes_used: 0,
             misses: 0,
         }
@@ -62,13 +71,14 @@ impl<'a> Proof<'a> {
 
     /// Proves that `listeners` have every rumor at `moment`, or returns one that is late.
     pub fn look_back(&mut self, timeline: &Timeline, listeners: &[Node], moment: Moment) -> Result<Option<Node>, Halt> {
-        let (engine, graph) = (self.engine, &self.engine.network.graph);
+        let engine = self.engine;
+        let graph = &self.engine.network.graph;
         for listeners in listeners.chunks(engine.workers()) {
-            let leads = |&listener: &Node| departures(engine, timeline, Moment::START, &[(listener, moment)]);
+            let leads = |&listener: &Node| latest_departures(engine, timeline, Moment::START, &[(listener, moment)]);
             for leads in engine.in_parallel(listeners.iter(), leads)? {
-                self.guesses.add(&leads, moment);
+                self.estimates.add(&leads, moment);
                 if leads.contains(&u64::MAX) {
-                    return Ok(self.suspects.pick(graph, &leads.nodes_with(|lead| lead == u64::MAX)));
+                    return Ok(self.picker.pick(graph, &leads.nodes_with(|lead| lead == u64::MAX)));
                 }
             }
             self.cover.prove_listeners(|listener| listeners.contains(&listener));
@@ -81,35 +91,40 @@ impl<'a> Proof<'a> {
         &mut self,
         timeline: &Timeline,
         moment: Moment,
-        slowest: Option<Spreading>,
+        slowest: Option<EarliestArrivals>,
     ) -> Result<Option<Node>, Halt> {
-        let (engine, graph) = (self.engine, &self.engine.network.graph);
+        let engine = self.engine;
+        let graph = &self.engine.network.graph;
         let flushed = timeline.flushed_by(moment);
         if flushed.len() > std::mem::replace(&mut self.flushes_used, flushed.len()) {
             let rumors = sources(engine, timeline, Moment::START, &flushed)?;
             self.cover.prove_rumors(|rumor| rumors[rumor as usize]);
         }
-        if let Some(slowest) = slowest.filter(|_| self.wants_pivot()) {
+        if let Some(slowest) = slowest
+            && self.wants_pivot()
+        {
             let journey = slowest.journey(slowest.last().0);
             self.pivot(timeline, &journey, moment)?;
         }
-        while let Some((rumors, listeners)) = self.cover.rumors.most_doubted().zip(self.cover.listeners.most_doubted())
-        {
-            let (cost, cover) = (sweep_cost(self.cover.rumors.len()), &self.cover);
-            let cost_after = sweep_cost(cover.rumors.len_without(&cover.listeners, listeners));
+        while let Some((rumors, listeners)) = self.cover.rumors.most_open().zip(self.cover.listeners.most_open()) {
+            let cost = propagation_cost(self.cover.rumors.len());
+            let cover = &self.cover;
+            let cost_after = propagation_cost(cover.rumors.len_without(&cover.listeners, listeners));
             let is_cheap = |most: usize| listeners.nodes.len() <= most && listeners.nodes.len() + cost_after < cost;
-            if is_cheap(3) || !self.wants_pivot() && (is_cheap(cost) || cover.listeners.len() < cost) {
+            let beats_tiles = is_cheap(cost) || cover.listeners.len() < cost;
+            if is_cheap(PIVOT_SEARCHES) || beats_tiles && !self.wants_pivot() {
                 if let Some(late) = self.look_back(timeline, &listeners.nodes.clone(), moment)? {
                     return Ok(Some(late));
                 }
             } else if self.wants_pivot() {
                 let rumor = remotest(graph, &set_of(graph, rumors.nodes.iter().copied())).unwrap_or_default();
-                let spread = Spreading::new(engine, rumor, Moment::START).until(timeline, moment)?;
+                let spread = EarliestArrivals::new(engine, rumor, Moment::START).until(timeline, moment)?;
                 if !spread.is_everywhere() {
                     return Ok(Some(rumor));
                 }
                 let last = cover.listeners.partners(rumors).max_by_key(|&listener| spread.arrival(listener));
-                let (journey, finish) = (spread.journey(last.unwrap_or(rumor)), spread.last().1);
+                let journey = spread.journey(last.unwrap_or(rumor));
+                let finish = spread.last().1;
                 drop(spread);
                 self.record(&[(rumor, finish)]);
                 self.pivot(timeline, &journey, moment)?;
@@ -121,24 +136,31 @@ impl<'a> Proof<'a> {
     }
 
     fn wants_pivot(&self) -> bool {
-        let cost = sweep_cost(self.cover.rumors.len()).min(self.cover.listeners.len());
-        cost > 4 && self.misses < (cost / 6).min(8) && self.cover.room() > 0
+        let cost = propagation_cost(self.cover.rumors.len()).min(self.cover.listeners.len());
+        let is_worth_it = cost > PIVOT_SEARCHES + 1;
+        // Pivots that prove little may use up half of that cost.
+        let may_miss_again = self.misses < (cost / (2 * PIVOT_SEARCHES)).min(MOST_MISSES);
+        is_worth_it && may_miss_again && self.cover.room() > 0
     }
 
     /// Adds the rectangle of a pivot halfway along `journey`, which shares out the time that it has to spare.
     fn pivot(&mut self, timeline: &Timeline, journey: &[(Node, Moment)], moment: Moment) -> Result<(), Halt> {
-        let (engine, before) = (self.engine, self.cover.open_pairs());
-        let Some(&(_, end)) = journey.last().filter(|_| before > 0) else { return Ok(()) };
+        let engine = self.engine;
+        let before = self.cover.open_pairs();
+        let Some(&(_, end)) = journey.last() else { return Ok(()) };
+        if before == 0 {
+            return Ok(());
+        }
         let place = journey.partition_point(|&(_, arrival)| arrival.0 <= end.0 / 2) - 1;
         let (node, arrival) = journey[place];
         let leaves = journey.get(place + 1).map_or(arrival, |&(_, next)| next - 1);
         let at = if self.misses.is_multiple_of(2) { leaves } else { arrival } + (moment - end) / 2;
         let (rumors, listeners) = engine.both(
             || sources(engine, timeline, Moment::START, &[(node, at)]),
-            || Ok(Spreading::new(engine, node, at).until(timeline, moment)?.reached()),
+            || Ok(EarliestArrivals::new(engine, node, at).until(timeline, moment)?.reached()),
         )?;
         self.cover.prove(&rumors, &listeners);
-        self.misses += usize::from(self.cover.open_pairs() > before - before / 5);
+        self.misses += usize::from(self.cover.open_pairs() > before - before / USEFUL_PART);
         Ok(())
     }
 
@@ -157,7 +179,7 @@ impl<'a> Proof<'a> {
 
 /// The rumors that are not everywhere by `moment`.
 pub(crate) fn late_rumors(engine: &Engine, timeline: &Timeline, moment: Moment) -> Result<FixedBitSet, Halt> {
-    let mut proof = Proof::new(engine);
+    let mut proof = DiameterProof::new(engine);
     proof.search(timeline, moment, None)?;
     proof.follow_the_rest(timeline, moment)
 }

@@ -12,12 +12,12 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::gossip::Followed;
-use super::suspects::{Guesses, Suspects};
+use super::gossip::KnownFinishes;
+use super::heuristics::{FinishEstimates, LateRumorPicker};
 use crate::base::random::Rng;
 use crate::engine::Halt;
-use crate::engine::fast::air::Timeline;
-use crate::engine::fast::journeys::{Engine, Spreading, departures, finish_times, sources};
+use crate::engine::fast::clear_rounds::Timeline;
+use crate::engine::fast::journeys::{EarliestArrivals, Engine, finish_times, latest_departures, sources};
 use crate::engine::fast::units::{ByNode, Moment, members, set_of};
 use crate::model::graph::{Graph, Node};
 
@@ -39,29 +39,29 @@ pub(in crate::engine::fast) trait Journeys: Sync {
     fn flushed_rumors(&self, before: Moment, moment: Moment) -> Result<FixedBitSet, Halt>;
 
     /// How many rumors to follow together after so many single `probes`. It must grow without
-    /// end, which bounds the work by one sweep of every rumor.
+    /// end, which bounds the work by one propagation of every rumor.
     fn batch_size(&self, probes: u32) -> usize;
 }
 
 /// A timeline, up to the moment at which gossip is done.
-pub(in crate::engine::fast) struct Searches<'a> {
+pub(in crate::engine::fast) struct TimelineJourneys<'a> {
     pub engine: &'a Engine<'a>,
     pub timeline: &'a Timeline,
     pub end: Moment,
 }
 
-impl Journeys for Searches<'_> {
+impl Journeys for TimelineJourneys<'_> {
     fn engine(&self) -> &Engine<'_> {
         self.engine
     }
 
     fn arrivals(&self, rumor: Node) -> Result<ByNode<Moment>, Halt> {
-        Ok(Spreading::new(self.engine, rumor, Moment::START).until(self.timeline, self.end)?.into_arrivals())
+        Ok(EarliestArrivals::new(self.engine, rumor, Moment::START).until(self.timeline, self.end)?.into_arrivals())
     }
 
     fn leads(&self, targets: &[Node], moment: Moment) -> Result<ByNode<u64>, Halt> {
         let targets: Vec<_> = targets.iter().map(|&node| (node, moment)).collect();
-        departures(self.engine, self.timeline, Moment::START, &targets)
+        latest_departures(self.engine, self.timeline, Moment::START, &targets)
     }
 
     fn finish_times(&self, rumors: &[Node], end: Moment) -> Result<Vec<(Node, Moment)>, Halt> {
@@ -76,37 +76,40 @@ impl Journeys for Searches<'_> {
         sources(self.engine, self.timeline, Moment::START, &flushed)
     }
 
-    /// A sweep costs as much as dozens of searches.
+    /// A propagation costs as much as dozens of searches.
     fn batch_size(&self, probes: u32) -> usize {
         probes.checked_sub(32).map_or(0, |excess| 2 << (excess / 2).min(28))
     }
 }
 
 /// What is known of the moment from which each rumor is everywhere.
-struct Finishes<'a, J> {
+struct FinishBounds<'a, J> {
     run: &'a J,
     graph: &'a Graph,
     earliest: ByNode<Moment>,
     latest: ByNode<Moment>,
-    guesses: Guesses,
+    estimates: FinishEstimates,
     probes: u32,
     rng: Rng,
 }
 
-pub(in crate::engine::fast) fn quasi_rounds(run: &impl Journeys, gossip: Followed) -> Result<Moment, Halt> {
-    let (graph, (slowest, end)) = (&run.engine().network.graph, gossip.slowest());
-    let mut finishes = Finishes {
+pub(in crate::engine::fast) fn quasi_rounds(run: &impl Journeys, gossip: KnownFinishes) -> Result<Moment, Halt> {
+    let graph = &run.engine().network.graph;
+    let (slowest, end) = gossip.slowest();
+    let mut finishes = FinishBounds {
         run,
         graph,
         earliest: ByNode::filled(graph, Moment::START),
         latest: ByNode::filled(graph, end),
-        guesses: gossip.guesses,
+        estimates: gossip.estimates,
         probes: 0,
         rng: Rng::new(0, "probes"),
     };
     gossip.finishes.into_iter().for_each(|(rumor, finish)| finishes.record(rumor, finish));
 
-    let (mut quasi, mut witness, mut suspects) = (Moment::START, Some(slowest), Suspects::new());
+    let mut quasi = Moment::START;
+    let mut witness = Some(slowest);
+    let mut picker = LateRumorPicker::new();
     while let Some(rumor) = witness {
         let before = quasi;
         quasi = finishes.quasi_disseminated(rumor, before)?;
@@ -117,14 +120,15 @@ pub(in crate::engine::fast) fn quasi_rounds(run: &impl Journeys, gossip: Followe
             finishes.latest[rumor] = finishes.latest[rumor].min(quasi);
         }
         let carriers: Vec<_> = graph.nodes().filter(|&node| finishes.latest[node] <= quasi).collect();
-        witness = suspects.pick(graph, &run.leads(&carriers, quasi)?.nodes_with(|lead| lead == u64::MAX));
+        witness = picker.pick(graph, &run.leads(&carriers, quasi)?.nodes_with(|lead| lead == u64::MAX));
     }
     Ok(quasi)
 }
 
-impl<J: Journeys> Finishes<'_, J> {
+impl<J: Journeys> FinishBounds<'_, J> {
     fn record(&mut self, rumor: Node, finish: Moment) {
-        (self.earliest[rumor], self.latest[rumor]) = (finish, finish);
+        self.earliest[rumor] = finish;
+        self.latest[rumor] = finish;
     }
 
     /// q(`rumor`), or `floor` if that is later.
@@ -132,20 +136,22 @@ impl<J: Journeys> Finishes<'_, J> {
     /// It probes nodes that might beat the best so far. The node that a probed rumor reaches last
     /// tends to lack many other rumors too, which rules those out.
     fn quasi_disseminated(&mut self, rumor: Node, floor: Moment) -> Result<Moment, Halt> {
-        let (run, engine) = (self.run, self.run.engine());
+        let run = self.run;
+        let engine = self.run.engine();
         let arrivals = run.arrivals(rumor)?;
         let best_of = |latest: &ByNode<Moment>, nodes: &[Node]| {
             nodes.iter().map(|&node| arrivals[node].max(latest[node])).min().unwrap_or(Moment::NEVER).max(floor)
         };
-        let mut hopeful: Vec<Node> = self.graph.nodes().collect();
-        let mut best = best_of(&self.latest, &hopeful);
-        let (mut trusts_guesses, mut before) = (false, 0);
+        let mut candidates: Vec<Node> = self.graph.nodes().collect();
+        let mut best = best_of(&self.latest, &candidates);
+        let mut trusts_estimates = false;
+        let mut before = 0;
         loop {
-            hopeful.retain(|&node| best > floor && arrivals[node].max(self.earliest[node]) < best);
+            candidates.retain(|&node| best > floor && arrivals[node].max(self.earliest[node]) < best);
             // A guess is tried again after a random probe, or after one that ruled out a third of the nodes.
-            trusts_guesses = !trusts_guesses || 3 * hopeful.len() <= 2 * before;
-            before = hopeful.len();
-            let probes = self.next_probes(&hopeful, &arrivals, engine.workers(), trusts_guesses);
+            trusts_estimates = !trusts_estimates || 3 * candidates.len() <= 2 * before;
+            before = candidates.len();
+            let probes = self.next_probes(&candidates, &arrivals, engine.workers(), trusts_estimates);
             if probes.is_empty() {
                 return Ok(best);
             }
@@ -154,38 +160,41 @@ impl<J: Journeys> Finishes<'_, J> {
             probes.iter().zip(&lasts).for_each(|(&probe, &(_, finish))| self.record(probe, finish));
             best = best.min(best_of(&self.latest, &probes));
 
-            hopeful.retain(|&node| best > floor && arrivals[node].max(self.earliest[node]) < best);
-            lasts.retain(|&(_, finish)| finish >= best && hopeful.len() > 2);
+            candidates.retain(|&node| best > floor && arrivals[node].max(self.earliest[node]) < best);
+            lasts.retain(|&(_, finish)| finish >= best && candidates.len() > 2);
             lasts.dedup_by_key(|&mut (last, _)| last);
             for leads in engine.in_parallel(lasts.iter(), |&(last, _)| run.leads(&[last], best - 1))? {
-                self.guesses.add(&leads, best - 1);
+                self.estimates.add(&leads, best - 1);
                 for (node, lead) in leads.entries() {
                     self.earliest[node] = self.earliest[node].max(if lead == u64::MAX { best } else { Moment::START });
                 }
             }
             let size = run.batch_size(self.probes);
             if size > 0 {
-                hopeful.retain(|&node| self.earliest[node] < best);
-                self.rng.shuffle(&mut hopeful);
-                let batch = &hopeful[..size.min(hopeful.len())];
+                candidates.retain(|&node| self.earliest[node] < best);
+                self.rng.shuffle(&mut candidates);
+                let batch = &candidates[..size.min(candidates.len())];
                 self.follow(batch, best)?;
                 best = best.min(best_of(&self.latest, batch));
             }
         }
     }
 
-    /// Up to `count` of the `hopeful` nodes: the most promising one if `trusts_guesses`, and else random
-    /// ones, which halve their number on average however bad the guesses are.
+    /// Up to `count` of the `candidates` nodes: the most promising one if `trusts_estimates`, and else random
+    /// ones, which halve their number on average however bad the estimates are.
     fn next_probes(
         &mut self,
-        hopeful: &[Node],
+        candidates: &[Node],
         arrivals: &ByNode<Moment>,
         count: usize,
-        trusts_guesses: bool,
+        trusts_estimates: bool,
     ) -> Vec<Node> {
-        let promise = |&node: &Node| self.guesses.0[node].max(arrivals[node].0);
-        let mut probes = Vec::from_iter(hopeful.iter().copied().filter(|_| trusts_guesses).min_by_key(promise));
-        probes.resize_with(count.min(hopeful.len()), || self.rng.pick(hopeful));
+        let promise = |&node: &Node| self.estimates.0[node].max(arrivals[node].0);
+        let mut probes = Vec::new();
+        if trusts_estimates {
+            probes.extend(candidates.iter().copied().min_by_key(promise));
+        }
+        probes.resize_with(count.min(candidates.len()), || self.rng.pick(candidates));
         probes.dedup();
         self.probes += probes.len() as u32;
         probes

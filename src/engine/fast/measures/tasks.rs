@@ -3,7 +3,7 @@
 use crate::base::random::Rng;
 use crate::engine::Halt;
 use crate::engine::fast::decisions::Recorder;
-use crate::engine::fast::journeys::{Spreading, sources};
+use crate::engine::fast::journeys::{EarliestArrivals, sources};
 use crate::engine::fast::units::{Moment, complement, members};
 use crate::model::graph::Node;
 
@@ -12,8 +12,8 @@ pub(in crate::engine::fast) fn broadcast<'a>(
     recorder: &mut Recorder<'a>,
     source: Node,
     mut before_more: impl FnMut(&mut Recorder),
-) -> Result<Option<Spreading<'a>>, Halt> {
-    let mut spread = Spreading::new(recorder.engine, source, Moment::START);
+) -> Result<Option<EarliestArrivals<'a>>, Halt> {
+    let mut spread = EarliestArrivals::new(recorder.engine, source, Moment::START);
     loop {
         spread = spread.until(recorder.timeline(), recorder.timeline().end())?;
         if spread.is_everywhere() {
@@ -31,7 +31,8 @@ pub(in crate::engine::fast) fn broadcast<'a>(
 /// It follows one rumor there, looks back for those that are later still, and goes on with a random one of them.
 /// That halves their number, on average.
 pub(in crate::engine::fast) fn gather(recorder: &mut Recorder, sink: Node) -> Result<Option<(Node, Moment)>, Halt> {
-    let (mut slowest, mut rng) = ((sink, Moment::START), Rng::new(0, "late rumors"));
+    let mut slowest = (sink, Moment::START);
+    let mut rng = Rng::new(0, "late rumors");
     loop {
         let arrived = sources(recorder.engine, recorder.timeline(), Moment::START, &[(sink, slowest.1)])?;
         let late: Vec<Node> = members(&complement(arrived)).collect();
@@ -46,7 +47,7 @@ pub(in crate::engine::fast) fn gather(recorder: &mut Recorder, sink: Node) -> Re
 
 /// When `rumor` reaches `sink`, which is after `horizon`. It may never reach some other node, so it is not waited for.
 fn arrival(recorder: &mut Recorder, rumor: Node, sink: Node, mut horizon: Moment) -> Result<Option<Moment>, Halt> {
-    let mut spread = Spreading::new(recorder.engine, rumor, Moment::START);
+    let mut spread = EarliestArrivals::new(recorder.engine, rumor, Moment::START);
     while spread.arrival(sink) == Moment::NEVER {
         if horizon == recorder.timeline().end() && !recorder.extend()? {
             return Ok(None);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proptest::collection::{btree_set, vec};
 
-use super::cover::Grouping;
+use super::cover::RectangleCover;
 use super::*;
 use crate::base::bits::Kernel;
 use crate::engine::Limits;
@@ -30,7 +30,7 @@ fn gossip_and_quasi_gossip_are_done_when_their_definitions_first_hold() {
             let carriers = held.iter().zip(&finishes).filter(|&(_, finish)| finish <= moment);
             carriers.fold(set_of(&network.graph, []), |all, (held, _)| &all | held).is_full()
         });
-        let searches = Searches { engine: &engine, timeline: recorder.timeline(), end: truth.end() };
+        let searches = TimelineJourneys { engine: &engine, timeline: recorder.timeline(), end: truth.end() };
         assert_eq!(quasi_rounds(&searches, gossip).ok(), quasi.map(|(moment, _)| moment));
     });
 }
@@ -51,7 +51,7 @@ fn a_cover_leaves_open_the_pairs_that_lie_in_no_rectangle() {
     let graph = Graph::new(12, &(0..12).map(|node| (node, (node + 1) % 12)).collect::<Vec<_>>()).unwrap();
     let nodes = || btree_set(0..12u32, 0..12);
     check(300, vec((nodes(), nodes(), 0..8), 0..12), |proofs| {
-        let mut cover = Grouping::new(&graph);
+        let mut cover = RectangleCover::new(&graph);
         let mut open: BTreeSet<_> =
             graph.nodes().flat_map(|rumor| graph.nodes().map(move |node| (rumor, node))).collect();
         for (rumors, listeners, kind) in proofs {

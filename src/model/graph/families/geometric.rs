@@ -39,14 +39,17 @@ impl Family for Geometric {
     }
 
     fn build(&self, request: &Request, rng: &mut Rng) -> Vec<(Node, Node)> {
-        let (n, edges) = (request.n, request.m.div_ceil(2));
+        let n = request.n;
+        let edges = request.m.div_ceil(2);
         let points: Vec<[u64; 2]> = (0..n).map(|_| [rng.below(SIDE), rng.below(SIDE)]).collect();
         let mut parts = UnionFind::<Node>::new(n);
-        let (mut tree, mut others) = (Vec::new(), Vec::new());
+        let mut tree = Vec::new();
+        let mut others = Vec::new();
         let spare = edges - (n - 1);
 
         // Kruskal's algorithm, on ever wider rings of distance. About πn²r²/2 pairs lie within r.
-        let (mut inner, mut outer) = (0, SIDE * (edges as u64).isqrt() / n as u64 + 1);
+        let mut inner = 0;
+        let mut outer = SIDE * (edges as u64).isqrt() / n as u64 + 1;
         while tree.len() < n - 1 || others.len() < spare {
             let wants_others = others.len() < spare;
             let mut pairs = pairs_within(&points, outer, |square, a, b| {
@@ -61,7 +64,8 @@ impl Family for Geometric {
                     others.push((a, b));
                 }
             }
-            (inner, outer) = (outer, outer + outer.div_ceil(2));
+            inner = outer;
+            outer = outer + outer.div_ceil(2);
         }
         both_ways(tree.into_iter().chain(others))
     }

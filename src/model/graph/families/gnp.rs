@@ -34,7 +34,8 @@ impl Family for Gnp {
 
     fn build(&self, request: &Request, rng: &mut Rng) -> Vec<(Node, Node)> {
         let n = request.n;
-        let (others, mut arcs) = ((n * (n - 2)) as u64, ring(n, 1).collect::<Vec<_>>());
+        let others = (n * (n - 2)) as u64;
+        let mut arcs = ring(n, 1).collect::<Vec<_>>();
         if request.m == n {
             return arcs;
         }

@@ -52,7 +52,8 @@ pub(super) fn string_beads(
     let n = n / bead * bead;
     let mut arcs = Vec::new();
     for from in 0..n {
-        let (first, place) = (from / bead * bead, from % bead);
+        let first = from / bead * bead;
+        let place = from % bead;
         let head = |to| if (place, to) == (exit, 0) { (first + bead) % n } else { first + to };
         arcs.extend((0..bead).filter(|&to| sends(place, to)).map(|to| (from as Node, head(to) as Node)));
     }

@@ -37,7 +37,8 @@ impl Family for PowerLaw {
     }
 
     fn build(&self, request: &Request, rng: &mut Rng) -> Vec<(Node, Node)> {
-        let (n, power) = (request.n, -1.0 / (request.keys.real(&EXPONENT) - 1.0));
+        let n = request.n;
+        let power = -1.0 / (request.keys.real(&EXPONENT) - 1.0);
         let mut total = 0.0;
         let cumulative: Vec<f64> = (1..=n)
             .map(|rank| {

@@ -37,7 +37,8 @@ pub(crate) fn arcs(n: usize, m: usize, rng: &mut Rng) -> Vec<(Node, Node)> {
 
 /// The arcs off the cycle, numbered from 0 to n(n−2).
 pub(super) fn chord(n: usize, code: u64) -> (Node, Node) {
-    let (nodes, steps) = (n as u64, n as u64 - 2);
+    let nodes = n as u64;
+    let steps = n as u64 - 2;
     let from = code / steps;
     (from as Node, ((from + 2 + code % steps) % nodes) as Node)
 }

@@ -37,7 +37,8 @@ impl Family for RandomRegular {
         let free = &mut arcs[request.n..];
         for first in (0..free.len()).cycle().take(PASSES * free.len()) {
             let second = rng.below(free.len() as u64) as usize;
-            let ((a, b), (c, d)) = (free[first], free[second]);
+            let (a, b) = free[first];
+            let (c, d) = free[second];
             if a != d && c != b && !present.contains(&(a, d)) && !present.contains(&(c, b)) {
                 (free[first], free[second]) = ((a, d), (c, b));
                 present.remove(&(a, b));

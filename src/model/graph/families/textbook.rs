@@ -48,7 +48,8 @@ pub(super) const ALL: [Textbook; 5] = [
         topology: Topology::Undirected,
         count_arcs: |n| 2 * (2 * n - n.div_ceil(grid_width(n)) - grid_width(n)),
         arcs: |n| {
-            let (width, n) = (grid_width(n) as Node, n as Node);
+            let width = grid_width(n) as Node;
+            let n = n as Node;
             let across = (1..n).filter(|node| node % width != 0).map(|node| (node - 1, node));
             both_ways(across.chain((width..n).map(|node| (node - width, node))))
         },

@@ -35,7 +35,8 @@ impl Family for Tree {
         let mut children = vec![0u32; n];
         parents.iter().for_each(|&parent| children[parent] += 1);
         // Every leaf below `unseen` is gone, but for one that was `freed` just now.
-        let (mut unseen, mut freed) = (0, None);
+        let mut unseen = 0;
+        let mut freed = None;
         both_ways(parents.into_iter().map(|parent| {
             let leaf = freed.unwrap_or_else(|| {
                 unseen += 1 + children[unseen..].iter().take_while(|&&count| count > 0).count();

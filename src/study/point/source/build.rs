@@ -1,24 +1,24 @@
-//! Builds the graph of a [`Source`]: its arcs, then its labels, then any padding.
+//! Builds the graph of a [`GraphSource`]: its arcs, then its labels, then any padding.
 
 use std::sync::Arc;
 
-use super::{Built, Origin, Source, Unbuilt};
+use super::{BuildError, BuiltGraph, GraphSource, Origin};
 use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result};
 use crate::base::random::Rng;
 use crate::engine::Limits;
 use crate::model::graph::{Graph, Node, Topology};
 use crate::model::task::Task;
-use crate::worst::{Blueprint, Construction};
+use crate::worst::{Construction, UnlabelledGraph};
 
-impl Source {
+impl GraphSource {
     /// With no limit on time or memory.
     pub fn build(&self, seed: u64) -> Result<Arc<Graph>> {
         Ok(self.build_within(seed, Kernel::widest(), &Limits::none())?.graph)
     }
 
     /// The graph of the run with `seed`.
-    pub fn build_within(&self, seed: u64, kernel: Kernel, limits: &Limits) -> Result<Built, Unbuilt> {
+    pub fn build_within(&self, seed: u64, kernel: Kernel, limits: &Limits) -> Result<BuiltGraph, BuildError> {
         if let Some((_, built)) = self.ready.as_ref().filter(|(ready, _)| *ready == seed) {
             return Ok(built.clone());
         }
@@ -26,29 +26,30 @@ impl Source {
         let graph = match &self.origin {
             Origin::Hardest(hardest) => return hardest.build(seed, self.graph_seed.is_some(), kernel, limits),
             Origin::File(file) if self.labels() == "given" => Arc::clone(&file.graph),
-            _ => self.graph(self.blueprint(seed, limits)?.arcs, seed, limits)?,
+            _ => self.graph(self.unlabelled(seed, limits)?.arcs, seed, limits)?,
         };
-        Ok(Built { graph, winner: None })
+        Ok(BuiltGraph { graph, winner: None })
     }
 
     /// The arcs as they are made or read, before any relabelling.
-    pub(super) fn blueprint(&self, seed: u64, limits: &Limits) -> Result<Blueprint, Unbuilt> {
+    pub(super) fn unlabelled(&self, seed: u64, limits: &Limits) -> Result<UnlabelledGraph, BuildError> {
         let mut rng = Rng::new(seed, "arcs");
         Ok(match &self.origin {
             Origin::File(file) => file.graph.arcs().collect::<Vec<_>>().into(),
             Origin::Family(family, request) => {
-                let (family, request) = (Arc::clone(family), request.clone());
+                let family = Arc::clone(family);
+                let request = request.clone();
                 limits.in_time(move || family.build(&request, &mut rng))?.into()
             }
             Origin::Built(construction, target) => {
-                construction.build(target, [self.n, self.m], seed, &mut rng, limits)??
+                construction.build(target, self.n, self.m, seed, &mut rng, limits)??
             }
             Origin::Hardest(_) => unreachable!("`hardest` has no arcs but those of its winner"),
         })
     }
 
     /// Labels `arcs`, pads them, and checks them.
-    pub(super) fn graph(&self, arcs: Vec<(Node, Node)>, seed: u64, limits: &Limits) -> Result<Arc<Graph>, Unbuilt> {
+    pub(super) fn graph(&self, arcs: Vec<(Node, Node)>, seed: u64, limits: &Limits) -> Result<Arc<Graph>, BuildError> {
         let source = self.clone();
         Ok(limits.in_time(move || source.finished_graph(arcs, seed))??)
     }

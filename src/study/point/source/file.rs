@@ -14,11 +14,12 @@ use crate::formats::{self, Format, Ids, ReadOptions};
 use crate::model::graph::Graph;
 use crate::study::frozen;
 use crate::study::keys::{self, COMPONENT, GRAPH, GRAPH_FORMAT, RADIUS, UNDIRECTED};
-use crate::study::point::Given;
+use crate::study::point::GivenKeys;
 
 /// A small file is read whatever the timeout, so that its runs have rows to say `timeout` in.
 const LEAST_TIME: Duration = Duration::from_millis(500);
 
+/// A graph that was read from a file, with its ids there.
 pub(crate) struct GraphFile {
     pub graph: Arc<Graph>,
     pub ids: Ids,
@@ -27,7 +28,7 @@ pub(crate) struct GraphFile {
 }
 
 /// Reads each graph file once.
-pub(crate) struct Files {
+pub(crate) struct GraphFiles {
     /// What relative paths start from.
     folder: PathBuf,
     read: HashMap<String, Arc<GraphFile>>,
@@ -62,7 +63,7 @@ impl GraphFile {
     }
 }
 
-impl Files {
+impl GraphFiles {
     pub fn new(folder: &Path) -> Self {
         Self {
             folder: folder.to_owned(),
@@ -75,13 +76,14 @@ impl Files {
     }
 
     pub fn of_graph(graph: Graph) -> Self {
-        let (ids, digest) = (Ids::Numbers(graph.nodes().collect()), OnceLock::new());
+        let ids = Ids::Numbers(graph.nodes().collect());
+        let digest = OnceLock::new();
         let file = GraphFile { graph: Arc::new(graph), ids, format: Format::EdgeList, digest };
         Self { in_memory: Some(Arc::new(file)), ..Self::new(Path::new("")) }
     }
 
     /// The file that `given` names, and the keys that say how it is read.
-    pub fn open(&mut self, given: &mut Given, may_be_one_way: bool) -> Result<(Arc<GraphFile>, Values)> {
+    pub fn open(&mut self, given: &mut GivenKeys, may_be_one_way: bool) -> Result<(Arc<GraphFile>, Values)> {
         let mut keys = Values::default();
         if let Some(file) = &self.in_memory {
             given.read_into(&mut keys, &[GRAPH])?;
@@ -107,7 +109,9 @@ impl Files {
             return Ok(Arc::clone(file));
         }
         let path = frozen::locate(&self.folder, name);
-        let (own_path, options, memory) = (path.clone(), options.clone(), self.memory);
+        let own_path = path.clone();
+        let options = options.clone();
+        let memory = self.memory;
         let end = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout.max(LEAST_TIME)));
         let late = || Error::Failed(format!("the timeout passed while {} was read; raise `timeout`", path.display()));
         let loaded = deadline::within(end, move || formats::read(&own_path, &options, memory)).ok_or_else(late)??;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub(crate) use sizes::{check_sizes, read_sizes};
 
-use super::Tailored;
+use super::AdversarialFamily;
 use super::given::params;
 use crate::base::error::Error;
 use crate::base::keys::{Value, Values};
@@ -27,7 +27,7 @@ use hardest::Hardest;
 
 /// A graph for each seed, and what is known of them all before any is built.
 #[derive(Clone)]
-pub(crate) struct Source {
+pub(crate) struct GraphSource {
     origin: Origin,
     /// The keys that shape the graph, besides its sizes.
     pub keys: Values,
@@ -39,13 +39,14 @@ pub(crate) struct Source {
     /// With the nodes that the family builds by itself.
     padding: Option<(Padding, usize)>,
     /// A run's seed whose graph need not be built again.
-    pub(super) ready: Option<(u64, Built)>,
+    pub(super) ready: Option<(u64, BuiltGraph)>,
     pub n: u64,
     /// The mean, if it [varies](Self::exact_m) with the seed.
     pub m: u64,
     pub delta: Option<u64>,
 }
 
+/// What makes the arcs of a [`GraphSource`].
 #[derive(Clone)]
 enum Origin {
     Family(Arc<dyn Family>, Box<Request>),
@@ -54,8 +55,9 @@ enum Origin {
     File(Arc<GraphFile>),
 }
 
+/// The graph of one seed.
 #[derive(Clone)]
-pub(crate) struct Built {
+pub(crate) struct BuiltGraph {
     pub graph: Arc<Graph>,
     /// For `hardest`.
     pub winner: Option<WinningGraph>,
@@ -72,7 +74,7 @@ pub(crate) struct WinningGraph {
     pub unjammed: String,
 }
 
-impl Built {
+impl BuiltGraph {
     /// The `construction` column of a run with these `keys`.
     pub fn construction(&self, keys: &Values) -> Option<String> {
         self.winner.as_ref().map(|winner| params([&winner.keys, keys]))
@@ -81,35 +83,35 @@ impl Built {
 
 /// Why there is no graph.
 #[derive(Debug)]
-pub(crate) enum Unbuilt {
+pub(crate) enum BuildError {
     Halted(Halt),
     Failed(Error),
 }
 
-impl From<Halt> for Unbuilt {
+impl From<Halt> for BuildError {
     fn from(halt: Halt) -> Self {
         Self::Halted(halt)
     }
 }
 
-impl From<Error> for Unbuilt {
+impl From<Error> for BuildError {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
 }
 
-impl From<Unbuilt> for Error {
-    fn from(cause: Unbuilt) -> Self {
+impl From<BuildError> for Error {
+    fn from(cause: BuildError) -> Self {
         match cause {
-            Unbuilt::Halted(halt) => Self::Failed(format!("building the graph ended as {}", halt.status())),
-            Unbuilt::Failed(error) => error,
+            BuildError::Halted(halt) => Self::Failed(format!("building the graph ended as {}", halt.status())),
+            BuildError::Failed(error) => error,
         }
     }
 }
 
-impl Source {
+impl GraphSource {
     /// With nothing but its origin and sizes set.
-    fn of(origin: Origin, keys: Values, default_labels: &'static str, [n, m]: [u64; 2], delta: Option<u64>) -> Self {
+    fn of(origin: Origin, keys: Values, default_labels: &'static str, n: u64, m: u64, delta: Option<u64>) -> Self {
         Self {
             origin,
             keys,
@@ -162,10 +164,10 @@ impl Source {
     pub fn family(&self) -> &str {
         match &self.origin {
             Origin::Family(family, _) => family.name(),
-            Origin::Built(Construction::Path { .. }, _) => Tailored::DeepPath.name(),
-            Origin::Built(Construction::Necklace { .. }, _) => Tailored::DeepNecklace.name(),
-            Origin::Built(Construction::LongPath(_), _) => Tailored::LongPath.name(),
-            Origin::Hardest(_) => Tailored::Hardest.name(),
+            Origin::Built(Construction::Path { .. }, _) => AdversarialFamily::DeepPath.name(),
+            Origin::Built(Construction::Necklace { .. }, _) => AdversarialFamily::DeepNecklace.name(),
+            Origin::Built(Construction::LongPath(_), _) => AdversarialFamily::LongPath.name(),
+            Origin::Hardest(_) => AdversarialFamily::Hardest.name(),
             Origin::File(_) => "file",
         }
     }

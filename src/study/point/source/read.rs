@@ -1,11 +1,11 @@
-//! Makes a [`Source`] from the keys of a run.
+//! Makes a [`GraphSource`] from the keys of a run.
 
 use std::sync::Arc;
 
-use super::file::Files;
+use super::file::GraphFiles;
 use super::hardest::Hardest;
 use super::sizes::{check_arcs, check_topology, expected_sizes, family_sizes};
-use super::{Origin, Source};
+use super::{GraphSource, Origin};
 use crate::base::error::{Result, refuse};
 use crate::base::keys::{Key, Sizes, Value, Values};
 use crate::model::graph::Topology;
@@ -15,14 +15,18 @@ use crate::study::keys::{
     BASE_DELTA, BASE_M, DELTA, FAMILY, GRAPH, GRAPH_SEED, LABELS, M, N, TOPOLOGY, default_labels, density_key,
     topology_of,
 };
-use crate::study::point::catalog::Found;
+use crate::study::point::catalog::NamedFamily;
 use crate::study::point::targets::{read_against, read_task};
-use crate::study::point::{Catalog, Given, Tailored};
+use crate::study::point::{AdversarialFamily, Catalog, GivenKeys};
 use crate::worst::padding::{PADDING, Padding, Placement};
 use crate::worst::{Construction, REHEARSE, Target};
 
-impl Source {
-    pub(in crate::study::point) fn new(catalog: &Catalog, files: &mut Files, given: &mut Given) -> Result<Self> {
+impl GraphSource {
+    pub(in crate::study::point) fn new(
+        catalog: &Catalog,
+        files: &mut GraphFiles,
+        given: &mut GivenKeys,
+    ) -> Result<Self> {
         let family = given.take(&FAMILY).filter(|family| family != "file");
         let mut task_keys = Values::default();
         let may_be_one_way = read_task(catalog, given, &mut task_keys)?;
@@ -49,27 +53,27 @@ impl Source {
         Ok(source.labelled(source.labels()))
     }
 
-    fn of_found(catalog: &Catalog, found: Found, may_be_one_way: bool, given: &mut Given) -> Result<Self> {
-        let unpadded = |given: &mut Given| match found {
-            Found::Plain(family) => Self::of_family(family, given),
-            Found::Tailored(family) => Self::of_tailored(catalog, family, may_be_one_way, given),
+    fn of_found(catalog: &Catalog, found: NamedFamily, may_be_one_way: bool, given: &mut GivenKeys) -> Result<Self> {
+        let unpadded = |given: &mut GivenKeys| match found {
+            NamedFamily::Plain(family) => Self::of_family(family, given),
+            NamedFamily::Tailored(family) => Self::of_tailored(catalog, family, may_be_one_way, given),
         };
         let (name, density) = match found {
             _ if !given.has(&PADDING) || !catalog.is_stock(&PADDING) => return unpadded(given),
-            Found::Plain(family) => (family.name(), density_key(&**family)),
-            Found::Tailored(family @ Tailored::DeepNecklace) => (family.name(), Some(DELTA)),
-            Found::Tailored(_) => return unpadded(given),
+            NamedFamily::Plain(family) => (family.name(), density_key(&**family)),
+            NamedFamily::Tailored(family @ AdversarialFamily::DeepNecklace) => (family.name(), Some(DELTA)),
+            NamedFamily::Tailored(_) => return unpadded(given),
         };
 
         let (sizes, [n, m, _]) = family_sizes(&format!("{name} with padding"), Some(M), may_be_one_way, given)?;
         check_arcs(n, m)?;
         let mut keys = Values::default().at(sizes);
         given.read_into(&mut keys, &[PADDING, TOPOLOGY])?;
-        let mut own_sizes = Given::default();
+        let mut own_sizes = GivenKeys::default();
         own_sizes.set(&N, n.to_string());
         if let Some(key) = density {
             let (base, default) = if key == M { (BASE_M, m) } else { (BASE_DELTA, (m / n).max(1)) };
-            let size = given.take(&base).or_else(|| given.take(&key).filter(|_| key == DELTA));
+            let size = given.take(&base).or_else(|| if key == DELTA { given.take(&key) } else { None });
             size.into_iter().try_for_each(|size| {
                 base.parse(&size).map(|size| keys.set(&base, size)).map_err(|it| it.at(base.name))
             })?;
@@ -88,7 +92,7 @@ impl Source {
         base.padded(Padding { n: n as usize, m: m as usize, topology, placement })
     }
 
-    pub(super) fn of_family(family: &Arc<dyn Family>, given: &mut Given) -> Result<Self> {
+    pub(super) fn of_family(family: &Arc<dyn Family>, given: &mut GivenKeys) -> Result<Self> {
         let is_acyclic = family.topology() == Topology::Acyclic;
         let (sizes, [n, m, delta]) = match family.keys().contains(&EXPECTED_M) {
             true => expected_sizes(family.name(), given)?,
@@ -103,10 +107,15 @@ impl Source {
         let (n, m) = family.size(&request).map(|(n, m)| (n as u64, m as u64))?;
         check_arcs(n, m)?;
         let origin = Origin::Family(Arc::clone(family), Box::new(request));
-        Ok(Self::of(origin, keys, default_labels(&**family), [n, m], (delta > 0).then_some(delta)))
+        Ok(Self::of(origin, keys, default_labels(&**family), n, m, (delta > 0).then_some(delta)))
     }
 
-    fn of_tailored(catalog: &Catalog, family: Tailored, may_be_one_way: bool, given: &mut Given) -> Result<Self> {
+    fn of_tailored(
+        catalog: &Catalog,
+        family: AdversarialFamily,
+        may_be_one_way: bool,
+        given: &mut GivenKeys,
+    ) -> Result<Self> {
         let mut keys = Values::default();
         let density = family.density_key(given, &mut keys)?;
         let has_topology = family.keys().contains(&TOPOLOGY);
@@ -128,17 +137,17 @@ impl Source {
             check_topology(topology, n, m, regular_delta).map(|()| topology)
         };
         let construction = match family {
-            Tailored::DeepPath => Construction::Path { rehearses },
-            Tailored::DeepNecklace => Construction::Necklace { delta, rehearses },
-            Tailored::LongPath => Construction::long_path(topology()?, n, m),
-            Tailored::Hardest => {
+            AdversarialFamily::DeepPath => Construction::Path { rehearses },
+            AdversarialFamily::DeepNecklace => Construction::Necklace { delta, rehearses },
+            AdversarialFamily::LongPath => Construction::long_path(topology()?, n, m),
+            AdversarialFamily::Hardest => {
                 let topology = topology()?;
                 given.read_into(&mut keys, &[LABELS])?;
-                let hardest = Hardest::new(target, &keys, topology, [n, m])?;
-                return Ok(Self::of(Origin::Hardest(Arc::new(hardest)), keys, "", [n, m], regular_delta));
+                let hardest = Hardest::new(target, &keys, topology, n, m)?;
+                return Ok(Self::of(Origin::Hardest(Arc::new(hardest)), keys, "", n, m, regular_delta));
             }
         };
-        Ok(Self::of_construction(construction, target, keys, [n, m]))
+        Ok(Self::of_construction(construction, target, keys, n, m))
     }
 
     /// `keys` say which protocol `target` is, unless it is the run's.
@@ -146,7 +155,8 @@ impl Source {
         construction: Construction,
         target: Target,
         mut keys: Values,
-        sizes: [u64; 2],
+        n: u64,
+        m: u64,
     ) -> Self {
         let mut delta = None;
         match construction {
@@ -158,18 +168,20 @@ impl Source {
             Construction::LongPath(topology) => keys.set(&TOPOLOGY, Value::Text(topology.name().to_owned())),
             Construction::Path { rehearses: false } => {}
         }
-        Self::of(Origin::Built(construction, target), keys, "given", sizes, delta)
+        Self::of(Origin::Built(construction, target), keys, "given", n, m, delta)
     }
 
-    fn of_file(files: &mut Files, given: &mut Given, may_be_one_way: bool) -> Result<Self> {
+    fn of_file(files: &mut GraphFiles, given: &mut GivenKeys, may_be_one_way: bool) -> Result<Self> {
         let (file, keys) = files.open(given, may_be_one_way)?;
         let [n, m, delta] = [file.graph.n(), file.graph.m(), file.graph.delta()].map(|size| size as u64);
-        Ok(Self::of(Origin::File(file), keys, "given", [n, m], Some(delta)))
+        Ok(Self::of(Origin::File(file), keys, "given", n, m, Some(delta)))
     }
 
     /// The same family, brought to the size and topology of `padding`. Its keys then say so.
     pub(super) fn padded(mut self, padding: Padding) -> Result<Self> {
-        let (n, m, topology) = (padding.n as u64, padding.m as u64, padding.topology);
+        let n = padding.n as u64;
+        let m = padding.m as u64;
+        let topology = padding.topology;
         check_topology(topology, n, m, None)?;
         // To make a graph acyclic takes away about half of its arcs.
         let most_arcs = if topology == Topology::Acyclic && self.topology() != Some(topology) { 2 * m } else { m };
@@ -200,7 +212,7 @@ fn set_number(keys: &mut Values, key: &Key, number: u64) -> Result<()> {
 }
 
 /// Any seed that a run can have, 0 too. It joins `keys`.
-fn read_graph_seed(given: &mut Given, keys: &mut Values) -> Result<Option<u64>> {
+fn read_graph_seed(given: &mut GivenKeys, keys: &mut Values) -> Result<Option<u64>> {
     let Some(text) = given.take(&GRAPH_SEED) else { return Ok(None) };
     let Ok(seed) = text.trim().parse::<u64>() else {
         refuse!("graph_seed: `{text}` is not a whole number from 0 to 2^64 − 1");

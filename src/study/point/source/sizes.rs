@@ -6,10 +6,10 @@ use crate::base::keys::{Key, Sizes, Values};
 use crate::model::graph::families::EXPECTED_M;
 use crate::model::graph::{Graph, MAX_ARCS, MAX_NODES, Topology};
 use crate::study::keys::{DELTA, M, N};
-use crate::study::point::Given;
+use crate::study::point::GivenKeys;
 
 /// Reads those of `n`, `m` and `delta` that are `wanted`, and refuses sizes that no network has.
-pub(crate) fn read_sizes(given: &mut Given, wanted: &[Key], may_be_one_way: bool) -> Result<Sizes> {
+pub(crate) fn read_sizes(given: &mut GivenKeys, wanted: &[Key], may_be_one_way: bool) -> Result<Sizes> {
     let mut values = Values::default();
     given.read_into(&mut values, wanted)?;
     let n = values.whole(&N)?.ok_or_else(|| Error::input("`n` is missing: give the number of nodes"))?;
@@ -45,7 +45,7 @@ pub(super) fn family_sizes(
     family: &str,
     density: Option<Key>,
     may_be_one_way: bool,
-    given: &mut Given,
+    given: &mut GivenKeys,
 ) -> Result<(Sizes, [u64; 3])> {
     if let Some(key) = density.filter(|key| !given.has(key)) {
         refuse!("family = {family} needs `{}`", key.name);
@@ -60,11 +60,11 @@ pub(super) fn family_sizes(
 }
 
 /// [`family_sizes`] where m is only expected. Beside `expected_m`, as in a row, `m` is that of the graph as built.
-pub(super) fn expected_sizes(family: &str, given: &mut Given) -> Result<(Sizes, [u64; 3])> {
+pub(super) fn expected_sizes(family: &str, given: &mut GivenKeys) -> Result<(Sizes, [u64; 3])> {
     if !given.has(&EXPECTED_M) || given.is_own(&M) && !given.is_own(&EXPECTED_M) {
         given.take(&M).into_iter().for_each(|m| given.set(&EXPECTED_M, m));
     }
-    let mut sizes = Given::default();
+    let mut sizes = GivenKeys::default();
     for (from, to) in [(N, N), (EXPECTED_M, M)] {
         given.take(&from).into_iter().for_each(|size| sizes.set(&to, size));
     }

@@ -1,7 +1,7 @@
 //! A short cut for runs that are over in a burst, as on random graphs.
 //!
 //! Such a run ends before its first flush does, with a few deliveries on each arc. Listing them all
-//! on a [`Reel`] and playing them in order is then far cheaper than any search.
+//! on a [`DeliveryList`] and playing them in order is then far cheaper than any search.
 //!
 //! ```text
 //! follow 512 pivots, random nodes at random moments, until each is everywhere
@@ -9,15 +9,15 @@
 //! follow the rumors with the latest bounds, 512 at a time, until no bound exceeds a real finish
 //! ```
 
+mod delivery_list;
 mod passes;
-mod reel;
 mod tile;
 
 use std::cmp::Reverse;
 
-use super::gossip::Followed;
+use super::gossip::KnownFinishes;
+use super::heuristics::FinishEstimates;
 use super::quasi::{Journeys, quasi_rounds};
-use super::suspects::Guesses;
 use crate::base::bits::Block;
 use crate::base::random::Rng;
 use crate::engine::fast::journeys::Engine;
@@ -26,8 +26,8 @@ use crate::engine::{Halt, Stage, Times};
 use crate::model::graph::Node;
 use crate::model::plan::{Phase, Plan, Program};
 use crate::model::task::Task;
+use delivery_list::{DeliveryList, STRETCH};
 use passes::Tick;
-use reel::{Reel, STRETCH};
 
 /// A run is no burst past so many rounds, or deliveries on an arc.
 const MOST_ROUNDS: u64 = 2048;
@@ -36,23 +36,24 @@ const MOST_DELIVERIES: usize = 64;
 /// The times of a run that ends in a burst, within its first phase. `None` for any other run.
 pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Times>, Halt> {
     let may_be_one = engine.network.task == Task::Gossip && engine.network.is_shallow();
-    let Some(phase) = plan.phases.first().filter(|_| may_be_one) else { return Ok(None) };
+    let (true, Some(phase)) = (may_be_one, plan.phases.first()) else { return Ok(None) };
     let selectors = phase.channels.iter().map(|channel| match channel.0 {
         Program::Strong(strong) => Some(strong),
         _ => None,
     });
     let Some(selectors) = selectors.collect::<Option<Vec<_>>>() else { return Ok(None) };
-    let mut burst = Burst { reel: Reel::new(engine, &selectors), horizon: horizon(phase) };
+    let mut burst = Burst { list: DeliveryList::new(engine, &selectors), horizon: horizon(phase) };
     let gossip = match burst.gossip() {
         Ok(Some(gossip)) => gossip,
         Ok(None) | Err(Halt::TooLarge) => return Ok(None),
         Err(halt) => return Err(halt),
     };
-    let (Moment(rounds), _stage) = (gossip.slowest().1, engine.limits.stopwatch.enter(Stage::Quasi));
+    let Moment(rounds) = gossip.slowest().1;
+    let _stage = engine.limits.stopwatch.enter(Stage::Quasi);
     Ok(Some(Times {
         rounds,
         steps: rounds * phase.width(),
-        quasi_rounds: Some(quasi_rounds(&burst.reel, gossip)?.0),
+        quasi_rounds: Some(quasi_rounds(&burst.list, gossip)?.0),
         flushes: 0,
     }))
 }
@@ -67,32 +68,33 @@ fn horizon(phase: &Phase) -> Moment {
 }
 
 struct Burst<'a> {
-    reel: Reel<'a>,
+    list: DeliveryList<'a>,
     horizon: Moment,
 }
 
 impl Burst<'_> {
-    /// Lengthens the reel towards `end`. Returns `false` if it may not grow at all.
+    /// Lengthens the list towards `end`. Returns `false` if it may not grow at all.
     fn extend(&mut self, end: Moment) -> Result<bool, Halt> {
-        let (before, budget) = (self.reel.end(), MOST_DELIVERIES * self.reel.engine.network.graph.m());
-        while self.reel.end() < end.min(self.horizon) && self.reel.deliveries() < budget {
-            self.reel.extend(STRETCH.min(end.min(self.horizon) - self.reel.end()))?;
+        let before = self.list.end();
+        let budget = MOST_DELIVERIES * self.list.engine.network.graph.m();
+        while self.list.end() < end.min(self.horizon) && self.list.deliveries() < budget {
+            self.list.extend(STRETCH.min(end.min(self.horizon) - self.list.end()))?;
         }
-        Ok(self.reel.end() > before)
+        Ok(self.list.end() > before)
     }
 
     /// How long `rumor` takes to be everywhere, if it spreads as in a burst: each stretch
     /// multiplies the odds that a node has it, until only stragglers lack it.
     fn typical_finish(&mut self, rumor: Node) -> Result<Option<u64>, Halt> {
-        let n = self.reel.engine.network.graph.n();
-        let mut arrivals = self.reel.unspread(rumor);
+        let n = self.list.engine.network.graph.n();
+        let mut arrivals = self.list.unspread(rumor);
         let mut odds = 1.0 / n as f64;
         loop {
-            let since = self.reel.end();
+            let since = self.list.end();
             if !self.extend(since + STRETCH)? {
                 return Ok(None);
             }
-            self.reel.spread(&mut arrivals, since);
+            self.list.spread(&mut arrivals, since);
             let missed = arrivals.iter().filter(|&&arrival| arrival == Tick::NEVER).count();
             if missed == 0 {
                 return Ok(arrivals.into_iter().max().map(|last| last.moment().0));
@@ -104,15 +106,17 @@ impl Burst<'_> {
         }
     }
 
-    fn gossip(&mut self) -> Result<Option<Followed>, Halt> {
-        let (engine, mut rng) = (self.reel.engine, Rng::new(0, "burst"));
+    fn gossip(&mut self) -> Result<Option<KnownFinishes>, Halt> {
+        let engine = self.list.engine;
+        let mut rng = Rng::new(0, "burst");
         let graph = &engine.network.graph;
         // A node with many ways out is seldom slow to start.
         let first = graph.nodes().max_by_key(|&node| graph.receivers(node).len()).unwrap_or(0);
         let Some(typical) = self.typical_finish(first)? else { return Ok(None) };
         self.extend(Moment(2 * typical))?;
 
-        let (mut finishes, mut latest) = (Vec::new(), Moment::START);
+        let mut finishes = Vec::new();
+        let mut latest = Moment::START;
         let mut open: Vec<Node> = graph.nodes().collect();
         let mut bounds = ByNode::filled(graph, Tick::NEVER);
         loop {
@@ -120,11 +124,12 @@ impl Burst<'_> {
                 self.tighten(&mut bounds, typical, &mut rng)?;
                 open.sort_by_key(|&rumor| Reverse(bounds[rumor]));
             }
-            let (mut late, mut rest) = (Vec::new(), &open[..]);
+            let mut late = Vec::new();
+            let mut rest = &open[..];
             while late.is_empty() && !rest.is_empty() {
                 let batch = rest.split_off(..rest.len().min(Block::BITS)).unwrap_or_default();
-                let end = self.reel.end().min(bounds[batch[0]].moment());
-                for (rumor, finish) in self.reel.finish_times(batch, end)? {
+                let end = self.list.end().min(bounds[batch[0]].moment());
+                for (rumor, finish) in self.list.finish_times(batch, end)? {
                     if finish == Moment::NEVER {
                         late.push(rumor);
                     } else {
@@ -135,12 +140,12 @@ impl Burst<'_> {
                 rest = &rest[..rest.partition_point(|&rumor| bounds[rumor].moment() > latest)];
             }
             if late.is_empty() {
-                return Ok(Some(Followed { finishes, guesses: Guesses::new(graph) }));
+                return Ok(Some(KnownFinishes { finishes, estimates: FinishEstimates::new(graph) }));
             }
-            // The answer lies past the reel's end, so every rumor with a bound is settled.
+            // The answer lies past the list's end, so every rumor with a bound is settled.
             late.extend(rest.iter().filter(|&&rumor| bounds[rumor] == Tick::NEVER));
             open = late;
-            if !self.extend(self.reel.end() + self.reel.end().0.div_ceil(4))? {
+            if !self.extend(self.list.end() + self.list.end().0.div_ceil(4))? {
                 return Ok(None);
             }
         }
@@ -148,11 +153,11 @@ impl Burst<'_> {
 
     /// Lowers the `bounds` on the rumors' finishes with a tile of pivots.
     fn tighten(&self, bounds: &mut [Tick], typical: u64, rng: &mut Rng) -> Result<(), Halt> {
-        let moments = self.reel.end().0 - typical * 3 / 4;
+        let moments = self.list.end().0 - typical * 3 / 4;
         let pivots: Vec<_> =
             (0..Block::BITS).map(|_| (rng.below(bounds.len() as u64) as Node, Moment(rng.below(moments)))).collect();
-        let finishes = self.reel.finishes(&pivots, self.reel.end())?;
-        bounds.iter_mut().zip(self.reel.best_pivots(&pivots, &finishes)).for_each(|(old, new)| *old = new.min(*old));
+        let finishes = self.list.finishes(&pivots, self.list.end())?;
+        bounds.iter_mut().zip(self.list.best_pivots(&pivots, &finishes)).for_each(|(old, new)| *old = new.min(*old));
         Ok(())
     }
 }

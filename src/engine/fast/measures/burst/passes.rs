@@ -1,10 +1,10 @@
-//! Passes over the reel. Each plays every delivery in turn, with no queue and no search.
+//! Passes over the list. Each plays every delivery in turn, with no queue and no search.
 
 use std::hint::select_unpredictable;
 
 use fixedbitset::FixedBitSet;
 
-use super::reel::Reel;
+use super::delivery_list::DeliveryList;
 use super::tile::DenseTile;
 use crate::base::bits::Block;
 use crate::engine::Halt;
@@ -13,7 +13,7 @@ use crate::engine::fast::measures::quasi::Journeys;
 use crate::engine::fast::units::{ByNode, Moment};
 use crate::model::graph::Node;
 
-/// A moment on a reel. Small, so that one for each node stays in the cache.
+/// A moment on a list. Small, so that one for each node stays in the cache.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Tick(u16);
 
@@ -33,7 +33,7 @@ fn moments(start: Moment, end: Moment) -> impl DoubleEndedIterator<Item = Moment
     (start.0..end.0).map(Moment)
 }
 
-impl Reel<'_> {
+impl DeliveryList<'_> {
     /// The arrivals of `rumor` at the start.
     pub fn unspread(&self, rumor: Node) -> ByNode<Tick> {
         let mut arrivals = ByNode::filled(&self.engine.network.graph, Tick::NEVER);
@@ -41,7 +41,7 @@ impl Reel<'_> {
         arrivals
     }
 
-    /// Takes `arrivals`, final up to moment `since`, to the reel's end.
+    /// Takes `arrivals`, final up to moment `since`, to the list's end.
     pub fn spread(&self, arrivals: &mut [Tick], since: Moment) {
         let mut first_missing = 0;
         for moment in moments(since, self.end()) {
@@ -73,14 +73,15 @@ impl Reel<'_> {
             self.engine.limits.check_time()?;
         }
         tile.unfinished().ones().for_each(|column| latest_news[column] = Moment::NEVER);
-        self.engine.limits.stopwatch.count(crate::engine::Work::Sweep);
+        self.engine.limits.stopwatch.count(crate::engine::Work::Tile);
         Ok(latest_news)
     }
 
     /// For each rumor, the least of the `finishes` of the `pivots` that it reaches in time.
     pub fn best_pivots(&self, pivots: &[(Node, Moment)], finishes: &[Moment]) -> ByNode<Tick> {
         let mut best = ByNode::filled(&self.engine.network.graph, Tick::NEVER);
-        let (mut later, latest) = (best.clone(), pivots.iter().map(|pivot| pivot.1).max().unwrap_or_default());
+        let mut later = best.clone();
+        let latest = pivots.iter().map(|pivot| pivot.1).max().unwrap_or_default();
         for moment in moments(Moment::START, latest + 1).rev() {
             later.copy_from_slice(&best);
             for part in if moment < latest { self.round_after(moment) } else { &[] } {
@@ -96,7 +97,7 @@ impl Reel<'_> {
     }
 }
 
-impl Journeys for Reel<'_> {
+impl Journeys for DeliveryList<'_> {
     fn engine(&self) -> &Engine<'_> {
         self.engine
     }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::reel::{CHUNK, Delivery};
+use super::delivery_list::{CHUNK, Delivery};
 use crate::base::bits::{Block, Kernel};
 use crate::model::graph::Node;
 
@@ -69,7 +69,8 @@ impl Inbox {
     #[inline(always)]
     fn fill(&mut self, deliveries: &[Delivery], rows: &[Block], states: &[u8]) {
         self.deliveries.resize(deliveries.len(), (0, 0));
-        let (useful, mut count) = (&mut self.deliveries[..], 0);
+        let useful = &mut self.deliveries[..];
+        let mut count = 0;
         for &(sender, receiver) in deliveries {
             useful[count] = (sender, receiver);
             count += usize::from(states[sender as usize] & states[receiver as usize] >> 1);

@@ -9,14 +9,14 @@ use crate::model::graph::families::{Density, Family};
 use crate::model::plan::Program;
 use crate::study::keys::{AGAINST, DELTA, M, N};
 use crate::study::point::catalog::built_in_families;
-use crate::study::point::{Given, Source};
+use crate::study::point::{GivenKeys, GraphSource};
 use crate::worst::Construction;
 use crate::worst::hub_graph::{HUBS, HubGraph, POOL, POOLS};
 use crate::worst::padding::{Padding, Placement};
 
 /// The graphs that are made from one set of arcs, by relabelling and padding.
 pub(super) struct Candidate {
-    pub variants: Vec<Source>,
+    pub variants: Vec<GraphSource>,
     /// If it is one of the graphs of hubs.
     pub hubs: Option<HubShape>,
 }
@@ -26,6 +26,7 @@ type OwnSize = Option<(Key, u64)>;
 
 const LABELLINGS: [&str; 3] = ["given", "reversed", "random"];
 
+/// The parameters of one graph of hubs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct HubShape {
     pub topology: Topology,
@@ -45,9 +46,11 @@ impl Hardest {
     pub(super) fn candidates(&self) -> Vec<Candidate> {
         let mut candidates: Vec<_> = self.classes().flat_map(|class| self.constructions(class)).collect();
         let counts = std::iter::successors(Some(1), |count| Some(2 * count)).take_while(|&count| count <= self.n / 2);
-        for topology in self.classes().filter(|_| !self.is_regular) {
-            let shapes = counts.clone().flat_map(|count| POOLS.map(|pool| HubShape { topology, pool, count }));
-            candidates.extend(shapes.filter_map(|shape| self.plain_hub_graph(shape)));
+        if !self.is_regular {
+            for topology in self.classes() {
+                let shapes = counts.clone().flat_map(|count| POOLS.map(|pool| HubShape { topology, pool, count }));
+                candidates.extend(shapes.filter_map(|shape| self.plain_hub_graph(shape)));
+            }
         }
         candidates.extend(built_in_families().iter().flat_map(|family| self.of_family(family)));
         candidates.retain(|candidate| !candidate.variants.is_empty());
@@ -60,14 +63,14 @@ impl Hardest {
         let lower =
             std::iter::successors(Some(2), |degree| Some(2 * degree)).take_while(move |&degree| degree < highest);
         let has_lower = chooses_labels && !self.is_regular;
-        [highest.max(1)].into_iter().chain(lower.filter(move |_| has_lower))
+        [highest.max(1)].into_iter().chain(has_lower.then_some(lower).into_iter().flatten())
     }
 
     /// The families that are built against the plan.
     fn constructions(&self, class: Topology) -> Vec<Candidate> {
         let (n, m) = (self.n, self.m);
         let source = |construction, m| {
-            Source::of_construction(construction, self.target.clone(), self.keys_of_target.clone(), [n, m])
+            GraphSource::of_construction(construction, self.target.clone(), self.keys_of_target.clone(), n, m)
         };
         let rehearsals =
             [false].into_iter().chain(self.target.has_program(n, m, Program::depends_on_senders).then_some(true));
@@ -80,9 +83,11 @@ impl Hardest {
             }
             sources.push(source(Construction::LongPath(class), m));
         }
-        for delta in self.degrees(m / n, true).filter(|_| class == Topology::Strong) {
-            let wanted = rehearsals.clone().filter(|&rehearses| !rehearses || delta == m / n);
-            sources.extend(wanted.map(|rehearses| source(Construction::Necklace { delta, rehearses }, n * delta)));
+        if class == Topology::Strong {
+            for delta in self.degrees(m / n, true) {
+                let wanted = rehearsals.clone().filter(|&rehearses| !rehearses || delta == m / n);
+                sources.extend(wanted.map(|rehearses| source(Construction::Necklace { delta, rehearses }, n * delta)));
+            }
         }
         sources.iter().map(|source| Candidate { variants: self.variants(source, class, None), hubs: None }).collect()
     }
@@ -105,7 +110,7 @@ impl Hardest {
             for &protocol in protocols {
                 let mut given = self.sized(size);
                 given.set(&AGAINST, protocol);
-                let Ok(source) = Source::of_family(family, &mut given) else { continue };
+                let Ok(source) = GraphSource::of_family(family, &mut given) else { continue };
                 let variants = classes.iter().flat_map(|&class| self.variants(&source, class, None)).collect();
                 candidates.push(Candidate { variants, hubs: None });
             }
@@ -115,7 +120,8 @@ impl Hardest {
 
     /// The values of m or delta with which `family` is tried in a `class`.
     fn sizes_in(&self, class: Topology, family: &dyn Family) -> Vec<OwnSize> {
-        let (own, density) = (family.topology(), family.density());
+        let own = family.topology();
+        let density = family.density();
         let is_tried = match (class, own) {
             (Topology::Strong, Topology::Undirected) => self.classes().all(|class| class != Topology::Undirected),
             (Topology::Strong, _) => own == Topology::Strong,
@@ -138,7 +144,7 @@ impl Hardest {
 
     /// A graph of hubs under the labellings other than its own.
     pub(super) fn relabelled_hub_graph(&self, shape: HubShape) -> Option<Candidate> {
-        self.hub_graph(shape, &LABELLINGS[1..]).filter(|_| self.labels.is_none())
+        if self.labels.is_some() { None } else { self.hub_graph(shape, &LABELLINGS[1..]) }
     }
 
     /// A graph of hubs with its own labels.
@@ -159,15 +165,15 @@ impl Hardest {
         let mut given = self.sized(Some((M, m)));
         given.set(&HUBS, shape.count.to_string());
         given.set(&POOL, shape.pool);
-        let source = Source::of_family(&(Arc::new(graph) as _), &mut given).ok()?;
+        let source = GraphSource::of_family(&(Arc::new(graph) as _), &mut given).ok()?;
         let mut variants = self.variants(&source, shape.topology, Some(labellings));
         // Padding into the hubs would undo what their number is for.
         variants.truncate(labellings.len());
         Some(Candidate { variants, hubs: Some(shape) })
     }
 
-    fn sized(&self, density: OwnSize) -> Given {
-        let mut given = Given::default();
+    fn sized(&self, density: OwnSize) -> GivenKeys {
+        let mut given = GivenKeys::default();
         given.set(&N, self.n.to_string());
         density.into_iter().for_each(|(key, size)| given.set(&key, size.to_string()));
         given
@@ -175,8 +181,8 @@ impl Hardest {
 
     /// `source` under some `labellings`, and under each padding if it lacks the size or the `class`. By default that is
     /// all labellings, but only its own for a padded family that chooses them.
-    fn variants(&self, source: &Source, class: Topology, labellings: Option<&[&str]>) -> Vec<Source> {
-        let source = Source { task: self.task, ..source.clone() };
+    fn variants(&self, source: &GraphSource, class: Topology, labellings: Option<&[&str]>) -> Vec<GraphSource> {
+        let source = GraphSource { task: self.task, ..source.clone() };
         let is_in_class = source.topology().is_some_and(|own| class.includes(own));
         let fits = is_in_class && (source.n, source.exact_m()) == (self.n, Some(self.m));
         let usual = if fits || !source.is_adversarial() { &LABELLINGS[..] } else { &LABELLINGS[..1] };

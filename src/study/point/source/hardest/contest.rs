@@ -13,9 +13,9 @@ use crate::base::error::Error;
 use crate::base::fault;
 use crate::engine::{Halt, Limits, fast};
 use crate::model::plan::Program;
-use crate::study::point::{Source, Unbuilt};
-use crate::worst::search::Tried;
-use crate::worst::{Blueprint, ceiling, selectors_suffice};
+use crate::study::point::{BuildError, GraphSource};
+use crate::worst::search::SimulatedGraph;
+use crate::worst::{UnlabelledGraph, selectors_suffice, upper_bound};
 
 /// A graph of hubs that takes one part in so many of the longest time may win with another number of hubs.
 /// Their number is doubled, so a half would do but for noise. Adaptive nodes take too long to allow for that.
@@ -27,16 +27,18 @@ const HELD_SHARE: f64 = 0.9;
 /// A candidate's place in the contest, and that of its variant. The first wins a tie.
 type EntryNumber = (usize, usize);
 
-pub(super) struct Finisher {
+/// A candidate graph whose exact time is known.
+pub(super) struct TimedCandidate {
     number: EntryNumber,
-    pub tried: Tried,
-    pub source: Source,
+    pub tried: SimulatedGraph,
+    pub source: GraphSource,
 }
 
+/// The slowest candidates so far, and what the search has learnt on the way.
 #[derive(Default)]
-pub(super) struct Standings {
+pub(super) struct SlowestSoFar {
     /// From the slowest on.
-    pub slowest: Vec<Finisher>,
+    pub slowest: Vec<TimedCandidate>,
     /// The graphs of hubs whose time is known, with that time.
     hubs: Vec<(u64, EntryNumber, HubShape)>,
     /// Of the rehearsals, the longest time that one promised, and the most of a promise that a real run kept.
@@ -46,16 +48,16 @@ pub(super) struct Standings {
     entered: usize,
 }
 
-impl Standings {
+impl SlowestSoFar {
     /// Keeps so many `places`. The finisher may be a graph of `hubs`, or have been `rehearsed` to take so many rounds.
-    fn add(&mut self, finisher: Finisher, places: usize, hubs: Option<HubShape>, rehearsed: Option<u64>) {
-        let time = finisher.tried.slowness();
+    fn add(&mut self, candidate: TimedCandidate, places: usize, hubs: Option<HubShape>, rehearsed: Option<u64>) {
+        let time = candidate.tried.slowness();
         if let Some(rounds) = rehearsed {
             self.promised = self.promised.max(rounds);
             self.kept = self.kept.max(rounds.min(time));
         }
-        self.hubs.extend(hubs.map(|shape| (time, finisher.number, shape)));
-        self.slowest.push(finisher);
+        self.hubs.extend(hubs.map(|shape| (time, candidate.number, shape)));
+        self.slowest.push(candidate);
         self.slowest.sort_by_key(|it| (Reverse(it.tried.slowness()), it.number));
         self.slowest.truncate(places);
     }
@@ -77,6 +79,7 @@ impl Standings {
     }
 }
 
+/// One search through the candidates of `hardest`, for one seed.
 pub(super) struct Contest<'a> {
     pub hardest: &'a Hardest,
     /// How many of the slowest are kept.
@@ -88,12 +91,12 @@ pub(super) struct Contest<'a> {
     pub kernel: Kernel,
     pub limits: &'a Limits,
     /// Is told of every graph, and shown those whose time is found.
-    pub watch: &'a (dyn Fn(Option<&Tried>) + Sync),
-    pub standings: Mutex<Standings>,
+    pub watch: &'a (dyn Fn(Option<&SimulatedGraph>) + Sync),
+    pub standings: Mutex<SlowestSoFar>,
 }
 
 impl Contest<'_> {
-    fn standings(&self) -> MutexGuard<'_, Standings> {
+    fn standings(&self) -> MutexGuard<'_, SlowestSoFar> {
         self.standings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -106,7 +109,7 @@ impl Contest<'_> {
 
     /// The engine plays adaptive nodes on one thread, so for these the candidates run side by side, each with a share
     /// of the memory. One that outgrows its share gets another try, alone.
-    pub fn enter(&self, candidates: &[Candidate]) -> Result<(), Unbuilt> {
+    pub fn enter(&self, candidates: &[Candidate]) -> Result<(), BuildError> {
         let Hardest { target, n, m, .. } = self.hardest;
         let first = self.standings().entered;
         self.standings().entered += candidates.len();
@@ -116,13 +119,13 @@ impl Contest<'_> {
         };
         let workers = if target.has_program(*n, *m, Program::is_played) { rayon::current_num_threads() } else { 1 };
         let next = AtomicUsize::new(0);
-        let mut left_over: Vec<(usize, Unbuilt)> = self.limits.lend_in_shares(workers, |shares| {
+        let mut left_over: Vec<(usize, BuildError)> = self.limits.lend_in_shares(workers, |shares| {
             let work = |share| {
                 let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
                 let mut failures = Vec::new();
                 for place in places.take_while(|&place| place < candidates.len()) {
                     let Err(cause) = run(place, share) else { continue };
-                    if workers == 1 || !matches!(cause, Unbuilt::Halted(Halt::TooLarge)) {
+                    if workers == 1 || !matches!(cause, BuildError::Halted(Halt::TooLarge)) {
                         next.fetch_max(candidates.len(), Ordering::Relaxed);
                     }
                     failures.push((place, cause));
@@ -135,7 +138,7 @@ impl Contest<'_> {
         left_over.into_iter().try_for_each(|(place, cause)| match cause {
             // On one thread it would have been passed over, after a graph on which the protocol fails.
             _ if self.time_to_beat((first + place, 0), false) == u64::MAX => Ok(()),
-            Unbuilt::Halted(Halt::TooLarge) if workers > 1 => run(place, self.limits),
+            BuildError::Halted(Halt::TooLarge) if workers > 1 => run(place, self.limits),
             cause => Err(cause),
         })
     }
@@ -148,8 +151,9 @@ impl Contest<'_> {
         if is_hub_graph && time < u64::MAX { time.min(standings.longest_time() / PROMISING_PART) } else { time }
     }
 
-    fn run(&self, place: usize, candidate: &Candidate, limits: &Limits) -> Result<(), Unbuilt> {
-        let (mut blueprint, mut times) = (None, Vec::new());
+    fn run(&self, place: usize, candidate: &Candidate, limits: &Limits) -> Result<(), BuildError> {
+        let mut unlabelled = None;
+        let mut times = Vec::new();
         for (variant, source) in candidate.variants.iter().enumerate() {
             let number = (place, variant);
             let to_beat = self.time_to_beat(number, candidate.hubs.is_some());
@@ -157,17 +161,17 @@ impl Contest<'_> {
                 times.push(None);
                 continue;
             }
-            let blueprint = match &mut blueprint {
-                Some(blueprint) => blueprint,
-                none => none.insert(limits.lend(|limits| source.blueprint(self.seed, limits))?),
+            let unlabelled = match &mut unlabelled {
+                Some(unlabelled) => unlabelled,
+                none => none.insert(limits.lend(|limits| source.unlabelled(self.seed, limits))?),
             };
             // To tell whether a rehearsal has held takes the exact time.
-            let rehearsed = blueprint.rehearsed_rounds.filter(|_| source.labels() == "given");
+            let rehearsed = if source.labels() == "given" { unlabelled.rehearsed_rounds } else { None };
             let to_beat = if rehearsed.is_some() { 0 } else { to_beat };
-            let tried = self.simulate(source, blueprint, to_beat, candidate.hubs.is_some(), limits)?;
+            let tried = self.simulate(source, unlabelled, to_beat, candidate.hubs.is_some(), limits)?;
             if let Some(tried) = tried.clone() {
-                let finisher = Finisher { number, tried, source: source.clone() };
-                self.standings().add(finisher, self.places, candidate.hubs, rehearsed);
+                let timed = TimedCandidate { number, tried, source: source.clone() };
+                self.standings().add(timed, self.places, candidate.hubs, rehearsed);
             }
             times.push(tried);
         }
@@ -178,15 +182,15 @@ impl Contest<'_> {
     /// `None` if the graph takes no more than `rounds`, or does not fit.
     fn simulate(
         &self,
-        source: &Source,
-        blueprint: &Blueprint,
+        source: &GraphSource,
+        unlabelled: &UnlabelledGraph,
         rounds: u64,
         is_hub_graph: bool,
         limits: &Limits,
-    ) -> Result<Option<Tried>, Unbuilt> {
-        let graph = match source.graph(blueprint.arcs.clone(), self.seed, limits) {
+    ) -> Result<Option<SimulatedGraph>, BuildError> {
+        let graph = match source.graph(unlabelled.arcs.clone(), self.seed, limits) {
             // It has too many arcs to be padded.
-            Err(Unbuilt::Failed(Error::Input(_))) => return Ok(None),
+            Err(BuildError::Failed(Error::Input(_))) => return Ok(None),
             graph => graph?,
         };
         if self.hardest.is_regular && !graph.is_regular() {
@@ -197,12 +201,12 @@ impl Contest<'_> {
         // that run side by side cannot go by the longest time, which depends on their order.
         let is_dear = plan.flushes() && !plan.programs().any(Program::is_played);
         let enough = if is_dear && is_hub_graph { self.standings().longest_time() } else { rounds };
-        let is_ruled_out = ceiling(&plan, &network).is_some_and(|most| most <= enough)
+        let is_ruled_out = upper_bound(&plan, &network).is_some_and(|most| most <= enough)
             || selectors_suffice(&plan, &network, enough, self.kernel, limits)?;
         if is_ruled_out {
             return Ok(None);
         }
         let outcome = fast::outcome_past(&network, &plan, rounds, self.kernel, limits)?;
-        Ok(outcome.map(|outcome| Tried::new(graph, &plan, outcome)))
+        Ok(outcome.map(|outcome| SimulatedGraph::new(graph, &plan, outcome)))
     }
 }

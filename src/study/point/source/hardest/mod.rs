@@ -5,7 +5,7 @@ mod contest;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::{Built, Source, Unbuilt, WinningGraph};
+use super::{BuildError, BuiltGraph, GraphSource, WinningGraph};
 use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result};
 use crate::base::keys::{Sizes, Value, Values};
@@ -13,8 +13,8 @@ use crate::engine::Limits;
 use crate::model::graph::Topology;
 use crate::model::task::Task;
 use crate::study::keys::{FAMILY, GRAPH_SEED, LABELS, REGULAR, TOPOLOGY};
-use crate::worst::search::Tried;
-use crate::worst::{Reach, Target, fresh_coins};
+use crate::worst::search::SimulatedGraph;
+use crate::worst::{JammingEvidence, Target, fresh_coins};
 use candidates::HubShape;
 use contest::Contest;
 
@@ -24,6 +24,7 @@ pub(super) const EDITION: u32 = 3;
 /// The number of hubs is first doubled, and then narrowed down by these factors, in hundredths.
 const HUB_FACTORS: [u64; 3] = [141, 119, 109];
 
+/// The family `hardest` at one size, against one protocol.
 pub(crate) struct Hardest {
     pub target: Target,
     /// The keys that name the target, unless it is the run's own protocol.
@@ -36,12 +37,12 @@ pub(crate) struct Hardest {
     /// The only labelling, if one is asked for.
     labels: Option<String>,
     /// With a `graph_seed` all runs have one winner, which is sought once.
-    settled: OnceLock<(Source, WinningGraph)>,
+    settled: OnceLock<(GraphSource, WinningGraph)>,
 }
 
 /// The graphs that came out slowest, from the slowest on.
 pub(crate) struct SlowestGraphs {
-    pub graphs: Vec<(Tried, Source)>,
+    pub graphs: Vec<(SimulatedGraph, GraphSource)>,
     /// The channels that no candidate could jam, joined by `;`.
     pub unjammed: String,
 }
@@ -54,7 +55,7 @@ pub(crate) fn judging_coins(seed: u64, are_coins_hidden: bool) -> u64 {
 
 impl Hardest {
     /// For `n` nodes and `m` arcs. `keys` are those of the point.
-    pub(super) fn new(target: Target, keys: &Values, topology: Topology, [n, m]: [u64; 2]) -> Result<Self> {
+    pub(super) fn new(target: Target, keys: &Values, topology: Topology, n: u64, m: u64) -> Result<Self> {
         let is_regular = keys.switch(&REGULAR);
         let mut keys_of_target = keys.clone();
         keys_of_target.given.retain(|name, _| [REGULAR, LABELS, TOPOLOGY].iter().all(|own| own.name != *name));
@@ -71,8 +72,8 @@ impl Hardest {
         are_coins_hidden: bool,
         kernel: Kernel,
         limits: &Limits,
-        watch: &(dyn Fn(Option<&Tried>) + Sync),
-    ) -> Result<SlowestGraphs, Unbuilt> {
+        watch: &(dyn Fn(Option<&SimulatedGraph>) + Sync),
+    ) -> Result<SlowestGraphs, BuildError> {
         // Beside the graph that runs: those that are kept, and two copies of its arcs.
         let kept = 16 * (self.n + self.m) as usize * (places + 1);
         limits.take(kept)?;
@@ -86,13 +87,14 @@ impl Hardest {
 
         let standings = contest.standings.into_inner().unwrap_or_else(PoisonError::into_inner);
         let has_construction = candidates.iter().any(|candidate| candidate.variants[0].target().is_some());
-        let reach = Reach { has_construction, rehearsal_held: standings.has_rehearsal_held(), are_coins_hidden };
+        let reach =
+            JammingEvidence { has_construction, rehearsal_held: standings.has_rehearsal_held(), are_coins_hidden };
         let unjammed = self.target.unjammed(self.n, self.m, reach)?.join(";");
         Ok(SlowestGraphs { graphs: standings.slowest.into_iter().map(|it| (it.tried, it.source)).collect(), unjammed })
     }
 
     /// A protocol's weakness may begin at any in-degree, so it tries numbers of hubs near the best, and other labels.
-    fn tune_hubs(&self, contest: &Contest) -> Result<(), Unbuilt> {
+    fn tune_hubs(&self, contest: &Contest) -> Result<(), BuildError> {
         for factor in HUB_FACTORS {
             let Some(best) = contest.promising_hubs() else { return Ok(()) };
             let counts = [(best.count * 100).div_ceil(factor), (best.count * factor / 100).min(self.n / 2)];
@@ -110,14 +112,14 @@ impl Hardest {
         is_graph_seed: bool,
         kernel: Kernel,
         limits: &Limits,
-    ) -> Result<Built, Unbuilt> {
+    ) -> Result<BuiltGraph, BuildError> {
         if let Some((source, winner)) = self.settled.get() {
             let graph = limits.lend(|limits| source.build_within(seed, kernel, limits))?.graph;
-            return Ok(Built { graph, winner: Some(winner.clone()) });
+            return Ok(BuiltGraph { graph, winner: Some(winner.clone()) });
         }
         let SlowestGraphs { mut graphs, unjammed } = self.slowest(1, seed, is_graph_seed, kernel, limits, &|_| {})?;
         let none = || Error::Failed(format!("no built-in family has a {} graph of this size", self.topology));
-        let (Tried { graph, outcome, .. }, source) = graphs.pop().ok_or_else(none)?;
+        let (SimulatedGraph { graph, outcome, .. }, source) = graphs.pop().ok_or_else(none)?;
         let mut keys = source.keys.clone();
         keys.set(&FAMILY, Value::Text(source.family().to_owned()));
         if is_graph_seed {
@@ -127,6 +129,6 @@ impl Hardest {
         if is_graph_seed {
             self.settled.get_or_init(|| (source, winner.clone()));
         }
-        Ok(Built { graph, winner: Some(winner) })
+        Ok(BuiltGraph { graph, winner: Some(winner) })
     }
 }

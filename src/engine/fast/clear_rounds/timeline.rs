@@ -1,14 +1,18 @@
-//! A run with its decisions taken: what is on the air in each round, and who flushes when.
+//! A run with its decisions taken: which channels are active in each round, and who flushes when.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Air, Sheet, Stream};
+use super::{ActiveChannels, ClearMask, ScannedSchedule};
 use crate::engine::Network;
 use crate::engine::fast::units::{ByNode, Link, Moment};
 use crate::model::graph::Node;
 
-/// The rounds before [`Self::end`]. Its size grows with the decisions, not with the rounds.
+/// About what the allocator adds to the parts of a segment.
+const ALLOCATOR_BYTES: usize = 96;
+
+/// The course of a run up to [`Self::end`], as segments with fixed channels. Its size grows with the decisions taken, and
+/// not with the rounds.
 #[derive(Clone, Default)]
 pub(crate) struct Timeline {
     pub(super) segments: Vec<Segment>,
@@ -22,20 +26,24 @@ pub(crate) struct Timeline {
 pub(super) struct Segment {
     pub start: Moment,
     pub end: Moment,
-    /// The start of its phase, from which `air` counts rounds.
+    /// The start of its phase, from which `active` counts rounds.
     pub origin: Moment,
-    pub air: Arc<Air>,
-    /// What a sheet of it takes to make, if it can have any.
-    pub sheet_cost: Option<u64>,
+    pub active: Arc<ActiveChannels>,
+    /// What a clear mask of it takes to make, if it can have any.
+    pub mask_cost: Option<u64>,
 }
 
 impl Segment {
-    /// With its air but not the logs, and with room for the timeline to grow and to be replayed.
+    /// With its channels but not the logs, and with room for the timeline to grow and to be replayed.
     fn bytes(&self) -> usize {
-        4 * size_of::<Self>() + size_of::<Air>() + size_of::<Stream>() * self.air.streams.capacity() + 96
+        4 * size_of::<Self>()
+            + size_of::<ActiveChannels>()
+            + size_of::<ScannedSchedule>() * self.active.schedules.capacity()
+            + ALLOCATOR_BYTES
     }
 }
 
+/// One flush: the message that `node` has at `start` reaches every node by `end`.
 #[derive(Clone)]
 pub(crate) struct Flush {
     pub node: Node,
@@ -68,13 +76,16 @@ impl Flush {
     fn cut_at(&self, moment: Moment) -> Option<Self> {
         if self.end <= moment {
             return Some(self.clone());
+        } else if self.start >= moment {
+            return None;
         }
         let cut = |&delay: &u64| if self.start + delay <= moment { delay } else { u64::MAX };
-        let delays = self.delays.as_ref().filter(|_| self.start < moment)?.iter().map(cut).collect();
+        let delays = self.delays.as_ref()?.iter().map(cut).collect();
         Some(Self::new(self.node, self.start, moment, Some(delays)))
     }
 }
 
+/// When a phase of the plan, or its replay, begins.
 #[derive(Clone, Copy)]
 pub(crate) struct PhaseStart {
     /// The phase's place in the plan.
@@ -102,12 +113,13 @@ impl Timeline {
         segments.map(move |segment| (segment, segment.start.max(span.start)..segment.end.min(span.end)))
     }
 
-    /// The streams that are on the air within `span`, each with the moments between which it is.
-    pub(in crate::engine::fast) fn streams_in(
+    /// The scanned schedules that are active within `span`, each with the moments between which it is.
+    pub(in crate::engine::fast) fn schedules_in(
         &self,
         span: Range<Moment>,
-    ) -> impl Iterator<Item = (&Stream, Range<Moment>)> {
-        self.segments_in(span).flat_map(|(segment, part)| segment.air.streams.iter().map(move |it| (it, part.clone())))
+    ) -> impl Iterator<Item = (&ScannedSchedule, Range<Moment>)> {
+        self.segments_in(span)
+            .flat_map(|(segment, part)| segment.active.schedules.iter().map(move |it| (it, part.clone())))
     }
 
     /// The first moment in `span` after which `receiver` hears anyone on a channel that is logged.
@@ -119,43 +131,47 @@ impl Timeline {
     ) -> Option<Moment> {
         let graph = &network.graph;
         self.segments_in(span).find_map(|(segment, part)| {
-            let (round, limit) = (part.start.round_since(segment.origin), part.end - part.start);
+            let round = part.start.round_since(segment.origin);
+            let limit = part.end - part.start;
             let links = graph.ids_in(receiver).zip(graph.senders(receiver));
             let links = links.map(|(id, &sender)| Link { sender, receiver, id });
-            let waits = links
-                .flat_map(|link| segment.air.logs.iter().map(move |log| log.wait::<true>(network, link, round, limit)));
+            let waits = links.flat_map(|link| {
+                segment.active.logs.iter().map(move |log| log.wait::<true>(network, link, round, limit))
+            });
             waits.min().filter(|&wait| wait < limit).map(|wait| part.start + wait)
         })
     }
 
     /// The bytes in the logs of the last segment.
     pub(in crate::engine::fast) fn latest_log_bytes(&self) -> usize {
-        self.segments.last().map_or(0, |segment| segment.air.logs.iter().map(|log| log.bytes()).sum())
+        self.segments.last().map_or(0, |segment| segment.active.logs.iter().map(|log| log.bytes()).sum())
     }
 
-    /// Goes on until `end` with `air`, in a phase that began at `origin`. Returns the bytes by which it grows.
+    /// Goes on until `end` with `active`, in a phase that began at `origin`. Returns the bytes by which it grows.
     pub(in crate::engine::fast) fn extend(
         &mut self,
         network: &Network,
         end: Moment,
         origin: Moment,
-        air: &Arc<Air>,
+        active: &Arc<ActiveChannels>,
     ) -> usize {
-        if let Some(last) = self.segments.last_mut().filter(|last| last.air.id == air.id && last.origin == origin) {
+        if let Some(last) = self.segments.last_mut().filter(|last| last.active.id == active.id && last.origin == origin)
+        {
             last.end = end;
             return 0;
         }
-        let sheet_cost = Sheet::cost(network, air);
-        let segment = Segment { start: self.end(), end, origin, air: Arc::clone(air), sheet_cost };
+        let mask_cost = ClearMask::cost(network, active);
+        let segment = Segment { start: self.end(), end, origin, active: Arc::clone(active), mask_cost };
         let bytes = segment.bytes();
         self.segments.push(segment);
         bytes
     }
 
     /// Drops all segments but the last. Returns the bytes that this frees.
-    pub(in crate::engine::fast) fn shed_the_past(&mut self) -> usize {
+    pub(in crate::engine::fast) fn drop_old_logs(&mut self) -> usize {
         let freed = |segment: Segment| {
-            let (own, logs) = (segment.bytes(), Arc::into_inner(segment.air).into_iter().flat_map(|air| air.logs));
+            let own = segment.bytes();
+            let logs = Arc::into_inner(segment.active).into_iter().flat_map(|active| active.logs);
             own + logs.filter_map(Arc::into_inner).map(|log| log.bytes()).sum::<usize>()
         };
         self.segments.drain(..self.segments.len().saturating_sub(1)).map(freed).sum()
@@ -165,19 +181,19 @@ impl Timeline {
     /// that is its label modulo the period, and is always heard: that period.
     pub(in crate::engine::fast) fn turns(&self, network: &Network, end: Moment) -> Option<u64> {
         let is_unflushed = self.flushes.first().is_none_or(|flush| flush.start >= end);
-        let air = &self.segments.first().filter(|segment| segment.end >= end && is_unflushed)?.air;
+        let active = &self.segments.first().filter(|segment| segment.end >= end && is_unflushed)?.active;
         let is_cycle = network.graph.m() == network.graph.n() && network.graph.is_strongly_connected();
         let has_no_rivals = is_cycle && !network.half_duplex;
-        if has_no_rivals && air.codes().iter().any(|code| code.slots.length() == 1) {
+        if has_no_rivals && active.codes().iter().any(|code| code.slots.length() == 1) {
             return Some(1);
         }
-        (air.round_robin && air.table.is_none() && air.is_strong()).then_some(network.label_range)
+        (active.round_robin && active.table.is_none() && active.is_strong()).then_some(network.label_range)
     }
 
     /// If the run begins with one strong selector and no flush: its period, and when that ends.
     pub(in crate::engine::fast) fn periodic_start(&self, network: &Network) -> Option<(u64, Moment)> {
-        let Segment { air, end, .. } = self.segments.first().filter(|segment| segment.air.is_strong())?;
-        let period = match (air.round_robin, air.codes()) {
+        let Segment { active, end, .. } = self.segments.first().filter(|segment| segment.active.is_strong())?;
+        let period = match (active.round_robin, active.codes()) {
             (true, []) => network.label_range,
             (false, [code]) => code.slots.length(),
             _ => return None,

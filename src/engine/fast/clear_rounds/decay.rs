@@ -3,14 +3,19 @@
 //! A node transmits in the first few rounds of a Decay phase: its *stamina*. So an arc is clear from
 //! the round in which the receiver's second most enduring contender drops out, until its sender does.
 
-use super::{Context, Log, OpenLog, Player};
+use super::{Context, LogWriter, ReactiveChannel, ReceptionLog};
 use crate::engine::fast::units::{ByNode, Round, members};
 use crate::engine::{Halt, Rank};
 use crate::model::graph::Node;
 use crate::model::selector::DecayCoins;
 
-/// One Decay channel, as far as it has been played.
-pub(in crate::engine::fast) struct DecayPlayer<'a> {
+/// Each log adds one part in so many to the work so far, within the limits below. So little is played past the run's end.
+const GROWTH_PART: usize = 8;
+const MOST_WORK: usize = 1 << 22;
+const LEAST_WORK_PER_NODE: usize = 8;
+
+/// A channel of limited Decay broadcasts (Bar-Yehuda, Goldreich and Itai), as far as it has been played.
+pub(in crate::engine::fast) struct DecayChannel<'a> {
     context: Context<'a>,
     decay: DecayCoins,
     now: Round,
@@ -22,13 +27,17 @@ pub(in crate::engine::fast) struct DecayPlayer<'a> {
     greatest: ByNode<[u8; 2]>,
 }
 
-impl Player for DecayPlayer<'_> {
+impl ReactiveChannel for DecayChannel<'_> {
     /// Plays whole broadcasts, at least one, until round `end` or until the work has grown by an eighth.
-    fn play(&mut self, end: Round) -> Result<Log, Halt> {
-        let (network, graph, limits) = (self.context.network, &self.context.network.graph, self.context.limits);
-        let (length, start) = (self.decay.length().saturating_u64(), self.now);
-        let enough = self.work + (self.work / 8).min(1 << 22).max(8 * graph.n());
-        let (mut log, mut pace) = (OpenLog::new(self.context, start), limits.pace());
+    fn play(&mut self, end: Round) -> Result<ReceptionLog, Halt> {
+        let network = self.context.network;
+        let graph = &self.context.network.graph;
+        let limits = self.context.limits;
+        let length = self.decay.length().saturating_u64();
+        let start = self.now;
+        let enough = self.work + (self.work / GROWTH_PART).min(MOST_WORK).max(LEAST_WORK_PER_NODE * graph.n());
+        let mut log = LogWriter::new(self.context, start);
+        let mut time_check = limits.time_check();
         while self.now == start || self.now < end && self.work < enough && log.has_room_for(self.now) {
             let sources = self.decay.sources(self.now.0 / length, graph.n()).into_iter();
             let mut informed: Vec<_> = sources.map(|rank| network.node_of(Rank(rank))).collect();
@@ -37,33 +46,39 @@ impl Player for DecayPlayer<'_> {
             for first in rounds.step_by(self.decay.phase_length() as usize) {
                 self.play_phase(Round(first), &mut informed, &mut log);
                 log.account(Round(first + 64))?;
-                pace.step(informed.len() * graph.m().div_ceil(graph.n()))?;
+                time_check.step(informed.len() * graph.m().div_ceil(graph.n()))?;
             }
             informed.iter().for_each(|&node| self.is_informed[node] = false);
-            (self.now.0, self.work) = (self.now.0 + length, self.work + 1);
+            self.now.0 = self.now.0 + length;
+            self.work += 1;
         }
         log.finish(self.now)
     }
 }
 
-impl<'a> DecayPlayer<'a> {
+impl<'a> DecayChannel<'a> {
     pub fn new(context: Context<'a>, decay: DecayCoins) -> Self {
         let graph = &context.network.graph;
-        let (is_informed, own, greatest) =
-            (ByNode::filled(graph, false), ByNode::filled(graph, 0), ByNode::filled(graph, [0; 2]));
+        let is_informed = ByNode::filled(graph, false);
+        let own = ByNode::filled(graph, 0);
+        let greatest = ByNode::filled(graph, [0; 2]);
         Self { context, decay, now: Round(0), work: 0, is_informed, own, greatest }
     }
 
     /// Plays the Decay phase that begins in round `first`.
-    fn play_phase(&mut self, first: Round, informed: &mut Vec<Node>, log: &mut OpenLog) {
-        let (network, graph, count) = (self.context.network, &self.context.network.graph, informed.len());
+    fn play_phase(&mut self, first: Round, informed: &mut Vec<Node>, log: &mut LogWriter) {
+        let network = self.context.network;
+        let graph = &self.context.network.graph;
+        let count = informed.len();
         let stamina = self.decay.stamina(first.0);
         informed.iter().for_each(|&node| self.own[node] = stamina(network.rank(node).0));
         self.work += count;
-        let is_crowd = count > graph.n() / 2;
-        let heard = if is_crowd { self.listen() } else { self.contend(informed) };
+        let are_most_informed = count > graph.n() / 2;
+        let heard = if are_most_informed { self.listen() } else { self.contend(informed) };
         for sender in heard {
-            let (receivers, greatest, end) = (graph.receivers(sender), &*self.greatest, self.own[sender]);
+            let receivers = graph.receivers(sender);
+            let greatest = &*self.greatest;
+            let end = self.own[sender];
             let from = |&receiver: &Node| greatest[receiver as usize][1];
             let mut round = receivers.iter().map(from).min().unwrap_or(end);
             while round < end {
@@ -82,7 +97,7 @@ impl<'a> DecayPlayer<'a> {
                 informed.extend(heard.filter(|&&receiver| !std::mem::replace(&mut self.is_informed[receiver], true)));
             }
         }
-        if is_crowd {
+        if are_most_informed {
             self.own.fill(0);
             return self.greatest.fill([0; 2]);
         }
@@ -106,8 +121,10 @@ impl<'a> DecayPlayer<'a> {
 
     /// [`Self::contend`] receiver by receiver. Among many contenders, two soon turn up that last the whole phase.
     fn listen(&mut self) -> Vec<Node> {
-        let (network, whole) = (self.context.network, self.decay.phase_length() as u8);
-        let (own, mut is_heard) = (&*self.own, ByNode::filled(&network.graph, false));
+        let network = self.context.network;
+        let whole = self.decay.phase_length() as u8;
+        let own = &*self.own;
+        let mut is_heard = ByNode::filled(&network.graph, false);
         for (receiver, result) in (0..).zip(self.greatest.iter_mut()) {
             let mut greatest = [if network.half_duplex { own[receiver as usize] } else { 0 }, 0];
             let mut best = receiver;
@@ -129,6 +146,7 @@ impl<'a> DecayPlayer<'a> {
 
 /// The two greatest of `greatest` and `stamina`.
 #[inline(always)]
-fn joined([first, second]: [u8; 2], stamina: u8) -> [u8; 2] {
+fn joined(greatest: [u8; 2], stamina: u8) -> [u8; 2] {
+    let [first, second] = greatest;
     [first.max(stamina), second.max(first.min(stamina))]
 }

@@ -1,20 +1,21 @@
 //! The families whose graphs depend on a protocol, by default the run's own.
 
-use super::Given;
+use super::GivenKeys;
 use crate::base::error::{Result, refuse};
 use crate::base::keys::{Key, Value, Values};
 use crate::study::keys::{AGAINST, DELTA, M, REGULAR, TOPOLOGY};
 use crate::worst::REHEARSE;
 
+/// A built-in family whose graphs are made against a protocol.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Tailored {
+pub(crate) enum AdversarialFamily {
     DeepPath,
     DeepNecklace,
     LongPath,
     Hardest,
 }
 
-impl Tailored {
+impl AdversarialFamily {
     pub const ALL: [Self; 4] = [Self::DeepPath, Self::DeepNecklace, Self::LongPath, Self::Hardest];
 
     pub fn name(self) -> &'static str {
@@ -46,7 +47,7 @@ impl Tailored {
     }
 
     /// Which of `m` and `delta` sizes it. A row has both, so where it is `delta`, `hardest` notes that in `keys`.
-    pub(super) fn density_key(self, given: &mut Given, keys: &mut Values) -> Result<Key> {
+    pub(super) fn density_key(self, given: &mut GivenKeys, keys: &mut Values) -> Result<Key> {
         if self != Self::Hardest {
             return Ok(self.keys()[0]);
         }

@@ -1,4 +1,4 @@
-//! Under a periodic schedule, most arcs of a dense graph soon stop bringing news, and sweeps can leave them out.
+//! Under a periodic schedule, most arcs of a dense graph soon stop bringing news, and propagations can leave them out.
 //!
 //! What a node knows at any moment is what some set of nodes knew k periods earlier, and the sets
 //! are the same in every period. So an arc that brings no new rumor in period k brings none in a later one.
@@ -10,10 +10,10 @@ use fixedbitset::FixedBitSet;
 
 use crate::base::bits::Block;
 use crate::engine::Halt;
-use crate::engine::fast::air::Timeline;
-use crate::engine::fast::journeys::{Engine, Sweep, Tile};
+use crate::engine::fast::clear_rounds::Timeline;
+use crate::engine::fast::journeys::{Engine, Propagation, Tile};
 use crate::engine::fast::units::{Moment, everyone};
-use crate::engine::patches::in_patches;
+use crate::engine::locality::in_local_order;
 use crate::model::graph::Adjacency;
 
 /// k, counted from 0.
@@ -23,30 +23,38 @@ const LEAST_PERIODS: u64 = 16;
 const LEAST_DEGREE: usize = 4;
 
 /// The arcs that can bring news within `span`.
-pub(in crate::engine::fast) struct Thinning {
+pub(in crate::engine::fast) struct UsefulArcs {
     pub(super) span: Range<Moment>,
     pub(super) receivers: Adjacency,
     pub(in crate::engine::fast::journeys) ids: Vec<u32>,
 }
 
-impl Thinning {
+impl UsefulArcs {
     /// For following so many `rumors` from the start until `end`, if there is one and it is likely to pay.
     pub fn new(engine: &Engine, timeline: &Timeline, rumors: usize, end: Moment) -> Result<Option<Self>, Halt> {
-        let (network, graph) = (engine.network, &engine.network.graph);
-        let pays = graph.m() >= LEAST_DEGREE * graph.n() && rumors > graph.n() / 4 && !network.is_shallow();
-        let periodic = timeline.periodic_start(network).filter(|_| pays);
-        let periodic = periodic.filter(|&(period, until)| until.min(end).0 / period >= LEAST_PERIODS);
-        periodic.map(|(period, until)| Self::learn(engine, timeline, period, until)).transpose()
+        let network = engine.network;
+        let graph = &engine.network.graph;
+        let has_much_work = graph.m() >= LEAST_DEGREE * graph.n() && rumors > graph.n() / 4;
+        match timeline.periodic_start(network) {
+            Some((period, until))
+                if has_much_work && until.min(end).0 / period >= LEAST_PERIODS && !network.is_shallow() =>
+            {
+                Self::learn(engine, timeline, period, until).map(Some)
+            }
+            _ => Ok(None),
+        }
     }
 
     pub(super) fn learn(engine: &Engine, timeline: &Timeline, period: u64, until: Moment) -> Result<Self, Halt> {
-        let (graph, from) = (&engine.network.graph, Moment(WATCHED_PERIOD * period));
-        let sweep = Sweep { engine, timeline, thinning: None, keeps_rows: true };
+        let graph = &engine.network.graph;
+        let from = Moment(WATCHED_PERIOD * period);
+        let propagation = Propagation { engine, timeline, useful_arcs: None, keeps_rows: true };
         let useful = Mutex::new(FixedBitSet::with_capacity(graph.m()));
-        engine.in_parallel(in_patches(graph, &everyone(graph)).chunks(Block::BITS), |makers| {
-            let (mut tile, mut used) = (Tile::new(makers), Vec::new());
-            sweep.run(&mut tile, Moment::START..from, &mut |_, _| {})?;
-            Sweep { keeps_rows: false, ..sweep }.leg(
+        engine.in_parallel(in_local_order(graph, &everyone(graph)).chunks(Block::BITS), |makers| {
+            let mut tile = Tile::new(makers);
+            let mut used = Vec::new();
+            propagation.run(&mut tile, Moment::START..from, &mut |_, _| {})?;
+            Propagation { keeps_rows: false, ..propagation }.leg(
                 &mut tile,
                 from..from + period,
                 &mut |_, _| {},

@@ -1,23 +1,24 @@
-//! Recent windows of schedules that can only be asked for 512 rounds at a time.
+//! A direct-mapped cache for schedules that are slow to evaluate. It holds *windows* of 512 rounds.
 
 use crate::base::bits::Block;
 use crate::base::random::mix;
 use crate::engine::Network;
 use crate::engine::collision::Collisions;
-use crate::engine::fast::air::{Id, Stream};
+use crate::engine::fast::clear_rounds::{CacheId, ScannedSchedule};
 use crate::model::graph::Node;
 use crate::model::selector::Schedule;
 
-/// Each window lies in the one place that its tag hashes to.
+/// For recent pairs of a node and a window: when the node transmits, or when it has exactly one sender.
 pub(in crate::engine::fast) struct WindowCache {
     places: usize,
     tags: Vec<Option<Tag>>,
     blocks: Vec<Block>,
 }
 
+/// Says what a cached block is.
 #[derive(Clone, Copy, PartialEq)]
 struct Tag {
-    stream: Id,
+    scanned: CacheId,
     window: u64,
     node: Node,
     /// Whether the block holds what the node hears, or else what it transmits.
@@ -42,43 +43,51 @@ impl WindowCache {
     #[inline(always)]
     fn find(&mut self, tag: Tag) -> Result<Block, usize> {
         if self.tags.is_empty() {
-            (self.tags, self.blocks) = (vec![None; self.places], vec![Block::ZERO; self.places]);
+            self.tags = vec![None; self.places];
+            self.blocks = vec![Block::ZERO; self.places];
         }
-        let start = mix((2 * tag.stream.0 + u64::from(tag.is_heard)).rotate_left(40) ^ tag.window) as usize;
+        let start = mix((2 * tag.scanned.0 + u64::from(tag.is_heard)).rotate_left(40) ^ tag.window) as usize;
         let place = start.wrapping_add(tag.node as usize) & (self.tags.len() - 1);
         if self.tags[place] == Some(tag) { Ok(self.blocks[place]) } else { Err(place) }
     }
 
     #[inline(always)]
     fn keep(&mut self, place: usize, tag: Tag, block: Block) -> Block {
-        (self.tags[place], self.blocks[place]) = (Some(tag), block);
+        self.tags[place] = Some(tag);
+        self.blocks[place] = block;
         block
     }
 
     /// The rounds of `window` in which `node` transmits.
     #[inline(always)]
-    pub fn transmissions(&mut self, network: &Network, stream: &Stream, node: Node, window: u64) -> Block {
-        if !stream.speaks(node) {
+    pub fn transmissions(&mut self, network: &Network, scanned: &ScannedSchedule, node: Node, window: u64) -> Block {
+        if !scanned.speaks(node) {
             return Block::ZERO;
         }
-        let tag = Tag { stream: stream.id, window, node, is_heard: false };
+        let tag = Tag { scanned: scanned.id, window, node, is_heard: false };
         match self.find(tag) {
             Ok(block) => block,
-            Err(place) => self.keep(place, tag, Block(stream.pattern.window(network.label(node).0, window))),
+            Err(place) => self.keep(place, tag, Block(scanned.pattern.window(network.label(node).0, window))),
         }
     }
 
     /// The rounds of `window` in which exactly one contender at `receiver` transmits.
     #[inline(always)]
-    pub(super) fn lone_rounds(&mut self, network: &Network, stream: &Stream, receiver: Node, window: u64) -> Block {
-        let tag = Tag { stream: stream.id, window, node: receiver, is_heard: true };
+    pub(super) fn lone_rounds(
+        &mut self,
+        network: &Network,
+        scanned: &ScannedSchedule,
+        receiver: Node,
+        window: u64,
+    ) -> Block {
+        let tag = Tag { scanned: scanned.id, window, node: receiver, is_heard: true };
         let place = match self.find(tag) {
             Ok(block) => return block,
             Err(place) => place,
         };
         let mut collisions = Collisions::default();
         for contender in network.contenders(receiver) {
-            collisions.add(self.transmissions(network, stream, contender, window));
+            collisions.add(self.transmissions(network, scanned, contender, window));
         }
         self.keep(place, tag, collisions.lone())
     }

@@ -1,39 +1,42 @@
-//! A tile spread out over all nodes, and what one round does to it.
+//! The working state of a tile while it is propagated, and what one round does to it.
 
-use super::calendar::{Calendar, Event, What};
+use super::event_queue::{Event, EventKind, EventQueue};
 use super::tile::Tile;
 use crate::base::bits::{Block, Kernel};
-use crate::engine::Pace;
-use crate::engine::fast::air::{Flush, Oracle};
+use crate::engine::TimeCheck;
+use crate::engine::fast::clear_rounds::{Flush, Oracle};
 use crate::engine::fast::units::{ByNode, Link, Moment};
 use crate::model::graph::{Adjacency, Graph, Node};
 
-/// A node with more arcs looks at them only when it transmits. By then most have been overtaken.
+/// A node with more arcs checks them only when it transmits. By then most have no news left to carry.
 const FEW_ARCS: usize = 8;
 
-/// Between sweeps it is blank.
-pub(super) struct Board {
+/// For one tile of 512 items: which of them each node has, and when it can next pass one on.
+///
+/// It is reused for the next tile, and is all zeros in between.
+pub(super) struct TileState {
     rows: ByNode<Block>,
     /// The nodes whose row is not zero.
     holders: Vec<Node>,
-    /// When each node looks at its arcs next.
+    /// When each node checks its arcs next.
     due: ByNode<Moment>,
-    /// By exit: what the oracle last said of the arc.
-    chances: Vec<Opening>,
+    /// For each arc, in the order of senders.
+    next_clear: Vec<NextClear>,
     /// This round's messages, and who gets which: read, and not yet written.
     messages: Vec<Block>,
     deliveries: Vec<(Node, u32)>,
     /// What was new in each.
     news: Vec<Block>,
     /// The nodes that have just learnt something.
-    stirred: Vec<Node>,
+    just_informed: Vec<Node>,
 }
 
-/// An arc is not clear before a moment, and maybe is in the round after it. Zero says nothing.
+/// What the oracle last said of an arc: it is not clear before a moment, and maybe is in the round after that.
+/// Zero says nothing.
 #[derive(Clone, Copy)]
-struct Opening(u64);
+struct NextClear(u64);
 
-impl Opening {
+impl NextClear {
     #[inline(always)]
     fn new(at: Moment, is_clear: bool) -> Self {
         Self(at.0 << 1 | u64::from(is_clear))
@@ -50,8 +53,8 @@ impl Opening {
     }
 }
 
-/// What the board's moves need of a sweep.
-pub(super) struct Moves<'a, 'b> {
+/// What a [`TileState`] works with: the arcs, the oracle and the event queue of its propagation.
+pub(super) struct Surroundings<'a, 'b> {
     pub kernel: Kernel,
     /// The arcs to use: each node's receivers, and the id of each exit.
     pub receivers: &'a Adjacency,
@@ -59,14 +62,14 @@ pub(super) struct Moves<'a, 'b> {
     /// If given, it gets the exit of each delivery.
     pub used: Option<&'a mut Vec<u32>>,
     pub oracle: Oracle<'b, true>,
-    pub calendar: &'a mut Calendar,
-    pub pace: Pace<'a>,
-    /// Where the oracle stands, and where the sweep ends.
+    pub queue: &'a mut EventQueue,
+    pub time_check: TimeCheck<'a>,
+    /// Where the oracle stands, and where the propagation ends.
     pub now: Moment,
     pub end: Moment,
 }
 
-impl Moves<'_, '_> {
+impl Surroundings<'_, '_> {
     #[inline(always)]
     fn seek(&mut self, moment: Moment) {
         if self.now != moment {
@@ -76,18 +79,18 @@ impl Moves<'_, '_> {
     }
 }
 
-impl Board {
+impl TileState {
     pub fn new(graph: &Graph) -> Self {
         Self {
             rows: ByNode::filled(graph, Block::ZERO),
             holders: Vec::new(),
             due: ByNode::filled(graph, Moment::NEVER),
             // Made from zeroed memory, whose pages cost nothing until they are used.
-            chances: vec![0; graph.m()].into_iter().map(Opening).collect(),
+            next_clear: vec![0; graph.m()].into_iter().map(NextClear).collect(),
             messages: Vec::new(),
             deliveries: Vec::new(),
             news: Vec::new(),
-            stirred: Vec::new(),
+            just_informed: Vec::new(),
         }
     }
 
@@ -101,7 +104,7 @@ impl Board {
         let was_blank = kernel.is_zero(self.rows[node]);
         let news = kernel.learn(&mut self.rows[node], message);
         if !kernel.is_zero(news) {
-            self.stirred.push(node);
+            self.just_informed.push(node);
             if was_blank {
                 self.holders.push(node);
             }
@@ -111,66 +114,71 @@ impl Board {
 
     /// Has the nodes that have just learnt something wait for their next chance to pass it on.
     #[inline(always)]
-    pub fn plan(&mut self, moves: &mut Moves, now: Moment) {
-        if now < moves.end && !self.stirred.is_empty() {
-            moves.seek(now);
-            for place in 0..self.stirred.len() {
-                let sender = self.stirred[place];
+    pub fn schedule_new_senders(&mut self, around: &mut Surroundings, now: Moment) {
+        if now < around.end && !self.just_informed.is_empty() {
+            around.seek(now);
+            for place in 0..self.just_informed.len() {
+                let sender = self.just_informed[place];
                 let silence =
-                    if moves.receivers.span(sender).len() > FEW_ARCS { moves.oracle.silence(sender) } else { None };
+                    if around.receivers.span(sender).len() > FEW_ARCS { around.oracle.silence(sender) } else { None };
                 let next = match silence {
                     Some(rounds) => now + rounds,
-                    None => self.look::<false>(moves, sender),
+                    None => self.check_arcs::<false>(around, sender),
                 };
-                self.expect_look(moves, sender, next);
+                self.schedule_check(around, sender, next);
             }
         }
-        self.stirred.clear();
+        self.just_informed.clear();
     }
 
     #[inline(always)]
-    fn expect_look(&mut self, moves: &mut Moves, node: Node, at: Moment) {
-        if at < self.due[node].min(moves.end) {
+    fn schedule_check(&mut self, around: &mut Surroundings, node: Node, at: Moment) {
+        if at < self.due[node].min(around.end) {
             self.due[node] = at;
-            moves.calendar.push(Event { at, node, what: What::Looks });
+            around.queue.push(Event { at, node, kind: EventKind::Check });
         }
     }
 
     /// A moment before which the arc is not clear. If it is now, the arc is clear in the next round.
     #[inline(always)]
-    fn chance(&mut self, moves: &mut Moves, exit: usize, (sender, receiver): (Node, Node)) -> Moment {
-        let chance = &mut self.chances[exit];
-        if chance.is_stale(moves.now) {
+    fn next_clear_round(&mut self, around: &mut Surroundings, exit: usize, sender: Node, receiver: Node) -> Moment {
+        let chance = &mut self.next_clear[exit];
+        if chance.is_stale(around.now) {
             let wait =
-                moves.oracle.wait(Link { sender, receiver, id: moves.ids[exit] as usize }, moves.end - moves.now);
-            *chance = Opening::new(Moment(moves.now.0 + wait.rounds), wait.is_clear);
+                around.oracle.wait(Link { sender, receiver, id: around.ids[exit] as usize }, around.end - around.now);
+            *chance = NextClear::new(Moment(around.now.0 + wait.rounds), wait.is_clear);
         }
         chance.at()
     }
 
     /// The next chance of the arcs over which `sender` has news. If it `SENDS`, those that are clear now deliver instead.
     #[inline(always)]
-    fn look<const SENDS: bool>(&mut self, moves: &mut Moves, sender: Node) -> Moment {
-        let (receivers, now, row, mut next) = (moves.receivers, moves.now, self.rows[sender], Moment::NEVER);
-        let (mut first_exit, mut rest) = (receivers.span(sender).start, receivers.of(sender));
+    fn check_arcs<const SENDS: bool>(&mut self, around: &mut Surroundings, sender: Node) -> Moment {
+        let receivers = around.receivers;
+        let now = around.now;
+        let row = self.rows[sender];
+        let mut next = Moment::NEVER;
+        let mut first_exit = receivers.span(sender).start;
+        let mut rest = receivers.of(sender);
         while let Some(some) = rest.split_off(..rest.len().min(64)).filter(|some| !some.is_empty()) {
-            if moves.pace.step(some.len()).is_err() {
-                // The sweep's own next step fails too, and ends it.
+            if around.time_check.step(some.len()).is_err() {
+                // The propagation's own next step fails too, and ends it.
                 break;
             }
             // Which arcs have news is hard to predict, so it is found without a branch.
             let mut with_news = 0u64;
             for &receiver in some.iter().rev() {
-                with_news = 2 * with_news + u64::from(moves.kernel.has_news(row, self.rows[receiver]));
+                with_news = 2 * with_news + u64::from(around.kernel.has_news(row, self.rows[receiver]));
             }
             while with_news != 0 {
                 let place = with_news.trailing_zeros() as usize;
                 with_news &= with_news - 1;
-                let (exit, receiver) = (first_exit + place, some[place]);
-                let at = self.chance(moves, exit, (sender, receiver));
+                let exit = first_exit + place;
+                let receiver = some[place];
+                let at = self.next_clear_round(around, exit, sender, receiver);
                 if SENDS && at == now {
                     self.deliveries.push((receiver, self.messages.len() as u32));
-                    moves.used.iter_mut().for_each(|used| used.push(exit as u32));
+                    around.used.iter_mut().for_each(|used| used.push(exit as u32));
                 } else {
                     next = next.min(at);
                 }
@@ -185,22 +193,22 @@ impl Board {
 
     /// Plays the round after `now`, and returns what was new in each delivery.
     #[inline(always)]
-    pub fn play(&mut self, moves: &mut Moves, now: Moment, events: &[Event], flushed: Block) -> &[Block] {
+    pub fn play(&mut self, around: &mut Surroundings, now: Moment, events: &[Event], flushed: Block) -> &[Block] {
         self.news.clear();
         self.messages.push(flushed);
-        for &Event { node, what, .. } in events {
-            if what == What::Hears {
+        for &Event { node, kind, .. } in events {
+            if kind == EventKind::Reception {
                 self.deliveries.push((node, 0));
             } else if self.due[node] == now {
                 self.due[node] = Moment::NEVER;
-                moves.seek(now);
-                let next = self.look::<true>(moves, node);
-                self.expect_look(moves, node, next);
+                around.seek(now);
+                let next = self.check_arcs::<true>(around, node);
+                self.schedule_check(around, node, next);
             }
         }
         for place in 0..self.deliveries.len() {
             let (receiver, message) = self.deliveries[place];
-            let news = self.tell(moves.kernel, receiver, self.messages[message as usize]);
+            let news = self.tell(around.kernel, receiver, self.messages[message as usize]);
             self.news.push(news);
         }
         self.deliveries.clear();
@@ -210,26 +218,26 @@ impl Board {
 
     /// Has every node that lacks some of `message` hear it from `flush`, in a round between `start` and the end.
     #[inline(always)]
-    pub fn expect_flush(&self, moves: &mut Moves, flush: &Flush, message: Block, start: Moment) {
+    pub fn expect_flush(&self, around: &mut Surroundings, flush: &Flush, message: Block, start: Moment) {
         if message.is_zero() {
             return;
         }
         for (node, row) in self.rows.entries() {
             let at = flush.arrival(node) - 1;
-            if (start..moves.end).contains(&at) && moves.kernel.has_news(message, row) {
-                moves.calendar.push(Event { at, node, what: What::Hears });
+            if (start..around.end).contains(&at) && around.kernel.has_news(message, row) {
+                around.queue.push(Event { at, node, kind: EventKind::Reception });
             }
         }
     }
 
-    /// Makes the board blank, and returns the columns that every node had. The others go into `tile`, if one is given.
+    /// Sets all back to zero, and returns the columns that every node had. The others go into `tile`, if one is given.
     #[inline(always)]
     pub fn gather(&mut self, kernel: Kernel, receivers: &Adjacency, mut tile: Option<&mut Tile>) -> Block {
         let all = if self.holders.len() == self.rows.len() { &*self.rows } else { &[Block::ZERO] };
         let everywhere = all.iter().fold(all[0], |common, &row| common & row);
         for holder in self.holders.drain(..) {
             let row = std::mem::take(&mut self.rows[holder]).without(everywhere);
-            self.chances[receivers.span(holder)].fill(Opening(0));
+            self.next_clear[receivers.span(holder)].fill(NextClear(0));
             if let Some(tile) = &mut tile
                 && !kernel.is_zero(row)
             {

@@ -1,11 +1,11 @@
-//! Rumors that never travel together, as round a ring, followed as vectors of times.
+//! Follows rumors that never travel together, as round a ring: the Bellman–Ford algorithm, on vectors of times.
 //!
-//! Where nodes take turns and nothing collides, each arc has a fixed length: the rounds from its
-//! sender's turn to its receiver's. A tile would move one bit with each delivery. Here each node
-//! keeps the times of 32 rumors, and arcs are relaxed in a fixed order, there and back, until none changes.
+//! Where nodes take turns and nothing collides, each arc has a fixed length: the rounds from its sender's turn to its
+//! receiver's. A tile would move one bit with each delivery. Here each node keeps the times of 32 rumors, and arcs are
+//! relaxed in breadth-first order and in its reverse by turns (Yen's variant), until no time changes.
 
 use super::Engine;
-use crate::engine::fast::air::Timeline;
+use crate::engine::fast::clear_rounds::Timeline;
 use crate::engine::fast::units::{ByNode, Moment};
 use crate::engine::{Halt, Work};
 use crate::model::graph::Node;
@@ -21,7 +21,8 @@ const UNREACHED: i64 = 1 << 62;
 #[repr(align(64))]
 struct Departures([i64; LANES]);
 
-struct Turns<'a> {
+/// The graph with fixed lengths: each node transmits in its slot of every period.
+struct Relaxation<'a> {
     engine: &'a Engine<'a>,
     period: i64,
     slots: ByNode<i64>,
@@ -36,19 +37,17 @@ pub(super) fn finish_times(
     rumors: &mut Vec<Node>,
     end: Moment,
 ) -> Result<Vec<(Node, Moment)>, Halt> {
-    let (network, graph) = (engine.network, &engine.network.graph);
+    let network = engine.network;
+    let graph = &engine.network.graph;
     let is_thin = graph.m() <= MOST_VISITS * graph.n() && !network.is_shallow();
     let fits = |&period: &u64| is_thin && period < (UNREACHED as u64) / (graph.n() as u64 + 1);
     let bytes = engine.workers() * graph.n() * size_of::<Departures>();
-    let Some(period) = timeline
-        .turns(network, end)
-        .filter(fits)
-        .filter(|_| bytes as u64 <= engine.limits.spare() && engine.take(bytes).is_ok())
-    else {
+    let Some(period) = timeline.turns(network, end).filter(fits) else { return Ok(Vec::new()) };
+    if bytes as u64 > engine.limits.spare() || engine.take(bytes).is_err() {
         return Ok(Vec::new());
-    };
+    }
     let slots = graph.nodes().map(|node| (network.label(node).0 % period) as i64).collect();
-    let turns = Turns { engine, period: period as i64, slots, order: by_hops(engine) };
+    let turns = Relaxation { engine, period: period as i64, slots, order: by_hops(engine) };
     let share = rumors.len().div_ceil(engine.workers()).next_multiple_of(LANES);
     let shares = engine.in_parallel(rumors.chunks(share), |rumors| turns.follow(rumors));
     engine.limits.give_back(bytes);
@@ -64,7 +63,8 @@ pub(super) fn finish_times(
 
 fn by_hops(engine: &Engine) -> Vec<Node> {
     let graph = &engine.network.graph;
-    let (mut order, mut is_seen) = (vec![0], ByNode::filled(graph, false));
+    let mut order = vec![0];
+    let mut is_seen = ByNode::filled(graph, false);
     is_seen[0] = true;
     for next in 0..graph.n() {
         let receivers = graph.receivers(order[next]).iter();
@@ -73,14 +73,14 @@ fn by_hops(engine: &Engine) -> Vec<Node> {
     order
 }
 
-impl Turns<'_> {
+impl Relaxation<'_> {
     /// The finishes of the first `rumors`, up to one that takes too many visits.
     fn follow(&self, rumors: &[Node]) -> Result<Vec<Moment>, Halt> {
         let mut departures = ByNode::filled(&self.engine.network.graph, Departures([UNREACHED; LANES]));
         let mut finishes = Vec::with_capacity(rumors.len());
         for makers in rumors.chunks(LANES) {
             self.engine.limits.check_time()?;
-            self.engine.limits.stopwatch.count(Work::Sweep);
+            self.engine.limits.stopwatch.count(Work::Tile);
             let latest = self.engine.kernel.run(
                 #[inline(always)]
                 |_| {
@@ -101,12 +101,15 @@ impl Turns<'_> {
     #[inline(always)]
     fn relax(&self, makers: &[Node], departures: &mut ByNode<Departures>) -> bool {
         let graph = &self.engine.network.graph;
-        let (mut has_changed, mut changed) = (ByNode::filled(graph, false), makers.len());
+        let mut has_changed = ByNode::filled(graph, false);
+        let mut changed = makers.len();
         departures.fill(Departures([UNREACHED; LANES]));
         for (lane, &maker) in makers.iter().enumerate() {
-            (departures[maker].0[lane], has_changed[maker]) = (self.slots[maker], true);
+            departures[maker].0[lane] = self.slots[maker];
+            has_changed[maker] = true;
         }
-        let (mut visits, n) = (0, graph.n());
+        let mut visits = 0;
+        let n = graph.n();
         for pass in 0.. {
             if changed == 0 || visits + pass * n / 8 > MOST_VISITS * n {
                 break;
@@ -117,10 +120,12 @@ impl Turns<'_> {
                     continue;
                 }
                 let own = departures[sender];
-                (visits, changed) = (visits + graph.receivers(sender).len(), changed - 1);
+                visits = visits + graph.receivers(sender).len();
+                changed -= 1;
                 for &receiver in graph.receivers(sender) {
                     let ahead = self.slots[receiver] - self.slots[sender];
-                    let (length, mut gain) = (if ahead > 0 { ahead } else { ahead + self.period }, 0);
+                    let length = if ahead > 0 { ahead } else { ahead + self.period };
+                    let mut gain = 0;
                     for (known, own) in departures[receiver].0.iter_mut().zip(own.0) {
                         let earliest = (own + length).min(*known);
                         gain |= earliest ^ std::mem::replace(known, earliest);
@@ -136,7 +141,8 @@ impl Turns<'_> {
     #[inline(always)]
     fn last_deliveries(&self, makers: &[Node], departures: &ByNode<Departures>) -> [i64; LANES] {
         let graph = &self.engine.network.graph;
-        let (mut latest, mut lanes) = ([0; LANES], ByNode::filled(graph, u8::MAX));
+        let mut latest = [0; LANES];
+        let mut lanes = ByNode::filled(graph, u8::MAX);
         (0..).zip(makers).for_each(|(lane, &maker)| lanes[maker] = lane);
         for receiver in graph.nodes() {
             let mut heard = [UNREACHED; LANES];

@@ -8,16 +8,16 @@ use crate::engine::{Halt, Limits, Network};
 use crate::model::graph::Node;
 
 /// An empty log, with what the allocator adds to each of its parts.
-const LOG_BYTES: usize = size_of::<Log>() + 128;
+const LOG_BYTES: usize = size_of::<ReceptionLog>() + 128;
 
-/// Such a channel, as far as it has been played.
-pub(in crate::engine::fast) trait Player: Send {
+/// A channel whose nodes react to what they hear, as far as it has been played.
+pub(in crate::engine::fast) trait ReactiveChannel: Send {
     /// Plays on from the end of its last log, for one round at least. Nothing from `end` on is needed yet.
-    fn play(&mut self, end: Round) -> Result<Log, Halt>;
+    fn play(&mut self, end: Round) -> Result<ReceptionLog, Halt>;
 }
 
-/// Who heard whom in some rounds.
-pub(in crate::engine::fast) struct Log {
+/// Who heard whom on a reactive channel in some rounds, by sender. The receivers that hear a sender are its *audience*.
+pub(in crate::engine::fast) struct ReceptionLog {
     start: Round,
     pub end: Round,
     /// For each sender, and once more for the end: where its transmissions start. They are in order.
@@ -46,7 +46,7 @@ impl Transmission {
     }
 }
 
-impl Log {
+impl ReceptionLog {
     pub(super) fn bytes(&self) -> usize {
         LOG_BYTES + 4 * (self.starts.len() - 1) + 8 * (self.transmissions.len() + self.audiences.len())
     }
@@ -54,7 +54,8 @@ impl Log {
     /// How far from `round` the arc is next (or was last) clear in the log, or else at least `limit`.
     pub(super) fn wait<const FORWARD: bool>(&self, network: &Network, link: Link, round: Round, limit: u64) -> u64 {
         let [start, end] = [0, 1].map(|next| self.starts[link.sender as usize + next] as usize);
-        let (heard, now) = (&self.transmissions[start..end], round.0 - self.start.0);
+        let heard = &self.transmissions[start..end];
+        let now = round.0 - self.start.0;
         let bit = network.graph.receivers(link.sender).partition_point(|&other| other < link.receiver);
         let distance = |sent: &Transmission| now.abs_diff(now.clamp(sent.first.into(), sent.last()));
         let settles = |sent: &&Transmission| {
@@ -68,8 +69,8 @@ impl Log {
     }
 }
 
-/// A [`Log`] that is being written.
-pub(in crate::engine::fast) struct OpenLog<'a> {
+/// A [`ReceptionLog`] that is being written.
+pub(in crate::engine::fast) struct LogWriter<'a> {
     limits: &'a Limits,
     start: Round,
     transmissions: Vec<(Node, Transmission)>,
@@ -80,9 +81,10 @@ pub(in crate::engine::fast) struct OpenLog<'a> {
     taken: usize,
 }
 
-impl<'a> OpenLog<'a> {
+impl<'a> LogWriter<'a> {
     pub fn new(context: Context<'a>, start: Round) -> Self {
-        let (limits, latest_audience) = (context.limits, ByNode::filled(&context.network.graph, None));
+        let limits = context.limits;
+        let latest_audience = ByNode::filled(&context.network.graph, None);
         let (transmissions, audiences) = Default::default();
         Self { limits, start, transmissions, audiences, open_audience: 0, latest_audience, taken: 0 }
     }
@@ -111,7 +113,8 @@ impl<'a> OpenLog<'a> {
             _ => *self.latest_audience[sender].insert(self.open_audience as u32),
         };
         self.open_audience = self.audiences.len();
-        let (first, packed) = (rounds.start - self.start.0, audience << 6 | (rounds.end - rounds.start - 1) as u32);
+        let first = rounds.start - self.start.0;
+        let packed = audience << 6 | (rounds.end - rounds.start - 1) as u32;
         self.transmissions.push((sender, Transmission { first: first as u32, packed }));
     }
 
@@ -129,7 +132,7 @@ impl<'a> OpenLog<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self, end: Round) -> Result<Log, Halt> {
+    pub fn finish(mut self, end: Round) -> Result<ReceptionLog, Halt> {
         self.account(self.start)?;
         let mut starts = vec![0; self.latest_audience.len() + 1];
         self.transmissions.iter().for_each(|&(sender, _)| starts[sender as usize] += 1);
@@ -140,7 +143,7 @@ impl<'a> OpenLog<'a> {
             transmissions[starts[sender as usize] as usize] = transmission;
         }
         self.audiences.shrink_to_fit();
-        let log = Log { start: self.start, end, starts, transmissions, audiences: self.audiences };
+        let log = ReceptionLog { start: self.start, end, starts, transmissions, audiences: self.audiences };
         self.limits.give_back(self.taken - log.bytes());
         Ok(log)
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::source::Built;
-use super::{Source, Unbuilt};
+use super::source::BuiltGraph;
+use super::{BuildError, GraphSource};
 use crate::base::bits::Kernel;
 use crate::base::count::Count;
 use crate::base::error::{Error, Result};
@@ -16,12 +16,13 @@ use crate::model::protocol::{FLUSH, Protocol};
 use crate::model::task::{TASK, Task};
 use crate::study::row::{Row, power_of_two};
 use crate::worst::Target;
-use crate::worst::search::Tried;
+use crate::worst::search::SimulatedGraph;
 
+/// A protocol on the graphs of one source, with its keys checked.
 #[derive(Clone)]
-pub(crate) struct Gossip {
+pub(crate) struct GraphExperiment {
     pub protocol: Arc<dyn Protocol>,
-    pub source: Source,
+    pub source: GraphSource,
     /// The keys of the model and of the protocol.
     pub keys: Values,
     pub uses_reference: bool,
@@ -33,8 +34,8 @@ pub(crate) struct Gossip {
 }
 
 /// A run with its graph built and its plan made.
-pub(crate) struct Prepared<'a> {
-    gossip: &'a Gossip,
+pub(crate) struct PreparedRun<'a> {
+    gossip: &'a GraphExperiment,
     pub network: Network,
     pub plan: Plan,
     /// The row, but for its names and what is measured.
@@ -43,7 +44,7 @@ pub(crate) struct Prepared<'a> {
     known: Option<Outcome>,
 }
 
-impl Gossip {
+impl GraphExperiment {
     pub fn target(&self) -> Target {
         Target { protocol: Arc::clone(&self.protocol), keys: self.keys.clone() }
     }
@@ -52,25 +53,26 @@ impl Gossip {
     pub(super) fn run(&self, seed: u64, kernel: Kernel, limits: &Limits) -> Result<(Row, Option<Audit>)> {
         match self.source.build_within(seed, kernel, limits) {
             Ok(built) => self.prepare_on(built, seed)?.run(kernel, limits),
-            Err(Unbuilt::Failed(error)) => Err(error),
-            Err(Unbuilt::Halted(halt)) => Ok((Row { status: halt.status(), ..self.blank_row(seed) }, None)),
+            Err(BuildError::Failed(error)) => Err(error),
+            Err(BuildError::Halted(halt)) => Ok((Row { status: halt.status(), ..self.blank_row(seed) }, None)),
         }
     }
 
     /// With no limit on the building.
-    pub fn prepare(&self, seed: u64) -> Result<Prepared<'_>> {
+    pub fn prepare(&self, seed: u64) -> Result<PreparedRun<'_>> {
         self.prepare_on(self.source.build_within(seed, Kernel::widest(), &Limits::none())?, seed)
     }
 
     /// The row of a run that has been simulated.
-    pub(super) fn row_of(&self, tried: &Tried, seed: u64) -> Result<Row> {
-        Ok(self.prepare_on(Built { graph: Arc::clone(&tried.graph), winner: None }, seed)?.measured(tried.outcome))
+    pub(super) fn row_of(&self, tried: &SimulatedGraph, seed: u64) -> Result<Row> {
+        Ok(self.prepare_on(BuiltGraph { graph: Arc::clone(&tried.graph), winner: None }, seed)?.measured(tried.outcome))
     }
 
-    fn prepare_on(&self, built: Built, seed: u64) -> Result<Prepared<'_>> {
+    fn prepare_on(&self, built: BuiltGraph, seed: u64) -> Result<PreparedRun<'_>> {
         let construction = built.construction(&self.keys);
-        let Built { graph, winner } = built;
-        let (m, delta) = (graph.m() as u64, graph.delta() as u64);
+        let BuiltGraph { graph, winner } = built;
+        let m = graph.m() as u64;
+        let delta = graph.delta() as u64;
         let (setting, plan, network) = self.target().on_with_coins(graph, self.source.seed_of_graph(seed), seed)?;
         let log2 = |size: u64| Count::from(size).log2();
         let row = Row {
@@ -84,7 +86,7 @@ impl Gossip {
         };
         let is_this_run = |&(_, coins): &(Outcome, u64)| coins == seed && self.source.against().is_none();
         let known = winner.map(|winner| winner.outcome).filter(is_this_run).map(|(outcome, _)| outcome);
-        Ok(Prepared { gossip: self, network, plan, row, known })
+        Ok(PreparedRun { gossip: self, network, plan, row, known })
     }
 
     /// What is known without the graph.
@@ -93,7 +95,7 @@ impl Gossip {
     }
 
     fn row_with(&self, m: Option<u64>, seed: u64) -> Row {
-        let Source { n, delta, .. } = self.source;
+        let GraphSource { n, delta, .. } = self.source;
         Row {
             flush: self.keys.choice(&FLUSH).to_owned(),
             task: self.names_task.then(|| self.keys.choice(&TASK).to_owned()),
@@ -107,7 +109,7 @@ impl Gossip {
     }
 }
 
-impl Prepared<'_> {
+impl PreparedRun<'_> {
     /// Simulates, and audits if the point asks for it.
     pub fn run(&self, kernel: Kernel, limits: &Limits) -> Result<(Row, Option<Audit>)> {
         match self.simulate(kernel, limits) {
@@ -118,12 +120,19 @@ impl Prepared<'_> {
 
     fn measured(&self, outcome: Outcome) -> Row {
         let mut row = Row { status: outcome.status(), ..self.row.clone() };
-        if let Some(times) = outcome.times().filter(|_| self.network.task == Task::Gossip) {
-            (row.gossip_rounds, row.gossip_steps) = (Some(times.rounds), Some(times.steps));
-            (row.quasi_rounds, row.flushes) = (times.quasi_rounds, Some(times.flushes));
+        if let Some(times) = outcome.times()
+            && self.network.task == Task::Gossip
+        {
+            row.gossip_rounds = Some(times.rounds);
+            row.gossip_steps = Some(times.steps);
+            row.quasi_rounds = times.quasi_rounds;
+            row.flushes = Some(times.flushes);
         }
-        if let Some(times) = outcome.times().filter(|_| self.gossip.names_task) {
-            (row.rounds, row.steps) = (Some(times.rounds), Some(times.steps));
+        if let Some(times) = outcome.times()
+            && self.gossip.names_task
+        {
+            row.rounds = Some(times.rounds);
+            row.steps = Some(times.steps);
         }
         row.with_ratio()
     }
@@ -133,7 +142,9 @@ impl Prepared<'_> {
         if self.gossip.uses_reference {
             by_reference = Some(reference::simulate(&self.network, &self.plan, limits, &mut |_, _| {})?);
         }
-        if let Some(outcome) = by_reference.or(self.known).filter(|_| !self.gossip.audit) {
+        if let Some(outcome) = by_reference.or(self.known)
+            && !self.gossip.audit
+        {
             return Ok(Ok((outcome, None)));
         }
         // An audit reads the fast engine's timeline, whichever engine measures.

@@ -33,11 +33,14 @@ fn assert_waits(
     (links, end): (&[Link], Moment),
     is_clear: impl Fn(Link, u64) -> bool,
 ) {
-    let (sheets, mut windows, mut rng) =
-        (Sheets::default(), [(); 2].map(|()| WindowCache::new(WindowCache::LEAST_BYTES)), Rng::new(end.0, "moments"));
+    let (masks, mut windows, mut rng) = (
+        ClearMaskCache::default(),
+        [(); 2].map(|()| WindowCache::new(WindowCache::LEAST_BYTES)),
+        Rng::new(end.0, "moments"),
+    );
     let [ahead, behind] = &mut windows;
-    let mut ahead = Oracle::<true>::new(context, timeline, &sheets, ahead).unwrap();
-    let mut behind = Oracle::<false>::new(context, timeline, &sheets, behind).unwrap();
+    let mut ahead = Oracle::<true>::new(context, timeline, &masks, ahead).unwrap();
+    let mut behind = Oracle::<false>::new(context, timeline, &masks, behind).unwrap();
     for moment in (0..8).map(|_| Moment(rng.below(end.0 + 1))) {
         for &link in links {
             let next = (0..end - moment).find(|&rounds| is_clear(link, moment.0 + rounds));
@@ -60,14 +63,20 @@ fn each_arc_waits_for_its_nearest_clear_round_on_any_mix_of_channels() {
 #[test]
 fn a_sheet_has_every_delivery_of_its_rounds_and_no_other() {
     for_runs(200, |engine, timeline, truth| {
-        for Segment { start, end, origin, air, .. } in
-            timeline.segments.iter().filter(|segment| segment.air.logs.is_empty())
+        for Segment { start, end, origin, active, .. } in
+            timeline.segments.iter().filter(|segment| segment.active.logs.is_empty())
         {
-            let sheet = Sheet::new(engine, air.round_robin, air.codes(), &air.streams, start.round_since(*origin));
+            let mask = ClearMask::new(
+                engine,
+                active.round_robin,
+                active.codes(),
+                &active.schedules,
+                start.round_since(*origin),
+            );
             for (bit, round) in (0..64).zip(start.0..truth.end().min(*end).0) {
                 for link in links(&engine.network.graph) {
                     let is_clear = truth.deliveries[round as usize].contains(&(link.sender, link.receiver));
-                    assert_eq!(sheet.0[link.id] >> bit & 1 == 1, is_clear, "{link:?} in round {round}");
+                    assert_eq!(mask.0[link.id] >> bit & 1 == 1, is_clear, "{link:?} in round {round}");
                 }
             }
         }
@@ -75,11 +84,11 @@ fn a_sheet_has_every_delivery_of_its_rounds_and_no_other() {
 }
 
 /// Checks the arcs into the centre of a star, under one channel that follows `schedule`.
-fn assert_star(leaves: Node, rounds: u64, schedule: impl Schedule, air: impl Fn(&Network) -> Air) {
+fn assert_star(leaves: Node, rounds: u64, schedule: impl Schedule, active: impl Fn(&Network) -> ActiveChannels) {
     let arcs: Vec<_> = (1..=leaves).flat_map(|leaf| [(0, leaf), (leaf, 0)]).collect();
     let network = Network::new(Graph::new(leaves as usize + 1, &arcs).unwrap().into(), 20_000, false, 1);
     let (mut timeline, limits) = (Timeline::default(), Limits::none());
-    timeline.extend(&network, Moment(rounds), Moment::START, &Arc::new(air(&network)));
+    timeline.extend(&network, Moment(rounds), Moment::START, &Arc::new(active(&network)));
     let lone = |round| {
         let mut senders = (1..=leaves).filter(|&leaf| schedule.transmits(network.label(leaf).0, round));
         senders.next().filter(|_| senders.next().is_none())
@@ -94,16 +103,16 @@ fn assert_star(leaves: Node, rounds: u64, schedule: impl Schedule, air: impl Fn(
 #[test]
 fn long_jams_are_scanned_and_remembered_without_a_round_lost() {
     let (pattern, _) = TripleSel::sized(20_000.into(), 3, 2.into(), Strong::round_robin).first_selector();
-    let air = |_: &_| Air::new(false, None, vec![Stream::new(pattern.clone())], Vec::new());
-    assert_star(55, 60_000, pattern.clone(), air);
-    assert_star(85, 700_000, pattern.clone(), air);
+    let active = |_: &_| ActiveChannels::new(false, None, vec![ScannedSchedule::new(pattern.clone())], Vec::new());
+    assert_star(55, 60_000, pattern.clone(), active);
+    assert_star(85, 700_000, pattern.clone(), active);
 }
 
 #[test]
 fn sets_of_any_density_are_scanned_round_by_round() {
     let (pattern @ Pattern::OneIn(_), _) = permutation_selector(20_000.into(), 9.into()) else { panic!() };
-    let stream = || Stream::new(pattern.clone());
-    assert_star(50, 20_000, pattern.clone(), |_| Air::new(false, None, vec![stream()], Vec::new()));
+    let scanned = || ScannedSchedule::new(pattern.clone());
+    assert_star(50, 20_000, pattern.clone(), |_| ActiveChannels::new(false, None, vec![scanned()], Vec::new()));
 }
 
 #[test]
@@ -111,8 +120,9 @@ fn selectors_with_many_blocks_are_tabled_for_few_rivals_and_for_many() {
     for (leaves, k) in [(60, 40), (300, 40), (300, 100)] {
         let slots = Strong::new(20_000.into(), k.into()).slots();
         assert!(slots.blocks > 31);
-        let air =
-            |network: &_| Air::new(false, Some(Arc::new(ClearTable::new(network, &[slots]))), Vec::new(), Vec::new());
-        assert_star(leaves, 2 * slots.length() + 100, slots, air);
+        let active = |network: &_| {
+            ActiveChannels::new(false, Some(Arc::new(ClearTable::new(network, &[slots]))), Vec::new(), Vec::new())
+        };
+        assert_star(leaves, 2 * slots.length() + 100, slots, active);
     }
 }

@@ -1,22 +1,22 @@
-//! The event queue.
+//! The priority queue of searches and tiles: a hierarchical timing wheel (Varghese and Lauck, 1987).
 
 use crate::engine::fast::units::Moment;
 use crate::model::graph::Node;
 
-/// The one kind of event that searches, sweeps and broadcasts have.
+/// Something that happens to a node at a moment.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::engine::fast) struct Event {
     pub at: Moment,
     pub node: Node,
-    pub what: What,
+    pub kind: EventKind,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::engine::fast) enum What {
+pub(in crate::engine::fast) enum EventKind {
     /// The node gets a message.
-    Hears,
-    /// The node's arcs are due to be looked at.
-    Looks,
+    Reception,
+    /// The node's arcs are due to be checked for a clear round.
+    Check,
 }
 
 /// Events by moment, for time that never goes back: a timing wheel with 64 slots on each level.
@@ -24,7 +24,7 @@ pub(in crate::engine::fast) enum What {
 /// An event lies on the level of the highest base-64 digit in which its moment differs from `now`,
 /// and drops towards level 0 as its time nears. A gap of any length is skipped in one step.
 #[derive(Default)]
-pub(in crate::engine::fast) struct Calendar {
+pub(in crate::engine::fast) struct EventQueue {
     now: u64,
     /// For each level, which slots hold events.
     occupied: [u64; LEVELS],
@@ -37,7 +37,7 @@ const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
 /// Lists pass from slot to slot. Without a cap each would end up as large as the largest.
 const KEPT_CAPACITY: usize = 1 << 10;
 
-impl Calendar {
+impl EventQueue {
     /// Drops all events and turns back to the start.
     pub fn reset(&mut self) {
         for (level, occupied) in self.occupied.iter_mut().enumerate() {
@@ -73,7 +73,8 @@ impl Calendar {
     pub fn pop(&mut self, limit: Moment, batch: &mut Vec<Event>) -> Option<Moment> {
         loop {
             let level = self.occupied.iter().position(|&slots| slots != 0)?;
-            let (digit, shift) = (self.occupied[level].trailing_zeros(), level as u32 * DIGIT_BITS);
+            let digit = self.occupied[level].trailing_zeros();
+            let shift = level as u32 * DIGIT_BITS;
             let slot = &mut self.slots[level << DIGIT_BITS | digit as usize];
             let is_settled = level == 0 || slot.len() == 1;
             let earliest =
@@ -112,10 +113,12 @@ mod tests {
     fn pops_moments_in_order_and_stops_at_the_limit() {
         let mut rng = Rng::new(1, "calendar");
         let mut moments: Vec<_> = (0..2000).map(|i| Moment(rng.below(u64::MAX >> (i % 64)))).collect();
-        let (mut calendar, mut batch, mut popped) = (Calendar::default(), Vec::new(), Vec::new());
-        moments.iter().for_each(|&at| calendar.push(Event { at, node: 0, what: What::Hears }));
+        let mut queue = EventQueue::default();
+        let mut batch = Vec::new();
+        let mut popped = Vec::new();
+        moments.iter().for_each(|&at| queue.push(Event { at, node: 0, kind: EventKind::Reception }));
         for limit in [0, 1, 64, 4097, 1 << 40, u64::MAX].map(Moment) {
-            while let Some(moment) = calendar.pop(limit, &mut batch) {
+            while let Some(moment) = queue.pop(limit, &mut batch) {
                 popped.extend(batch.iter().map(|_| moment));
             }
             assert_eq!(popped.len(), moments.iter().filter(|&&moment| moment < limit).count());

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::source::hardest::judging_coins;
 use super::source::{check_sizes, read_sizes};
-use super::{Catalog, Given, Gossip, Point, Resolver, Tailored};
+use super::{AdversarialFamily, Catalog, GivenKeys, GraphExperiment, Point, Resolver};
 use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::Values;
@@ -16,15 +16,16 @@ use crate::study::keys::{
 };
 use crate::study::row::Row;
 use crate::worst::Target;
-use crate::worst::search::{CLIMBERS, Fit, Goal, Search, Tried};
+use crate::worst::search::{CLIMBERS, Goal, Search, SimulatedGraph, SizeConstraint};
 
+/// The checked keys of a search for the slowest graph.
 #[derive(Clone)]
-pub(crate) struct Hunt {
+pub(crate) struct WorstCaseQuery {
     catalog: Catalog,
-    given: Given,
+    given: GivenKeys,
     pub target: Target,
     pub n: usize,
-    pub fit: Fit,
+    pub fit: SizeConstraint,
     pub topology: Topology,
     graph_seed: Option<u64>,
     /// The user's graph, or `hardest` at each density that the search starts from, the densest last.
@@ -33,18 +34,18 @@ pub(crate) struct Hunt {
 
 /// The graphs that a search starts from, the best first.
 pub(crate) struct Starts {
-    pub graphs: Vec<Tried>,
+    pub graphs: Vec<SimulatedGraph>,
     /// As in the column `unjammed`.
     pub unjammed: String,
 }
 
-fn gossip_of(point: &Point) -> &Gossip {
-    point.gossip().expect("`hardest` and files are graphs")
+fn gossip_of(point: &Point) -> &GraphExperiment {
+    point.on_graph().expect("`hardest` and files are graphs")
 }
 
-impl Hunt {
+impl WorstCaseQuery {
     /// For a counterexample, m is the most arcs and not their number. A graph file may take so much `memory`.
-    pub fn new(catalog: &Catalog, given: &Given, goal: Goal, memory: u64) -> Result<Self> {
+    pub fn new(catalog: &Catalog, given: &GivenKeys, goal: Goal, memory: u64) -> Result<Self> {
         if let Some(key) =
             [FAMILY, AGAINST, AGAINST_KEYS, REGULAR].iter().find(|key| given.has(key) && catalog.is_stock(key))
         {
@@ -52,21 +53,21 @@ impl Hunt {
         } else if given.has(&M) && given.has(&DELTA) {
             refuse!("m and delta are both given; search graphs with m arcs, or regular ones, or any");
         }
-        let mut hunt = match given.has(&GRAPH) {
+        let mut query = match given.has(&GRAPH) {
             true => Self::from_file(catalog, given, memory)?,
             false => Self::from_hardest(catalog, given, u64::MAX)?,
         };
-        if let (Goal::Counterexample, Fit::Arcs(m)) = (goal, hunt.fit) {
-            hunt.fit = Fit::AtMost(m);
+        if let (Goal::Counterexample, SizeConstraint::Arcs(m)) = (goal, query.fit) {
+            query.fit = SizeConstraint::AtMost(m);
         }
-        Ok(hunt)
+        Ok(query)
     }
 
     /// With neither m nor delta, it starts from graphs of several densities up to `most_arcs`.
-    fn from_hardest(catalog: &Catalog, given: &Given, most_arcs: u64) -> Result<Self> {
+    fn from_hardest(catalog: &Catalog, given: &GivenKeys, most_arcs: u64) -> Result<Self> {
         let hardest = |m: Option<u64>| {
             let mut given = given.clone();
-            given.set(&FAMILY, Tailored::Hardest.name());
+            given.set(&FAMILY, AdversarialFamily::Hardest.name());
             m.into_iter().for_each(|m| given.set(&M, m.to_string()));
             let point = Resolver::new(catalog, Path::new("")).point(&mut given)?;
             catalog.check_all_read(&given).map(|()| point)
@@ -87,22 +88,25 @@ impl Hunt {
         };
         let source = &gossip_of(&starts[0]).source;
         let fit = match source.delta {
-            Some(delta) => Fit::Regular(delta as usize),
-            None if given.has(&M) => Fit::Arcs(source.m as usize),
-            None => Fit::Any,
+            Some(delta) => SizeConstraint::Regular(delta as usize),
+            None if given.has(&M) => SizeConstraint::Arcs(source.m as usize),
+            None => SizeConstraint::Any,
         };
         let topology = source.topology().unwrap_or(Topology::Any);
         Ok(Self::of_starts(catalog, given, fit, topology, starts))
     }
 
-    fn from_file(catalog: &Catalog, given: &Given, memory: u64) -> Result<Self> {
-        let (mut read, mut keys) = (given.clone(), Values::default());
+    fn from_file(catalog: &Catalog, given: &GivenKeys, memory: u64) -> Result<Self> {
+        let mut read = given.clone();
+        let mut keys = Values::default();
         let point = Resolver::new(catalog, Path::new("")).within(memory).point(&mut read)?;
         catalog.read_stock(&mut read, &mut keys, &[TOPOLOGY])?;
-        let (gossip, expected) = (gossip_of(&point), read.take_expected_sizes()?);
+        let gossip = gossip_of(&point);
+        let expected = read.take_expected_sizes()?;
         catalog.check_all_read(&read)?;
 
-        let (source, graph) = (&gossip.source, gossip.source.build(1)?);
+        let source = &gossip.source;
+        let graph = gossip.source.build(1)?;
         check_sizes(&expected, &graph, source.family())?;
         let topology = gossip.target().topology(topology_of(&keys), source.n, source.m, source.delta)?;
         if !topology.contains(&graph) {
@@ -112,30 +116,38 @@ impl Hunt {
             (_, true) if !graph.is_regular() => {
                 refuse!("delta asks for regular graphs, and the one to start from is not")
             }
-            (_, true) => Fit::Regular(graph.delta()),
-            (true, _) => Fit::Arcs(graph.m()),
-            _ => Fit::Any,
+            (_, true) => SizeConstraint::Regular(graph.delta()),
+            (true, _) => SizeConstraint::Arcs(graph.m()),
+            _ => SizeConstraint::Any,
         };
         Ok(Self::of_starts(catalog, given, fit, topology, vec![point]))
     }
 
-    fn of_starts(catalog: &Catalog, given: &Given, fit: Fit, topology: Topology, starts: Vec<Point>) -> Self {
+    fn of_starts(
+        catalog: &Catalog,
+        given: &GivenKeys,
+        fit: SizeConstraint,
+        topology: Topology,
+        starts: Vec<Point>,
+    ) -> Self {
         let gossip = gossip_of(&starts[0]);
-        let (target, n, graph_seed) = (gossip.target(), gossip.source.n as usize, gossip.source.graph_seed);
+        let target = gossip.target();
+        let n = gossip.source.n as usize;
+        let graph_seed = gossip.source.graph_seed;
         Self { catalog: catalog.clone(), given: given.clone(), target, n, fit, topology, graph_seed, starts }
     }
 
     /// The same question on `n` nodes, starting from `hardest`.
     pub(super) fn on_nodes(&self, n: usize) -> Result<Self> {
-        let mut sizes = Given::default();
+        let mut sizes = GivenKeys::default();
         sizes.set(&N, n.to_string());
         let most_arcs = match self.fit {
-            Fit::Arcs(m) | Fit::AtMost(m) => m as u64,
-            Fit::Regular(delta) => {
+            SizeConstraint::Arcs(m) | SizeConstraint::AtMost(m) => m as u64,
+            SizeConstraint::Regular(delta) => {
                 sizes.set(&DELTA, delta.to_string());
                 u64::MAX
             }
-            Fit::Any => u64::MAX,
+            SizeConstraint::Any => u64::MAX,
         };
         let given = self.given.without(&OF_FILES).without(&[LABELS]).with_sizes(&sizes);
         Ok(Self { fit: self.fit, ..Self::from_hardest(&self.catalog, &given, most_arcs)? })
@@ -167,7 +179,7 @@ impl Hunt {
         seed: u64,
         kernel: Kernel,
         memory: u64,
-        watch: &'a (dyn Fn(Option<&Tried>) + Sync),
+        watch: &'a (dyn Fn(Option<&SimulatedGraph>) + Sync),
     ) -> Search<'a> {
         let seed = self.graph_seed.unwrap_or(seed);
         let coins = judging_coins(seed, self.graph_seed.is_some());
@@ -185,13 +197,16 @@ impl Hunt {
     }
 
     pub fn starts(&self, search: &Search) -> Result<Starts> {
-        let (limits, mut graphs, mut unjammed) = (Limits::new(None, search.memory), Vec::new(), Vec::new());
+        let limits = Limits::new(None, search.memory);
+        let mut graphs = Vec::new();
+        let mut unjammed = Vec::new();
         for source in self.starts.iter().map(|point| &gossip_of(point).source) {
             let Some(hardest) = source.hardest() else {
                 graphs.push(search.simulate(source.build(search.seed)?)?);
                 continue;
             };
-            let (places, is_hidden) = (CLIMBERS.div_ceil(self.starts.len()), self.graph_seed.is_some());
+            let places = CLIMBERS.div_ceil(self.starts.len());
+            let is_hidden = self.graph_seed.is_some();
             let slowest = hardest.slowest(places, search.seed, is_hidden, search.kernel, &limits, search.watch)?;
             graphs.extend(slowest.graphs.into_iter().map(|(tried, _)| tried));
             unjammed.extend(slowest.unjammed.split_terminator(';').map(String::from));
@@ -209,7 +224,7 @@ impl Hunt {
     }
 
     /// The run that `harness run` makes of the graph of `found`, which is saved at `path`.
-    pub fn saved_run(&self, found: &Tried, path: &Path, seed: u64) -> Result<Point> {
+    pub fn saved_run(&self, found: &SimulatedGraph, path: &Path, seed: u64) -> Result<Point> {
         let of_search = [N, M, DELTA, LABELS].into_iter().chain(self.catalog.is_stock(&TOPOLOGY).then_some(TOPOLOGY));
         let mut given = self.given.without(&OF_FILES).without(&of_search.collect::<Vec<_>>());
         given.set(&GRAPH, path.to_string_lossy());
@@ -221,7 +236,7 @@ impl Hunt {
     }
 
     /// The row of that `run`. It is simulated again only if the search had other coins.
-    pub fn row(&self, run: &Point, found: &Tried, seed: u64, kernel: Kernel, memory: u64) -> Result<Row> {
+    pub fn row(&self, run: &Point, found: &SimulatedGraph, seed: u64, kernel: Kernel, memory: u64) -> Result<Row> {
         match self.graph_seed {
             Some(_) => Ok(run.run(seed, kernel, &Limits::new(None, memory))?.0),
             None => Ok(run.named(gossip_of(run).row_of(found, seed)?)),
@@ -230,6 +245,6 @@ impl Hunt {
 }
 
 /// How many changes a search tries unless it is told: fewer where each takes longer.
-pub(crate) fn usual_tries(start: &Tried) -> u64 {
+pub(crate) fn usual_tries(start: &SimulatedGraph) -> u64 {
     (4_000_000 / start.graph.m() as u64).clamp(32, 8000)
 }

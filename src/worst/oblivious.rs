@@ -39,7 +39,7 @@ impl Labels {
 
 /// A round of a phase in which some sender transmits.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Chance {
+pub(super) struct Transmission {
     pub round: u64,
     /// On a strong selector, the round's block.
     block: u64,
@@ -48,14 +48,14 @@ pub(super) struct Chance {
 }
 
 /// A channel on which labels and rounds alone decide who transmits.
-pub(super) enum Signal {
+pub(super) enum ObliviousChannel {
     /// With a table of its slots, where that takes memory of the order of n.
     Strong(Slots, Option<Codebook>),
     TripleSel(TripleSel),
     Other(Arc<dyn Schedule>),
 }
 
-impl Signal {
+impl ObliviousChannel {
     pub fn of(program: &Program, labels: &Labels) -> Option<Self> {
         match program {
             Program::Strong(strong) => {
@@ -86,21 +86,23 @@ impl Signal {
     }
 
     /// The chances of `label` within `rounds`, in order. Of a strong selector, which repeats, only one pass.
-    pub fn chances(&self, label: u64, rounds: Range<u64>) -> Vec<Chance> {
+    pub fn chances(&self, label: u64, rounds: Range<u64>) -> Vec<Transmission> {
         match self {
             Self::Strong(slots, _) => {
                 let in_block = |count: u64| {
-                    let (block, slot) = (count % slots.blocks, slots.slot(label, count % slots.blocks));
-                    Chance { round: count * slots.width + slot, block, slot }
+                    let block = count % slots.blocks;
+                    let slot = slots.slot(label, count % slots.blocks);
+                    Transmission { round: count * slots.width + slot, block, slot }
                 };
                 let coming = (rounds.start / slots.width..).map(in_block).skip_while(|it| it.round < rounds.start);
                 coming.take(slots.blocks as usize).take_while(|it| it.round < rounds.end).collect()
             }
             Self::TripleSel(triplesel) => {
-                let (length, schedule) = (triplesel.length().saturating_u64(), triplesel.first_channel());
+                let length = triplesel.length().saturating_u64();
+                let schedule = triplesel.first_channel();
                 let in_execution = |start: u64| {
                     let slots = rounds.start.saturating_sub(start)..length.min(rounds.end - start);
-                    transmissions(&schedule, label, slots).map(move |slot| Chance {
+                    transmissions(&schedule, label, slots).map(move |slot| Transmission {
                         round: start + slot,
                         block: 0,
                         slot,
@@ -108,16 +110,17 @@ impl Signal {
                 };
                 (rounds.start / length..rounds.end.div_ceil(length)).flat_map(|it| in_execution(it * length)).collect()
             }
-            Self::Other(schedule) => {
-                transmissions(&**schedule, label, rounds).map(|round| Chance { round, block: 0, slot: round }).collect()
-            }
+            Self::Other(schedule) => transmissions(&**schedule, label, rounds)
+                .map(|round| Transmission { round, block: 0, slot: round })
+                .collect(),
         }
     }
 
     /// Leaves in `places` those of the `chances` in which `label` transmits too, ascending.
-    pub fn shared(&self, label: u64, chances: &[Chance], places: &mut Vec<u32>) {
+    pub fn shared(&self, label: u64, chances: &[Transmission], places: &mut Vec<u32>) {
         places.clear();
-        let (all, chance) = (0..chances.len() as u32, |place: u32| chances[place as usize]);
+        let all = 0..chances.len() as u32;
+        let chance = |place: u32| chances[place as usize];
         match self {
             Self::Strong(_, Some(code)) => {
                 let transmits = code.transmits(label as Node);
@@ -135,7 +138,13 @@ impl Signal {
     }
 
     /// Replaces `found` with those among the first of `nodes` that transmit in `chance`. Returns the nodes left.
-    pub fn sharers(&self, chance: Chance, labels: &Labels, nodes: Range<Node>, found: &mut Vec<Node>) -> Range<Node> {
+    pub fn sharers(
+        &self,
+        chance: Transmission,
+        labels: &Labels,
+        nodes: Range<Node>,
+        found: &mut Vec<Node>,
+    ) -> Range<Node> {
         const BATCH: Node = 128;
         let mut end = nodes.end.min(nodes.start + BATCH);
         found.clear();
@@ -183,28 +192,32 @@ mod tests {
         for range in [300, 301, 90_000] {
             let labels = Labels::new(300, range, 1);
             let strong = |k| Strong::new(range.into(), k);
-            let (slots, triplesel) = (strong(4.into()).slots(), TripleSel::sized(range.into(), 3, 2.into(), strong));
+            let slots = strong(4.into()).slots();
+            let triplesel = TripleSel::sized(range.into(), 3, 2.into(), strong);
             let length = triplesel.length().saturating_u64();
             type Transmits<'a> = &'a dyn Fn(u64, u64) -> bool;
-            let cases: [(Signal, Transmits, u64); 3] = [
+            let cases: [(ObliviousChannel, Transmits, u64); 3] = [
                 (
-                    Signal::of(&Program::Strong(strong(4.into())), &labels).unwrap(),
+                    ObliviousChannel::of(&Program::Strong(strong(4.into())), &labels).unwrap(),
                     &|label, round| slots.transmits(label, round),
                     slots.length(),
                 ),
-                (Signal::Other(Arc::new(slots)), &|label, round| slots.transmits(label, round), 1500),
+                (ObliviousChannel::Other(Arc::new(slots)), &|label, round| slots.transmits(label, round), 1500),
                 (
-                    Signal::TripleSel(triplesel),
+                    ObliviousChannel::TripleSel(triplesel),
                     &|label, t| triplesel.first_channel().transmits(label, t % length),
                     length,
                 ),
             ];
             for (signal, transmits, span) in cases {
-                let (sender, rounds) = (labels.of(299), 77..77 + span);
+                let sender = labels.of(299);
+                let rounds = 77..77 + span;
                 let chances = signal.chances(sender, rounds.clone());
                 assert!(chances.iter().map(|it| it.round).eq(rounds.filter(|&round| transmits(sender, round))));
 
-                let (mut found, mut sharers, mut nodes) = (Vec::new(), Vec::new(), 5..290);
+                let mut found = Vec::new();
+                let mut sharers = Vec::new();
+                let mut nodes = 5..290;
                 while !nodes.is_empty() {
                     nodes = signal.sharers(chances[2], &labels, nodes, &mut found);
                     sharers.extend(found.iter().copied());

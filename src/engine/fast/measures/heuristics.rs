@@ -7,26 +7,28 @@ use crate::engine::fast::units::{ByNode, Moment, members};
 use crate::model::graph::{Graph, Node};
 
 /// For each rumor, the longest that a message from its node has been seen to need: a guess at its finish.
-pub(in crate::engine::fast) struct Guesses(pub ByNode<u64>);
+pub(in crate::engine::fast) struct FinishEstimates(pub ByNode<u64>);
 
-impl Guesses {
+impl FinishEstimates {
     pub fn new(graph: &Graph) -> Self {
         Self(ByNode::filled(graph, 0))
     }
 
-    /// With the `leads` of a look back from `moment`.
+    /// With the `leads` that a backward search from `moment` found.
     pub fn add(&mut self, leads: &[u64], moment: Moment) {
         self.0.iter_mut().zip(leads).for_each(|(guess, &lead)| *guess = lead.min(moment.0 + 1).max(*guess));
     }
 }
 
-/// Picks one of some late rumors, in the hope that it is the latest: the [`remotest`] at first, and then mostly at random, which halves the later ones on average.
-pub(super) struct Suspects {
+/// Picks one of some late rumors, in the hope that it is the latest.
+///
+/// It takes the [`remotest`] at first, and then mostly a random one, which halves the later ones on average.
+pub(super) struct LateRumorPicker {
     picks: u32,
     rng: Rng,
 }
 
-impl Suspects {
+impl LateRumorPicker {
     pub fn new() -> Self {
         Self { picks: 0, rng: Rng::new(0, "suspects") }
     }
@@ -44,7 +46,8 @@ impl Suspects {
 pub(super) fn remotest(graph: &Graph, nodes: &FixedBitSet) -> Option<Node> {
     let is_outside = |&other: &Node| !nodes[other as usize];
     let mut queue: Vec<Node> = members(nodes).filter(|&node| graph.receivers(node).iter().any(is_outside)).collect();
-    let (mut left, mut next) = (nodes.clone(), 0);
+    let mut left = nodes.clone();
+    let mut next = 0;
     queue.iter().for_each(|&node| left.remove(node as usize));
     while let Some(&node) = queue.get(next) {
         next += 1;

@@ -13,7 +13,7 @@ const MOST_LABELS_FOR_TRIPLESEL: u64 = 4;
 ///
 /// P(n, m) = max over s of min(E(s), n·(m − 1.25n)/(2^s + 1)).
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Depth {
+pub(crate) struct PathDuration {
     /// P.
     pub rounds: Count,
     /// s.
@@ -22,7 +22,7 @@ pub(crate) struct Depth {
     pub phases: usize,
 }
 
-impl Depth {
+impl PathDuration {
     /// `None` if the plan lifts nothing: its first phase has no flushes by layer, or counts the packets of all layers.
     pub fn best(plan: &Plan, setting: &Setting) -> Option<Self> {
         let (n, m) = (setting.n, setting.m().ok()?);

@@ -12,8 +12,9 @@ use crate::model::task::Task;
 /// A strong selector that isolates a node's senders crosses every arc into it in each of its passes, whatever the
 /// labels. With that as an arc's length, the task is done within the longest shortest path, if the first phase lasts
 /// that long. For gossip the paths lead through node 0.
-pub(crate) fn ceiling(plan: &Plan, network: &Network) -> Option<u64> {
-    let (phase, graph) = (plan.phases.first().filter(|phase| !phase.ends_by_itself())?, &*network.graph);
+pub(crate) fn upper_bound(plan: &Plan, network: &Network) -> Option<u64> {
+    let phase = plan.phases.first().filter(|phase| !phase.ends_by_itself())?;
+    let graph = &*network.graph;
     let selector = |channel: &Channel| {
         let Program::Strong(strong) = channel.0 else { return None };
         let slots = strong.slots();
@@ -49,7 +50,8 @@ fn eccentricity<'a>(
     next: impl Fn(Node) -> &'a [Node],
     length: impl Fn(Node, Node) -> u64,
 ) -> u64 {
-    let (mut distances, mut queue) = (vec![u64::MAX; graph.n()], BinaryHeap::from([Reverse((0u64, root))]));
+    let mut distances = vec![u64::MAX; graph.n()];
+    let mut queue = BinaryHeap::from([Reverse((0u64, root))]);
     distances[root as usize] = 0;
     while let Some(Reverse((distance, node))) = queue.pop() {
         if distance > distances[node as usize] {

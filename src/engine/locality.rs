@@ -1,4 +1,5 @@
-//! Nodes in an order that keeps neighbours together: they then share cache lines, and their rumors tiles.
+//! Orders nodes so that neighbours lie close together, by growing clusters breadth first. Neighbours then share cache
+//! lines, and their rumors share tiles.
 
 use fixedbitset::FixedBitSet;
 
@@ -6,7 +7,7 @@ use crate::base::bits::Block;
 use crate::model::graph::{Graph, Node};
 
 /// `nodes` in an order in which each run of 512 lies close together in the graph.
-pub(super) fn in_patches(graph: &Graph, nodes: &FixedBitSet) -> Vec<Node> {
+pub(super) fn in_local_order(graph: &Graph, nodes: &FixedBitSet) -> Vec<Node> {
     if nodes.count_ones(..) <= Block::BITS {
         return nodes.ones().map(|node| node as Node).collect();
     }

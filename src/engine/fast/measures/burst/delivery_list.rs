@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::engine::fast::air::{Code, Sheet};
+use crate::engine::fast::clear_rounds::{ClearMask, SelectorCode};
 use crate::engine::fast::journeys::Engine;
 use crate::engine::fast::units::{Moment, Round};
 use crate::engine::{Halt, Network};
@@ -15,25 +15,25 @@ use crate::model::selector::Strong;
 pub(super) type Delivery = (Node, Node);
 
 /// The most rounds that are resolved together.
-pub(super) const STRETCH: u64 = Sheet::ROUNDS;
+pub(super) const STRETCH: u64 = ClearMask::ROUNDS;
 /// Receivers in one parallel task.
 pub(super) const CHUNK: usize = 8192;
 
-pub(super) struct Reel<'a> {
+pub(super) struct DeliveryList<'a> {
     pub engine: &'a Engine<'a>,
     round_robin: bool,
-    codes: Vec<Code>,
+    codes: Vec<SelectorCode>,
     /// By round, then by chunk of receivers.
     rounds: Vec<Vec<Vec<Delivery>>>,
     deliveries: usize,
 }
 
-impl<'a> Reel<'a> {
+impl<'a> DeliveryList<'a> {
     /// With no rounds yet. Each of `selectors` has a channel of its own.
     pub fn new(engine: &'a Engine<'a>, selectors: &[Strong]) -> Self {
         let round_robin = selectors.iter().any(|selector| selector.is_round_robin());
         let others = selectors.iter().filter(|selector| !selector.is_round_robin());
-        let codes = others.map(|selector| Code::new(engine.network, selector.slots())).collect();
+        let codes = others.map(|selector| SelectorCode::new(engine.network, selector.slots())).collect();
         Self { engine, round_robin, codes, rounds: Vec::new(), deliveries: 0 }
     }
 
@@ -53,16 +53,18 @@ impl<'a> Reel<'a> {
 
     /// Adds `length` rounds, at most a [`STRETCH`].
     pub fn extend(&mut self, length: u64) -> Result<(), Halt> {
-        let (engine, first) = (self.engine, Round(self.rounds.len() as u64));
-        let (network, graph) = (engine.network, &engine.network.graph);
-        let Sheet(mut clear) = Sheet::new(engine, self.round_robin, &self.codes, &[], first);
+        let engine = self.engine;
+        let first = Round(self.rounds.len() as u64);
+        let network = engine.network;
+        let graph = &engine.network.graph;
+        let ClearMask(mut clear) = ClearMask::new(engine, self.round_robin, &self.codes, &[], first);
         clear.iter_mut().for_each(|rounds| *rounds &= u64::MAX >> (STRETCH - length));
 
         let count: usize = engine.kernel.run(
             #[inline(always)]
             |_| clear.iter().map(|rounds| rounds.count_ones() as usize).sum(),
         );
-        // The sheet and half of the lists of `by_round` fit in the engine's buffers, which a burst leaves unused.
+        // The mask and half of the lists of `by_round` fit in the engine's buffers, which a burst leaves unused.
         let lists = size_of::<Delivery>() * graph.m().min(rayon::current_num_threads() * CHUNK * graph.delta());
         engine.limits.take(count * size_of::<Delivery>() + lists)?;
         self.deliveries += count;
@@ -83,7 +85,7 @@ impl<'a> Reel<'a> {
     }
 }
 
-impl Drop for Reel<'_> {
+impl Drop for DeliveryList<'_> {
     fn drop(&mut self) {
         self.engine.limits.give_back(self.deliveries * size_of::<Delivery>());
     }

@@ -1,4 +1,7 @@
-//! A strong selector's slots for the nodes of one network, without a division.
+//! A strong selector's slots for the nodes of one network, looked up without a division.
+//!
+//! The selector is a Kautz–Singleton code: a node's *codeword* has one slot for each block. Labels that differ only in
+//! their lowest base-q digit have the same codeword but for a shift, so they share a *row* of the table.
 
 use std::ops::Range;
 
@@ -9,11 +12,12 @@ use crate::model::graph::Node;
 use crate::model::selector::Slots;
 
 /// The blocks that [`Codeword::run`] gives at once.
-pub(super) const RUN: usize = 32;
+pub(super) const BATCH: usize = 32;
 
-pub(in crate::engine::fast) struct Code {
+/// The codewords of all nodes under one strong selector.
+pub(in crate::engine::fast) struct SelectorCode {
     pub slots: Slots,
-    /// The slots of each row in each block, and a [`RUN`] of padding.
+    /// The slots of each row in each block, and a [`BATCH`] of padding.
     rows: Vec<u32>,
     /// ⌈2⁶⁴/q⌉, if labels that differ only in their lowest digit share a row. Otherwise each node has its own.
     reciprocal: Option<u64>,
@@ -32,7 +36,7 @@ fn shared_rows(slots: Slots, n: u64, label_range: u64) -> Option<u64> {
     Some(label_range.div_ceil(slots.width)).filter(|&rows| rows < n && label_range <= u32::MAX.into())
 }
 
-impl Code {
+impl SelectorCode {
     pub fn bytes(slots: Slots, n: u64, label_range: u64) -> u64 {
         shared_rows(slots, n, label_range).unwrap_or(n).saturating_mul(slots.blocks).saturating_mul(4)
     }
@@ -43,11 +47,11 @@ impl Code {
             Some(rows) => (0..rows).map(|row| row * slots.width).collect(),
             None => network.graph.nodes().map(|rank| network.label_of(Rank(rank)).0).collect(),
         };
-        let mut rows = Vec::with_capacity(labels.len() * slots.blocks as usize + RUN);
+        let mut rows = Vec::with_capacity(labels.len() * slots.blocks as usize + BATCH);
         for label in labels {
             rows.extend((0..slots.blocks).map(|block| slots.slot(label, block) as u32));
         }
-        rows.extend([0; RUN]);
+        rows.extend([0; BATCH]);
         Self { slots, rows, reciprocal: shared.map(|_| u64::MAX / slots.width + 1) }
     }
 
@@ -74,12 +78,14 @@ impl Code {
         network: &Network,
         senders: Range<u32>,
         first: Round,
-        (sends, lane): (&mut [Block], usize),
+        sends: &mut [Block],
+        lane: usize,
     ) {
         let Slots { blocks, width } = self.slots;
         let is_dense = self.reciprocal.is_some() && network.label_range == network.graph.n() as u64;
         for pass in first.0 / width..(first.0 + 64).div_ceil(width) {
-            let (block, start) = ((pass % blocks) as usize, (pass * width).wrapping_sub(first.0));
+            let block = (pass % blocks) as usize;
+            let start = (pass * width).wrapping_sub(first.0);
             if !is_dense {
                 for (sends, sender) in sends.iter_mut().zip(senders.clone()) {
                     let bit = start.wrapping_add(self.of_rank(network, Rank(sender)).slot(block));
@@ -118,9 +124,9 @@ impl Codeword<'_> {
 
     /// Its slots from `first_block` on. Those past the last block are in range, and mean nothing.
     #[inline(always)]
-    pub fn run(self, first_block: usize) -> [u32; RUN] {
-        let mut slots = [0; RUN];
-        for (slot, &unshifted) in slots.iter_mut().zip(&self.row[first_block..][..RUN]) {
+    pub fn run(self, first_block: usize) -> [u32; BATCH] {
+        let mut slots = [0; BATCH];
+        for (slot, &unshifted) in slots.iter_mut().zip(&self.row[first_block..][..BATCH]) {
             *slot = self.shifted(unshifted);
         }
         slots

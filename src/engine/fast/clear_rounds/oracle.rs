@@ -1,0 +1,213 @@
+//! Answers, for one arc at a time, when it is next clear on any channel. Searches and tiles ask nothing else of the radio.
+
+use std::sync::Arc;
+
+use super::mask_cache::{QueryCost, REPORTS_PER_MASK};
+use super::table::SelectorPosition;
+use super::timeline::{Segment, Timeline};
+use super::{ClearMask, ClearMaskCache, Context, Wait, WindowCache};
+use crate::engine::fast::units::{Link, Moment, Round};
+use crate::model::graph::Node;
+
+/// Once queries within 64 rounds have cost so much, the cache is asked for their mask.
+const FIRST_REQUEST_NANOS: u64 = 200;
+/// Once they have cost so much, many arcs are racing to bring the same news.
+const BUSY_ROUND_NANOS: u64 = 2000;
+/// A query of a scanned schedule counts for no more than this, since its windows are cached.
+const MOST_SCAN_NANOS: u64 = 100;
+
+/// A cursor on the timeline that finds the nearest clear round of an arc: `FORWARD` in time, or else backward.
+pub(in crate::engine::fast) struct Oracle<'a, const FORWARD: bool> {
+    context: Context<'a>,
+    timeline: &'a Timeline,
+    masks: &'a ClearMaskCache,
+    windows: &'a mut WindowCache,
+    segment: &'a Segment,
+    /// The nearest round in its direction.
+    round: Round,
+    /// How many rounds the segment has from there on. At least 1.
+    rounds_left: u64,
+    /// The label whose turn it is in RoundRobin.
+    turn: u64,
+    /// One for each selector, or none if they have not been set for this round.
+    positions: Vec<SelectorPosition>,
+    /// The first of the 64 rounds that it is in, and their mask.
+    mask_start: Option<Round>,
+    mask: Option<Arc<ClearMask>>,
+    query_cost: QueryCost,
+    /// The query cost at which to ask for the mask again.
+    next_request: u64,
+}
+
+/// A clear mask, as seen from the round at which an [`Oracle`] stands.
+#[derive(Clone, Copy)]
+pub(in crate::engine::fast) struct MaskView<'a, const FORWARD: bool> {
+    clear: &'a [u64],
+    shift: u32,
+    /// How many rounds it shows. At least 1.
+    pub visible_rounds: u64,
+}
+
+impl<const FORWARD: bool> MaskView<'_, FORWARD> {
+    /// The rounds until the arc with this `id` is clear, or else at least the visible rounds.
+    #[inline(always)]
+    pub fn wait(self, id: usize) -> u64 {
+        let clear = self.clear[id];
+        if FORWARD { (clear >> self.shift).trailing_zeros() } else { (clear << self.shift).leading_zeros() }.into()
+    }
+}
+
+impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
+    /// `None` on an empty timeline. It must [`Self::seek`] before it is asked.
+    pub fn new(
+        context: Context<'a>,
+        timeline: &'a Timeline,
+        masks: &'a ClearMaskCache,
+        windows: &'a mut WindowCache,
+    ) -> Option<Self> {
+        Some(Self {
+            context,
+            timeline,
+            masks,
+            windows,
+            segment: timeline.segments.first()?,
+            round: Round(0),
+            rounds_left: 0,
+            turn: 0,
+            positions: Vec::new(),
+            mask_start: None,
+            mask: None,
+            query_cost: QueryCost::default(),
+            next_request: 0,
+        })
+    }
+
+    /// Moves to `moment`, from which it must have a round of the timeline to look at.
+    #[inline(always)]
+    pub fn seek(&mut self, moment: Moment) {
+        let before = if FORWARD { moment } else { moment - 1 };
+        if !(self.segment.start..self.segment.end).contains(&before) {
+            self.segment = self.timeline.segment_after(before);
+            self.mask_start = None;
+        }
+        self.round = before.round_since(self.segment.origin);
+        self.rounds_left = if FORWARD { self.segment.end - moment } else { moment - self.segment.start };
+        if self.segment.active.round_robin {
+            self.turn = self.round.0 % self.context.network.label_range;
+        }
+        self.positions.clear();
+        self.query_cost.before_this_round = self.query_cost.total;
+        let mask_start = Some(Round(self.round.0 - self.round.0 % ClearMask::ROUNDS));
+        if mask_start != self.mask_start {
+            self.mask_start = mask_start;
+            self.query_cost = QueryCost::default();
+            self.next_request = FIRST_REQUEST_NANOS;
+            if self.mask.take().is_some() {
+                self.ask_for_mask();
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn ask_for_mask(&mut self) {
+        self.next_request = u64::MAX;
+        if let (Some(cost), Some(first)) = (self.segment.mask_cost, self.mask_start) {
+            self.mask = self.masks.get(&self.context, &self.segment.active, first, cost, &mut self.query_cost);
+            self.next_request = self.query_cost.total + FIRST_REQUEST_NANOS.max(cost / REPORTS_PER_MASK);
+        }
+    }
+
+    /// The mask for these rounds, if there is one yet.
+    #[inline(always)]
+    pub fn view(&self) -> Option<MaskView<'_, FORWARD>> {
+        let bit = self.round.0 % ClearMask::ROUNDS;
+        let shift = if FORWARD { bit } else { ClearMask::ROUNDS - 1 - bit };
+        let visible_rounds = self.rounds_left.min(ClearMask::ROUNDS - shift);
+        self.mask.as_ref().map(|mask| MaskView { clear: &mask.0, shift: shift as u32, visible_rounds })
+    }
+
+    /// How long `sender` surely keeps silent, by its channels alone. `None` if it has some.
+    #[inline(always)]
+    pub fn muted_for(&self, sender: Node) -> Option<u64> {
+        self.segment.active.is_mute(sender).then_some(self.rounds_left)
+    }
+
+    /// What the arc does next, looking no further than `limit` rounds, which is at least 1.
+    #[inline(always)]
+    pub fn wait(&mut self, link: Link, limit: u64) -> Wait {
+        if let Some(view) = self.view() {
+            let seen = self.muted_for(link.sender).unwrap_or(view.visible_rounds);
+            let wait = view.wait(link.id);
+            let until_clear = if wait < view.visible_rounds { wait } else { u64::MAX };
+            return Wait::at_least(seen.min(limit)).or_clear_after(until_clear);
+        }
+        let active = &*self.segment.active;
+        let wait = Wait::at_least(limit.min(self.rounds_left)).or_clear_after(self.until_turn(link.sender));
+        if active.table.is_none() && active.is_strong() { wait } else { self.shorten(link, wait) }
+    }
+
+    #[inline(always)]
+    fn until_turn(&self, sender: Node) -> u64 {
+        if !self.segment.active.round_robin {
+            return u64::MAX;
+        }
+        let network = self.context.network;
+        let label = self.context.network.label(sender).0;
+        let ahead = if FORWARD { label.wrapping_sub(self.turn) } else { self.turn.wrapping_sub(label) };
+        ahead.min(ahead.wrapping_add(network.label_range))
+    }
+
+    #[inline(always)]
+    fn set_positions(&mut self) {
+        if self.positions.is_empty() {
+            self.positions
+                .extend(self.segment.active.codes().iter().map(|code| SelectorPosition::at(code.slots, self.round)));
+        }
+    }
+
+    /// `wait`, with the channels on which there can be collisions.
+    #[inline(never)]
+    fn shorten(&mut self, link: Link, mut wait: Wait) -> Wait {
+        let active = &*self.segment.active;
+        let network = self.context.network;
+        if let Some(table) = &active.table {
+            self.set_positions();
+            let rounds =
+                table.wait::<FORWARD>(&self.context, &self.positions, link, wait.rounds, &mut self.query_cost.total);
+            wait = wait.or_clear_after(rounds);
+        }
+        for log in &active.logs {
+            wait = wait.or_clear_after(log.wait::<FORWARD>(network, link, self.round, wait.rounds));
+        }
+        for scanned in active.schedules.iter().filter(|scanned| scanned.speaks(link.sender)) {
+            wait = scanned.shorten::<FORWARD>(
+                &self.context,
+                self.windows,
+                link,
+                self.round,
+                wait,
+                self.query_cost.total > BUSY_ROUND_NANOS,
+            );
+            self.query_cost.total += scanned.pattern.cost().min(MOST_SCAN_NANOS);
+        }
+        if self.query_cost.total >= self.next_request {
+            self.ask_for_mask();
+        }
+        wait
+    }
+}
+
+impl Oracle<'_, true> {
+    /// Rounds in which `sender` does not transmit, from now on. `None` if asking arc by arc is as quick.
+    #[inline(always)]
+    pub fn silence(&mut self, sender: Node) -> Option<u64> {
+        let active = &*self.segment.active;
+        if self.mask.is_some() || !active.is_strong() {
+            return None;
+        }
+        self.set_positions();
+        let selected =
+            active.table.as_ref().map(|table| table.until_transmission(self.context.network, &self.positions, sender));
+        Some(self.rounds_left.min(self.until_turn(sender)).min(selected.unwrap_or(u64::MAX)))
+    }
+}
