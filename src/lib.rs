@@ -13,7 +13,9 @@
 //! # Ok::<(), harness::Error>(())
 //! ```
 //!
-//! [`Simulation`] runs any protocol on a list of arcs.
+//! [`Simulation`] runs any protocol on a list of arcs. [`Harness::sweep`], [`Harness::compare`] and [`Harness::worst`] are
+//! the commands of those names. They print nothing: an [observer](Harness::observer) gets their [`Event`]s, and a
+//! [`Cancel`] stops them.
 //!
 //! **Trying your own protocol or graph family.** Implement [`Protocol`] or [`Family`] and register
 //! it, and your binary has every command of `harness`. A protocol makes a [`Plan`] of [`Phase`]s. On each
@@ -43,8 +45,9 @@ mod fuzzing;
 #[cfg(test)]
 mod properties;
 
+pub use base::caller::Cancel;
 pub use base::count::Count;
-pub use base::error::{Error, Result};
+pub use base::error::{CallbackError, Error, Result};
 pub use base::keys::{Key, Values};
 pub use base::random::{Rng, coin};
 pub use model::automaton::{Automaton, Radio, Sleep, Station};
@@ -54,5 +57,6 @@ pub use model::plan::{Channel, Discharge, Layers, Phase, Plan};
 pub use model::protocol::{Protocol, Selector, Setting, protocols};
 pub use model::selector::{Schedule, TripleSel};
 pub use model::task::Task;
-pub use registry::{Harness, Simulation};
+pub use registry::{Event, Harness, Progress, Results, Simulation, WorstCase};
 pub use study::row::{Row, Status};
+pub use study::worst_search::WorstOptions;

@@ -1,10 +1,7 @@
 //! Bad input gets one message that names its cause, and nothing is run or written.
 
-mod common;
-mod output;
-
-use common::Folder;
-use output::{CSV, SMALL};
+use crate::common::Folder;
+use crate::output::{CSV, SMALL};
 
 /// A sound series comes first, and must not run either. The lines of `series` count from 8.
 fn refuses_series(series: &str, causes: &[&str]) {

@@ -1,10 +1,7 @@
 //! What every command owes its user: help, completions, and manners in pipes and logs.
 
-mod common;
-mod output;
-
-use common::Folder;
-use output::{CSV, SMALL, clean_csv};
+use crate::common::Folder;
+use crate::output::{CSV, SMALL, clean_csv};
 
 fn commands(folder: &Folder) -> Vec<String> {
     let help = folder.run("--help");

@@ -1,10 +1,7 @@
 //! Every protocol on one network: `harness compare`, and `protocol = "all"` in a config.
 
-mod common;
-mod output;
-
-use common::Folder;
-use output::{CSV, JOURNAL};
+use crate::common::Folder;
+use crate::output::{CSV, JOURNAL};
 use serde_json::Value;
 
 const GRAPH: &str = "--family random --n 60 --m 4*n --seed 3";

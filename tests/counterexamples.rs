@@ -1,8 +1,6 @@
 //! From a false deadline to a small graph and its cause, as a user goes: the headline, `--smallest` and `--explain`.
 
-mod common;
-
-use common::{Folder, example, project};
+use crate::common::{Folder, example, project};
 use serde_json::Value;
 
 /// `hasty` promises 16n rounds. It is late only where labels can share its 13 slots, so on 14 nodes or more.

@@ -1,8 +1,6 @@
 //! The binaries in `examples/`, as a researcher would use their own.
 
-mod common;
-
-use common::{Folder, example};
+use crate::common::{Folder, example};
 
 fn succeeds(name: &str, folder: &Folder, arguments: &str) -> String {
     let output = example(name, folder, arguments);

@@ -1,10 +1,7 @@
 //! Stored runs are reused for as long as `RESULTS_VERSION` stays the same, so results must too.
 
-mod common;
-mod output;
-
-use common::{Folder, project};
-use output::CSV;
+use crate::common::{Folder, project};
+use crate::output::CSV;
 
 /// The folder's CSV, up to the last column of `golden`. Those of varied keys may follow, and hold no result.
 fn results(folder: &Folder, golden: &str) -> String {

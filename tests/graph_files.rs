@@ -1,8 +1,6 @@
 //! Graph files in a study and on the command line. Each format has its own tests beside its reader.
 
-mod common;
-
-use common::{Folder, project, read_csv};
+use crate::common::{Folder, project, read_csv};
 
 const TRIANGLE: &str = "0 1\n1 2\n2 0\n";
 

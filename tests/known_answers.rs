@@ -1,8 +1,6 @@
 //! Numbers on which two other implementations of the model agree.
 
-mod common;
-
-use common::{Folder, project, read_csv};
+use crate::common::{Folder, project, read_csv};
 
 /// The folders, each with the fewest answers that it has.
 const FOLDERS: [(&str, usize); 3] =

@@ -158,3 +158,27 @@ fn no_modules_use_each_other_in_a_circle() {
         assert_eq!(circle.len(), 1, "{:#?}", examples.collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn only_the_command_line_prints_reads_arguments_handles_signals_or_exits() {
+    let owning_the_process =
+        ["print!", "println!", "stdout()", "stderr()", "indicatif", "env::args", "signal_hook", "exit("];
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let mut used_in_cli = BTreeSet::new();
+    for file in glob::glob(&format!("{}/**/*.rs", glob::Pattern::escape(source.to_str().unwrap()))).unwrap().flatten() {
+        let text = std::fs::read_to_string(&file).unwrap();
+        for word in owning_the_process.into_iter().filter(|word| text.contains(word)) {
+            assert!(file.starts_with(source.join("cli")), "{} has `{word}`", file.display());
+            used_in_cli.insert(word);
+        }
+    }
+    assert!(used_in_cli.contains("stderr()"), "the source was not read");
+}
+
+#[test]
+fn every_file_of_tests_is_in_the_suite() {
+    let files = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests")).unwrap().flatten();
+    for name in files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".rs")?.to_owned())) {
+        assert!(name == "suite" || include_str!("suite.rs").contains(&format!("mod {name};")), "{name}");
+    }
+}

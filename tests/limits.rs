@@ -1,8 +1,6 @@
 //! Limits hold wherever the time or the memory goes.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use harness::{Density, Family, Harness, Node, Request, Result, Rng, Status};
 
 /// Its `build` never returns.

@@ -1,8 +1,6 @@
 //! What `harness run` says of its own work, and of its limits.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 
 #[test]
 fn timings_name_each_stage_and_leave_the_result_alone() {

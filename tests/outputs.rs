@@ -1,10 +1,8 @@
 //! Every output is checked before the work starts, and replaced whole or not at all.
 
-mod common;
-
 use std::fs;
 
-use common::Folder;
+use crate::common::Folder;
 
 const STUDY: &str = "protocol = 'round-robin'\nfamily = 'cycle'\nn = [4, 8, 16]\n";
 /// It would take years.

@@ -1,10 +1,9 @@
 //! `hardest` against protocols that it knows nothing of, each with a graph that is known to be bad for it.
 
-mod common;
 #[path = "planted/program.rs"]
 mod program;
 
-use common::{project, read_csv};
+use crate::common::{project, read_csv};
 use harness::{
     Automaton, Channel, Discharge, Harness, Layers, Phase, Plan, Protocol, Radio, Result, Row, Schedule, Selector,
     Setting, Simulation, Sleep, Task, coin,

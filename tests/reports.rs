@@ -1,8 +1,6 @@
 //! A report drops no row, pools no two things of one name, and overwrites nobody's work.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 
 fn with_faults() -> Folder {
     Folder::with_copy_of("tests/data/faults")

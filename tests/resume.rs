@@ -1,18 +1,15 @@
 //! Whatever happened to a sweep or its files, the same command finishes it and loses nothing.
 
-mod common;
-mod output;
-
-use common::{Folder, project};
-use output::{BACKUP, CSV, JOURNAL, META, SMALL, clean_csv};
+use crate::common::{Folder, project};
+use crate::output::{BACKUP, CSV, JOURNAL, META, SMALL, clean_csv};
 
 #[cfg(unix)]
 mod stopped {
     use std::os::unix::process::ExitStatusExt;
     use std::process::Command;
 
-    use super::output::ENDLESS;
     use super::*;
+    use crate::output::ENDLESS;
 
     /// Runs of some milliseconds each, so that a signal lands among them.
     const SLOW: &str = "protocol = 'round-robin'\nengine = 'reference'\nfamily = 'cycle'\n\

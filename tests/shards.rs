@@ -1,10 +1,7 @@
 //! Shards, their merge, and the scripts for Slurm. `tests/slurm.sh` runs those on a real one.
 
-mod common;
-mod output;
-
-use common::{Folder, project};
-use output::{BACKUP, CSV, JOURNAL, SMALL, clean_csv};
+use crate::common::{Folder, project};
+use crate::output::{BACKUP, CSV, JOURNAL, SMALL, clean_csv};
 
 /// Plain and adaptive seeds, runs that two series share, and the further columns of a channel.
 const MIXED: &str = "seeds = 3\nprotocol = 'round-robin'\nfamily = 'random'\nn = [16, 40]\nm = '3*n'\n\

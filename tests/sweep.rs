@@ -1,12 +1,9 @@
 //! What one sweep writes, and the limits that it keeps.
 
-mod common;
-mod output;
-
 use std::time::Instant;
 
-use common::{Folder, Record};
-use output::{BACKUP, CSV, ENDLESS, JOURNAL, SMALL, clean_csv};
+use crate::common::{Folder, Record};
+use crate::output::{BACKUP, CSV, ENDLESS, JOURNAL, SMALL, clean_csv};
 
 const ADAPTIVE: &str = "seeds = { min = 3, max = 60, precision = 0.05 }\n\
     protocol = 'round-robin'\nfamily = ['random', 'star', 'cycle']\nn = 24\nm = '3*n'\n";

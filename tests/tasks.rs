@@ -1,8 +1,6 @@
 //! Broadcasting and gathering, from the command line and from Rust.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use harness::protocols::{Decay, RoundRobin, Sparse};
 use harness::{Error, Harness, Key, Plan, Protocol, Result, Setting, Simulation, Task};
 
@@ -23,7 +21,8 @@ fn a_study_that_sets_a_task_has_its_columns_and_each_row_can_be_run_again() {
     );
     folder.run("sweep study.toml --out out.csv");
     let rows = folder.rows("out.csv");
-    let cells = |row: &common::Record| ["task", "source", "rounds", "gossip_rounds"].map(|name| row[name].clone());
+    let cells =
+        |row: &crate::common::Record| ["task", "source", "rounds", "gossip_rounds"].map(|name| row[name].clone());
     // Each hop takes 9 rounds but the first, which waits for its label's turn.
     let expected = [
         ["gossip", "", "82", "82"],

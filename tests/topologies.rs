@@ -1,8 +1,6 @@
 //! The graphs that a problem is posed on, and coins that stay hidden from them.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use harness::protocols::RoundRobin;
 use harness::{Harness, Key, Plan, Protocol, Result, Setting, Simulation, Task, Topology};
 

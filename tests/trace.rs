@@ -1,10 +1,8 @@
 //! `--trace`, and a replayer that knows only what `docs/traces.md` says.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::Folder;
+use crate::common::Folder;
 use serde_json::Value;
 
 type Rumors = BTreeSet<usize>;

@@ -1,10 +1,7 @@
 //! The columns of the keys that a study varies.
 
-mod common;
-mod output;
-
-use common::Folder;
-use output::{BACKUP, CSV, META, clean_csv};
+use crate::common::Folder;
+use crate::output::{BACKUP, CSV, META, clean_csv};
 
 const STUDY: &str = "seeds = 2\nprotocol = ['sparse', 'cgr']\nfamily = 'random'\nn = [16, 32]\nm = '4*n'\n\
     threshold_scale = [0.5, 1]\nflush_cost = ['n', '2*n']\nlabel_range = 'n^2'\n";

@@ -1,8 +1,6 @@
 //! Looking for the worst case as a user does: `deep-path`, `hardest` and `harness worst`.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 
 #[test]
 fn bounds_prints_the_model_of_the_deep_path() {

@@ -9,6 +9,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use super::caller::{Caller, Cancel};
+
+/// The time between two looks at the deadline.
+const PAUSE: Duration = Duration::from_millis(10);
 /// How long overdue work gets to unwind, so that its memory is free for the next run.
 const GRACE: Duration = Duration::from_millis(250);
 
@@ -30,13 +34,32 @@ impl Drop for Watch {
     }
 }
 
+/// When work must stop: at some time, or as soon as its caller cancels.
+#[derive(Debug, Clone)]
+pub(crate) struct Deadline {
+    time: Option<Instant>,
+    cancel: Option<Cancel>,
+}
+
+impl Deadline {
+    /// For the current caller.
+    pub fn after(timeout: Option<Duration>) -> Self {
+        let time = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Self { time, cancel: Caller::current().cancel }
+    }
+
+    pub fn has_passed(&self) -> bool {
+        self.time.is_some_and(|time| Instant::now() >= time) || self.cancel.as_ref().is_some_and(Cancel::is_cancelled)
+    }
+}
+
 /// What `work` gives, unless `deadline` comes first.
-pub(crate) fn within<T: Send + 'static>(
-    deadline: Option<Instant>,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Option<T> {
-    let Some(deadline) = deadline else { return Some(work()) };
-    deadline.checked_duration_since(Instant::now())?;
+pub(crate) fn within<T: Send + 'static>(deadline: &Deadline, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+    if deadline.time.is_none() && deadline.cancel.is_none() {
+        return Some(work());
+    } else if deadline.has_passed() {
+        return None;
+    }
     let watch = Arc::<Watch>::default();
     let (give, take) = mpsc::channel();
     let (report, ended) = mpsc::channel();
@@ -49,9 +72,11 @@ pub(crate) fn within<T: Send + 'static>(
     if let Err(unsent) = give.send(work) {
         return Some(unsent.0());
     }
-    if let Ok(result) = ended.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-        let _ = thread.map(|thread| thread.join());
-        return Some(result.unwrap_or_else(|panic| resume_unwind(panic)));
+    while !deadline.has_passed() {
+        if let Ok(result) = ended.recv_timeout(PAUSE) {
+            let _ = thread.map(|thread| thread.join());
+            return Some(result.unwrap_or_else(|panic| resume_unwind(panic)));
+        }
     }
     watch.is_overdue.store(true, Ordering::Relaxed);
     OVERDUE.fetch_add(1, Ordering::Relaxed);
@@ -105,8 +130,8 @@ mod tests {
     use super::*;
     use crate::base::random::Rng;
 
-    fn soon() -> Option<Instant> {
-        Some(Instant::now() + Duration::from_millis(20))
+    fn soon() -> Deadline {
+        Deadline::after(Some(Duration::from_millis(20)))
     }
 
     #[test]
@@ -117,21 +142,21 @@ mod tests {
             let mut rng = Rng::new(1, "test");
             while rng.unit() < 2.0 {}
         };
-        assert_eq!(within(soon(), endless), None);
+        assert_eq!(within(&soon(), endless), None);
         assert_eq!(freed.recv(), Err(mpsc::RecvError));
     }
 
     #[test]
     fn work_that_never_checks_is_left_behind_and_stops_no_other() {
         let (_hold, wait) = mpsc::channel::<()>();
-        assert_eq!(within(soon(), move || wait.recv()), None);
-        let later = Instant::now().checked_add(Duration::from_secs(3600));
-        assert_eq!(within(later, || Rng::new(1, "test").below(1)), Some(0));
+        assert_eq!(within(&soon(), move || wait.recv()), None);
+        let later = Deadline::after(Some(Duration::from_secs(3600)));
+        assert_eq!(within(&later, || Rng::new(1, "test").below(1)), Some(0));
     }
 
     #[test]
     #[should_panic = "its own fault"]
     fn a_panic_reaches_the_caller() {
-        within::<()>(Instant::now().checked_add(Duration::from_secs(3600)), || panic!("its own fault"));
+        within::<()>(&Deadline::after(Some(Duration::from_secs(3600))), || panic!("its own fault"));
     }
 }

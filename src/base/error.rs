@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::Arc;
 
 /// Why a command stopped. The message is whole: it names the cause and, where there is one, the fix.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -13,10 +14,45 @@ pub enum Error {
     /// A run, audit or claim failed, or results could not be written. Exit code 1.
     #[error("{0}")]
     Failed(String),
-    /// Stopped by a signal. Exit code 130.
+    /// Stopped by a signal, or by [`Cancel`](crate::Cancel). Exit code 130.
     #[error("interrupted")]
     Interrupted,
+    /// A protocol or family failed with an error of its own: see [`Error::caused_by`]. Exit code 1.
+    #[error(transparent)]
+    Callback(CallbackError),
 }
+
+/// An error from a protocol's or family's own code. Its [`source`](std::error::Error::source) is that error itself.
+#[derive(Debug, Clone)]
+pub struct CallbackError {
+    /// With the place where it arose.
+    message: String,
+    cause: Arc<dyn std::error::Error + Send + Sync>,
+}
+
+impl Display for CallbackError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.message.fmt(f)
+    }
+}
+
+impl std::error::Error for CallbackError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&*self.cause)
+    }
+}
+
+impl PartialEq for CallbackError {
+    fn eq(&self, other: &Self) -> bool {
+        self.message == other.message
+    }
+}
+
+impl Eq for CallbackError {}
+
+// `Error` was released with these, which a trait object lacks. The cause is only ever read.
+impl std::panic::UnwindSafe for CallbackError {}
+impl std::panic::RefUnwindSafe for CallbackError {}
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -25,6 +61,21 @@ impl Error {
     /// Bad input, described by `message`.
     pub fn input(message: impl Display) -> Self {
         Self::Input(message.to_string())
+    }
+
+    /// For a protocol or family that fails with `cause`. The caller gets that back as the error's
+    /// [`source`](std::error::Error::source).
+    pub fn caused_by(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        let cause = cause.into();
+        Self::Callback(CallbackError { message: cause.to_string(), cause: cause.into() })
+    }
+
+    /// Ends the current run with this error, from a callback that returns no `Result`: that of a
+    /// [`Schedule`](crate::Schedule), an [`Automaton`](crate::Automaton) or a [`Family`](crate::Family).
+    ///
+    /// It unwinds like a panic, but prints nothing. So a program that is built with `panic = "abort"` ends here.
+    pub fn raise(self) -> ! {
+        if cfg!(panic = "unwind") { std::panic::resume_unwind(Box::new(self)) } else { panic!("{self}") }
     }
 
     pub(crate) fn reading(path: &Path, cause: impl Display) -> Self {
@@ -41,6 +92,7 @@ impl Error {
             Self::Input(message) => Self::Input(format!("{place}: {message}")),
             Self::Failed(message) => Self::Failed(format!("{place}: {message}")),
             Self::Interrupted => Self::Interrupted,
+            Self::Callback(error) => Self::Callback(CallbackError { message: format!("{place}: {error}"), ..error }),
         }
     }
 
@@ -54,7 +106,7 @@ impl Error {
 
     pub(crate) fn exit_code(&self) -> u8 {
         match self {
-            Self::Failed(_) => 1,
+            Self::Failed(_) | Self::Callback(_) => 1,
             Self::Input(_) => 2,
             Self::Interrupted => 130,
         }

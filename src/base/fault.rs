@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 
 use super::error::{Error, Result};
@@ -11,15 +11,10 @@ use super::error::{Error, Result};
 static PLACES: Mutex<BTreeMap<String, String>> = Mutex::new(BTreeMap::new());
 const MOST_PLACES: usize = 4096;
 
-/// What `work` gives, or the cause of a panic or a [`raise`] within it.
+/// What `work` gives, or the cause of a panic or a [`Error::raise`] within it.
 #[inline(always)]
 pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).map_err(cause)
-}
-
-/// Ends the work of the nearest [`contain`] with `error`.
-pub(crate) fn raise(error: Error) -> ! {
-    if cfg!(panic = "unwind") { resume_unwind(Box::new(error)) } else { panic!("{error}") }
 }
 
 /// From now on a panic shows only as its error, unless a backtrace is asked for. It is for `main` alone.
@@ -63,6 +58,6 @@ mod tests {
     fn a_panic_becomes_an_error_and_a_raised_error_stays_itself() {
         assert_eq!(contain(|| 7), Ok(7));
         assert_eq!(contain::<()>(|| panic!("no {}", "luck")), Err(Error::Failed("a panic: no luck".to_owned())));
-        assert_eq!(contain::<()>(|| raise(Error::input("bad"))), Err(Error::input("bad")));
+        assert_eq!(contain::<()>(|| Error::input("bad").raise()), Err(Error::input("bad")));
     }
 }

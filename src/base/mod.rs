@@ -2,7 +2,7 @@
 
 pub(crate) mod allowance;
 pub(crate) mod bits;
-pub(crate) mod console;
+pub(crate) mod caller;
 pub(crate) mod count;
 pub(crate) mod deadline;
 pub(crate) mod error;

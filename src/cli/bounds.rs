@@ -1,10 +1,10 @@
 //! `harness bounds`.
 
 use super::output::{Fields, OutputFormat};
-use crate::base::console;
 use crate::base::count::Count;
 use crate::base::error::Result;
 use crate::base::keys::Key;
+use crate::base::text::layout;
 use crate::model::curves::CURVES;
 use crate::model::plan::Phase;
 use crate::model::protocol::FLUSH;
@@ -111,5 +111,5 @@ pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> R
     if table.len() > 40 {
         table.splice(6..table.len() - 2, [vec![format!("({} more)", table.len() - 8)]]);
     }
-    fields.print(args.format, &format!("\n{}\nAll of this is calculated, not simulated.\n", console::table(&table, 1)))
+    fields.print(args.format, &format!("\n{}\nAll of this is calculated, not simulated.\n", layout::columns(&table, 1)))
 }

@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use super::graph::ids_by_label;
 use super::output::Fields;
 use crate::base::bits::Kernel;
-use crate::base::console;
 use crate::base::error::{Error, Result};
 use crate::base::fault;
 use crate::base::numbers::grouped;
+use crate::base::text::layout;
 use crate::engine::fast::{self, Carrier, ExplainedHop};
 use crate::engine::{Limits, Network};
 use crate::model::graph::Node;
@@ -116,7 +116,7 @@ impl Explanation {
         format!(
             "\n{opening} Its chances lost to collisions: {collisions}.\n{}\n{heading}{}",
             self.by_channel(),
-            console::table(&lines.collect::<Vec<_>>(), header.len())
+            layout::columns(&lines.collect::<Vec<_>>(), header.len())
         )
     }
 

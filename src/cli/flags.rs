@@ -10,10 +10,8 @@ use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::{Key, Kind};
 use crate::study::keys::{AGAINST, COMPONENT, FAMILY, GRAPH, PROTOCOL};
-use crate::study::machine::Machine;
+use crate::study::machine::{MAX_THREADS, Machine};
 use crate::study::point::{Catalog, GivenKeys};
-
-const MAX_THREADS: u64 = 4096;
 
 /// The id of a graph file that is given without a flag. No key can have this name.
 const FILE: &str = "FILE";

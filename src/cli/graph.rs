@@ -3,12 +3,14 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use super::console;
 use super::flags::MachineArgs;
 use super::output::{Fields, OutputFormat};
 use crate::base::error::{Error, Result, refuse};
+use crate::base::files;
 use crate::base::files::Contents;
 use crate::base::keys::{Key, Values};
-use crate::base::{console, files};
+use crate::base::text::layout;
 use crate::engine::Limits;
 use crate::formats;
 use crate::model::graph::{Graph, Topology};
@@ -136,7 +138,7 @@ fn layers(graph: &Graph, fields: &mut Fields) -> String {
         table.push(vec![layer.to_string(), degrees, counts[layer as usize].to_string()]);
         fields.unshown(&format!("layer_{layer}"), counts[layer as usize]);
     }
-    format!("\n{}", console::table(&table, 0))
+    format!("\n{}", layout::columns(&table, 0))
 }
 
 /// For a graph from a file, each label's id there.

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::console;
 use crate::base::error::{Error, Result};
-use crate::base::{console, files};
+use crate::base::files;
 
 macro_rules! bundle {
     ($($path:literal),* $(,)?) => { [$(($path, include_str!(concat!("../../", $path)))),*] };

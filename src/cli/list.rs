@@ -1,8 +1,9 @@
 //! `harness list`.
 
-use crate::base::console::{self, table};
+use super::console;
 use crate::base::error::Result;
 use crate::base::keys::{Key, Kind};
+use crate::base::text::layout::columns;
 use crate::model::graph::families::Density;
 use crate::study::keys;
 use crate::study::point::{AdversarialFamily, Catalog};
@@ -46,8 +47,8 @@ pub(super) fn main(catalog: &Catalog) -> Result<()> {
     let keys: Vec<_> = keys.chain([seeds.map(String::from).to_vec()]).collect();
     console::print(format!(
         "Protocols\n{}\nFamilies\n{}\nKeys\n{}",
-        table(&protocols, 3),
-        table(&families, 3),
-        table(&keys, 3)
+        columns(&protocols, 3),
+        columns(&families, 3),
+        columns(&keys, 3)
     ))
 }

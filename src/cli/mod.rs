@@ -2,6 +2,7 @@
 
 mod bounds;
 mod compare;
+mod console;
 mod explain;
 mod flags;
 mod graph;
@@ -10,6 +11,7 @@ mod init;
 mod list;
 mod merge;
 mod output;
+mod progress;
 mod report;
 mod reproduce;
 mod run;
@@ -23,8 +25,9 @@ use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
+use crate::base::caller::Caller;
 use crate::base::error::{Error, Result};
-use crate::base::{console, fault};
+use crate::base::fault;
 use crate::study::point::Catalog;
 
 /// Scaling studies of gossiping in ad-hoc radio networks.
@@ -76,6 +79,7 @@ fn command(catalog: &Catalog) -> clap::Command {
 
 pub(crate) fn main(catalog: &Catalog) -> ExitCode {
     fault::silence_panics();
+    Caller::new(console::show, None).take_on();
     match signals::exit_on_interrupt()
         .and_then(|()| catalog.check())
         .and_then(|()| fault::contain(|| dispatch(catalog, &command(catalog).get_matches()))?)

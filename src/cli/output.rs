@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 
-use crate::base::console;
+use super::console;
 use crate::base::count::Count;
 use crate::base::error::Result;
+use crate::base::text::layout;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 pub(super) enum OutputFormat {
@@ -111,7 +112,7 @@ impl Fields {
         let lines: Vec<_> =
             self.0.iter().filter_map(|field| Some(vec![field.name.clone(), field.text.clone()?])).collect();
         console::print(match format {
-            OutputFormat::Text => console::table(&lines, 2) + more,
+            OutputFormat::Text => layout::columns(&lines, 2) + more,
             OutputFormat::Json => self.json() + "\n",
         })
     }

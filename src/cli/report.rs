@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::console;
 use crate::analysis::namesakes::{self, ResultFile};
 use crate::analysis::report::{self, Destination};
-use crate::base::console;
 use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::study::point::Catalog;

@@ -2,11 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::console;
 use super::flags::MachineArgs;
+use super::progress::ProgressDisplay;
 use crate::analysis::claims::{self, Claim, Effort, Evidence, Question, STUDIES, Verdict};
 use crate::analysis::report::Destination;
 use crate::base::error::{Error, Result};
-use crate::base::{console, files};
+use crate::base::files;
+use crate::base::text::layout;
 use crate::study::point::Catalog;
 use crate::study::sweep::{self, Tally};
 use crate::study::{Study, config};
@@ -54,7 +57,8 @@ pub(super) fn main(catalog: &Catalog, args: &ReproduceArgs) -> Result<()> {
     super::sweep::say_on_interrupt_how_to_resume();
     for (path, study) in &studies {
         files::save(path, study.text.as_bytes()).map_err(Error::before_any_run)?;
-        let tally = sweep::sweep(study, &path.with_extension("csv"), None, false, &machine)?;
+        let tally =
+            sweep::sweep(study, &path.with_extension("csv"), None, false, &machine, &mut ProgressDisplay::default())?;
         all.rows.extend(tally.rows);
         all.failures.extend(tally.failures.into_iter().filter(|failure| !claims::is_meant_to_fail(failure)));
         all.audit_failures.extend(tally.audit_failures);
@@ -82,5 +86,5 @@ fn table(claims: &[Claim]) -> String {
     let rows: Vec<_> = [header].into_iter().chain(claims.iter().map(row)).collect();
     let limits = claims.iter().filter_map(|claim| Some(format!("\n{}\n  {}\n", claim.title, claim.limit.as_ref()?)));
     let remarks = limits.chain(claims.iter().filter_map(|claim| Some(format!("\n{}\n", claim.remark.as_ref()?))));
-    console::table(&rows, rows[0].len()) + &obstacles.chain(remarks).collect::<String>()
+    layout::columns(&rows, rows[0].len()) + &obstacles.chain(remarks).collect::<String>()
 }

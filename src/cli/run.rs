@@ -2,22 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use rayon::ThreadPool;
-
+use super::console;
 use super::explain::Explanation;
 use super::flags::MachineArgs;
 use super::graph::ids_by_label;
 use super::output::{Fields, OutputFormat};
 use super::watch;
 use crate::analysis::trace::Trace;
-use crate::base::console;
 use crate::base::error::{Error, Result, refuse};
-use crate::base::keys::{Key, Values};
+use crate::base::keys::Key;
+use crate::base::text::layout;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::study::caveats;
-use crate::study::machine::Machine;
-use crate::study::point::{Catalog, GivenKeys, Point, Resolver, check_sizes};
+use crate::study::point::{Catalog, GivenKeys, Point, Resolver};
 use crate::study::row::{Layout, Row, Status};
 
 /// Simulate one run. Any CSV row can be run again from its own columns.
@@ -63,7 +61,10 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> R
     let pool = machine.pool()?;
     let limits = Limits::new(point.timeout, machine.memory);
     if trace.is_some() || args.explain || !expected.given.is_empty() {
-        build_graph(std::slice::from_mut(&mut point), &expected, args.seed, &machine, &pool, &limits)?;
+        let point = std::slice::from_mut(&mut point);
+        watch::with_progress(&pool, &limits, || {
+            Point::share_graph(point, &expected, args.seed, machine.kernel, &limits)
+        })?;
     }
     let (row, audit) = watch::with_progress(&pool, &limits, || point.run(args.seed, machine.kernel, &limits))?;
     if args.timings {
@@ -97,19 +98,6 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> R
     let first = errors.next();
     errors.for_each(|error| console::note(format_args!("error: {error}")));
     first.map_or(Ok(()), Err)
-}
-
-/// Builds the graph of all `points`, and refuses sizes that were given and that it neither takes nor has.
-pub(super) fn build_graph(
-    points: &mut [Point],
-    expected: &Values,
-    seed: u64,
-    machine: &Machine,
-    pool: &ThreadPool,
-    limits: &Limits,
-) -> Result<()> {
-    let graph = watch::with_progress(pool, limits, || Point::share_graph(points, seed, machine.kernel, limits))?;
-    graph.map_or(Ok(()), |graph| check_sizes(expected, &graph, points[0].family()))
 }
 
 pub(super) fn verdict(status: Status, failures: &[String]) -> Result<()> {
@@ -161,5 +149,5 @@ fn audit_table(audit: &Audit) -> String {
         let verdict = if violation.is_some() { "FAILS" } else { "holds" };
         vec![verdict.to_owned(), format!("{checks}×"), format!("{lemma}")]
     };
-    format!("\n{}", console::table(&audit.0.iter().map(line).collect::<Vec<_>>(), 3))
+    format!("\n{}", layout::columns(&audit.0.iter().map(line).collect::<Vec<_>>(), 3))
 }

@@ -7,8 +7,10 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
+use super::console;
+use crate::base::caller::Caller;
 use crate::base::error::{Error, Result};
-use crate::base::{console, files};
+use crate::base::files;
 
 type Farewell = Box<dyn FnOnce() + Send>;
 
@@ -25,7 +27,9 @@ pub(super) fn exit_on_interrupt() -> Result<()> {
     let interrupted = Arc::new(AtomicBool::new(false));
     let watch = {
         let interrupted = Arc::clone(&interrupted);
+        let caller = Caller::current();
         move || {
+            caller.take_on();
             while !interrupted.load(Ordering::Relaxed) {
                 std::thread::sleep(Duration::from_millis(20));
             }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
 
+use super::console;
 use super::flags::{memory, thread_count};
-use crate::base::console::{self, shell_word};
 use crate::base::error::Result;
+use crate::base::text::layout::shell_word;
 use crate::base::text::number::is_natural;
 use crate::study::config;
 use crate::study::machine::Machine;
@@ -128,6 +129,6 @@ pub(super) fn main(catalog: &Catalog, args: &SlurmArgs) -> Result<()> {
             "\ninterrupted; the jobs that were submitted go on, and the same command submits what is missing",
         );
     });
-    jobs.submit(args.wait)?;
+    console::print(jobs.submit(args.wait)?)?;
     console::print(format!("The results {} in {}\n", if args.wait { "are" } else { "will be" }, out.display()))
 }

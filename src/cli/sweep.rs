@@ -5,10 +5,14 @@ use std::path::{Path, PathBuf};
 
 use bytesize::ByteSize;
 
+use super::console;
 use super::flags::MachineArgs;
-use crate::base::console::{self, duration, shell_word};
+use super::progress::ProgressDisplay;
 use crate::base::error::Result;
 use crate::base::text::counted;
+use crate::base::text::layout;
+use crate::base::text::layout::duration;
+use crate::base::text::layout::shell_word;
 use crate::study::machine::Machine;
 use crate::study::point::Catalog;
 use crate::study::shard::Shard;
@@ -54,7 +58,8 @@ pub(super) fn main(catalog: &Catalog, args: &SweepArgs) -> Result<()> {
         return dry_run(&study, &out, args, &machine);
     }
     say_on_interrupt_how_to_resume();
-    conclude(catalog, &sweep::sweep(&study, &out, args.shard, args.fresh, &machine)?, &out)
+    let tally = sweep::sweep(&study, &out, args.shard, args.fresh, &machine, &mut ProgressDisplay::default())?;
+    conclude(catalog, &tally, &out)
 }
 
 pub(super) fn say_on_interrupt_how_to_resume() {
@@ -82,7 +87,7 @@ pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<(
         For a paper:   {harness} report {file} --export paper\n{audits}",
         out.display()
     ))?;
-    tally.notes_on_seeds().into_iter().for_each(console::note);
+    tally.comment_on_seeds();
     if out.metadata().is_ok_and(|csv| csv.len() > row::MAX_BYTES) {
         let limit = ByteSize(row::MAX_BYTES);
         console::note(format_args!(
@@ -128,7 +133,7 @@ fn dry_run(study: &Study, out: &Path, args: &SweepArgs, machine: &Machine) -> Re
             duration(to_go),
             ByteSize(memory).to_string(),
         ]);
-        done = done + tally.rows.len();
+        done += tally.rows.len();
         seconds += to_go;
         sizes.extend(tally.missing.iter().map(|_| memory));
     }
@@ -137,7 +142,7 @@ fn dry_run(study: &Study, out: &Path, args: &SweepArgs, machine: &Machine) -> Re
     let peak = beside_runs + together.min(machine.memory).max(sizes.last().copied().unwrap_or(0));
     console::print(format!(
         "{}\n{}: {} done, {} to run.\nEstimate: {} on {}, and a peak of {} of memory. Nothing was run.\n",
-        console::table(&table, 2),
+        layout::columns(&table, 2),
         counted(table.len() - 1, "point"),
         counted(done, "run"),
         sizes.len(),

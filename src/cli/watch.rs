@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use indicatif::HumanCount;
 use rayon::{Scope, ThreadPool};
 
-use crate::base::console::{self, duration};
+use super::console;
+use crate::base::text::layout;
+use crate::base::text::layout::duration;
 use crate::engine::{Limits, Stage, Timings};
 
 /// A run that is done by then shows no progress.
@@ -75,5 +77,5 @@ pub(super) fn timings(reading: &Timings) -> String {
         vec![stage.describe().to_owned(), seconds, spent.searches.to_string(), spent.tiles.to_string()]
     });
     let header = ["stage", "seconds", "searches", "tiles"].map(str::to_owned).to_vec();
-    console::table(&std::iter::once(header).chain(lines).collect::<Vec<_>>(), 1)
+    layout::columns(&std::iter::once(header).chain(lines).collect::<Vec<_>>(), 1)
 }

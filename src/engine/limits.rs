@@ -1,9 +1,10 @@
 //! The wall time and memory that a run may use. They can stop a run but never change its numbers.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::stopwatch::Stopwatch;
+use crate::base::deadline::{self, Deadline};
 
 /// About what the program takes before any run, and what its allocator wastes.
 const PROGRAM_BYTES: u64 = 10 << 20;
@@ -11,6 +12,7 @@ const PROGRAM_BYTES: u64 = 10 << 20;
 /// Why a run was stopped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Halt {
+    /// Its time is up, or its caller has cancelled it.
     Timeout,
     TooLarge,
     /// It went on past the rounds that the engine can count.
@@ -20,7 +22,7 @@ pub(crate) enum Halt {
 /// One run's allowance. The engines check it as they go.
 #[derive(Debug)]
 pub(crate) struct Limits {
-    deadline: Option<Instant>,
+    deadline: Deadline,
     memory: u64,
     used: AtomicU64,
     peak: AtomicU64,
@@ -31,10 +33,10 @@ pub(crate) struct Limits {
 impl Limits {
     /// Starts the clock. `memory` is in bytes.
     pub fn new(timeout: Option<Duration>, memory: u64) -> Self {
-        Self::until(timeout.and_then(|timeout| Instant::now().checked_add(timeout)), memory)
+        Self::until(Deadline::after(timeout), memory)
     }
 
-    fn until(deadline: Option<Instant>, memory: u64) -> Self {
+    fn until(deadline: Deadline, memory: u64) -> Self {
         let (was_too_long, stopwatch) = Default::default();
         Self { deadline, memory, used: 0.into(), peak: 0.into(), was_too_long, stopwatch }
     }
@@ -44,12 +46,12 @@ impl Limits {
     }
 
     pub fn check_time(&self) -> Result<(), Halt> {
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Halt::Timeout) } else { Ok(()) }
+        if self.deadline.has_passed() { Err(Halt::Timeout) } else { Ok(()) }
     }
 
     /// For `work` that cannot check the time itself.
     pub fn in_time<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Halt> {
-        crate::base::deadline::within(self.deadline, work).ok_or(Halt::Timeout)
+        deadline::within(&self.deadline, work).ok_or(Halt::Timeout)
     }
 
     pub fn time_check(&self) -> TimeCheck<'_> {
@@ -85,7 +87,7 @@ impl Limits {
     /// [`Self::lend`], in so many equal shares for work that runs side by side.
     pub fn lend_in_shares<T>(&self, count: usize, work: impl FnOnce(&[Self]) -> T) -> T {
         let left = self.left();
-        let shares: Vec<Self> = (0..count).map(|_| Self::until(self.deadline, left / count as u64)).collect();
+        let shares: Vec<Self> = (0..count).map(|_| Self::until(self.deadline.clone(), left / count as u64)).collect();
         let result = work(&shares);
         self.peak.fetch_max(self.memory - left + shares.iter().map(Self::peak).sum::<u64>(), Ordering::Relaxed);
         self.was_too_long.fetch_or(shares.iter().any(Self::was_too_long), Ordering::Relaxed);

@@ -193,7 +193,7 @@ impl<A: Automaton> Drop for Automata<A> {
         if let Err(error) = nodes.chain(messages).fold(Ok(()), Result::and)
             && !std::thread::panicking()
         {
-            fault::raise(error);
+            error.raise();
         }
     }
 }

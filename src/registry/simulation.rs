@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use super::{given, run_once};
+use super::{Harness, given};
 use crate::base::error::Result;
 use crate::model::graph::{Graph, Node};
 use crate::model::protocol::Protocol;
@@ -74,6 +74,8 @@ impl Simulation {
             Task::Broadcast { source } => given.set(&SOURCE, source.to_string()),
             Task::Gather { sink } => given.set(&SINK, sink.to_string()),
         }
-        run_once(Resolver::on_graph(&catalog, Graph::simple(n, arcs)?), given, self.seed)
+        let resolver = Resolver::on_graph(&catalog, Graph::simple(n, arcs)?);
+        let harness = Harness::new();
+        harness.call(|machine| harness.run_once(resolver, given, self.seed, machine))
     }
 }

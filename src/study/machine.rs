@@ -7,9 +7,11 @@ use bytesize::ByteSize;
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, System};
 
 use crate::base::bits::Kernel;
+use crate::base::caller;
 use crate::base::error::{Error, Result};
 use crate::base::ulimit::{self, first_number_after};
 
+pub(crate) const MAX_THREADS: u64 = 4096;
 /// What the process needs besides its runs: code and stacks.
 const OVERHEAD: u64 = 8 << 20;
 
@@ -35,7 +37,7 @@ impl Machine {
         let most = room(threads).map_or(u64::MAX, |room| room / 5 * 4);
         if memory.is_some_and(|memory| memory > most) {
             let most = ByteSize(most);
-            crate::base::console::note(format_args!("warning: `ulimit -v` or `ulimit -d` lowers --memory to {most}"));
+            caller::warn(format_args!("`ulimit -v` or `ulimit -d` lowers --memory to {most}"));
         }
         let memory = memory.unwrap_or_else(|| allowed_memory() / 5 * 4).min(most);
         Self { kernel: kernel.unwrap_or_else(Kernel::widest), ..Self::elsewhere(threads, memory) }
@@ -47,7 +49,9 @@ impl Machine {
     }
 
     pub fn pool(&self) -> Result<rayon::ThreadPool> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let caller = caller::Caller::current();
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(self.threads).start_handler(move |_| caller.take_on()).build();
         pool.map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", self.threads)))
     }
 }
@@ -84,8 +88,8 @@ fn slurm_mebibytes() -> Option<u64> {
     let by_cpus = number_in("SLURM_MEM_PER_CPU").and_then(|each| each.checked_mul(slurm_cpus().unwrap_or(1)));
     match (number_in("SLURM_MEM_PER_NODE"), by_cpus) {
         (Some(by_node), Some(by_cpus)) if by_node != by_cpus => {
-            crate::base::console::note(format_args!(
-                "warning: SLURM_MEM_PER_NODE grants {by_node} MiB and SLURM_MEM_PER_CPU {by_cpus} MiB, so one is another \
+            caller::warn(format_args!(
+                "SLURM_MEM_PER_NODE grants {by_node} MiB and SLURM_MEM_PER_CPU {by_cpus} MiB, so one is another \
                  job's; the smaller is used, unless you give --memory"
             ));
             Some(by_node.min(by_cpus))

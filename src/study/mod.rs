@@ -7,6 +7,7 @@ pub(crate) mod keys;
 pub(crate) mod machine;
 pub(crate) mod merge;
 pub(crate) mod point;
+pub(crate) mod race;
 pub(crate) mod row;
 mod seeds;
 pub(crate) mod shard;
@@ -15,6 +16,7 @@ pub(crate) mod store;
 pub(crate) mod summary;
 pub(crate) mod sweep;
 pub(crate) mod varied;
+pub(crate) mod worst_search;
 
 /// A checked config: every point, in the order of the CSV.
 pub(crate) struct Study {

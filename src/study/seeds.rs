@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::caller;
+
 use crate::base::numbers::{decimal, student_t};
 
 /// The most runs in a study.
@@ -91,14 +93,14 @@ impl Seeds {
 /// standard deviation of one, so that ties are common.
 const COVERAGE: [(u64, u64); 5] = [(2, 67), (3, 86), (4, 90), (5, 91), (10, 93)];
 
-/// What a user of adaptive seeds with this `min` must know. It is a warning for a `min` below 5.
-pub(crate) fn coverage_note(min: u64) -> String {
+/// Says what a user of adaptive seeds with this `min` must know. It is a warning for a `min` below 5.
+pub(crate) fn comment_on_coverage(min: u64) {
     let coverage = COVERAGE.iter().rfind(|&&(least, _)| least <= min).map_or(0, |&(_, coverage)| coverage);
     let note = format!(
         "adaptive seeds stop when their 95% interval first looks narrow, so with min = {min} it may hold the true mean \
          only {coverage}% of the time"
     );
-    if min < 5 { format!("warning: {note}; use min = 5 or more") } else { note }
+    if min < 5 { caller::warn(format_args!("{note}; use min = 5 or more")) } else { caller::note(note) }
 }
 
 /// The times of seeds 1 to `count`.

@@ -1,8 +1,8 @@
 //! The table at the end of a sweep.
 
 use super::row::Row;
-use crate::base::console;
 use crate::base::numbers::{Spread, thousands};
+use crate::base::text::layout;
 
 /// A longer table shows only the largest size of each curve.
 const MOST_POINTS: usize = 30;
@@ -50,7 +50,7 @@ pub(crate) fn table(mut points: Vec<&[Row]>) -> String {
     } else {
         String::new()
     };
-    format!("Medians over seeds{shown}:\n{}", console::table(&[vec![header], lines.collect()].concat(), 4))
+    format!("Medians over seeds{shown}:\n{}", layout::columns(&[vec![header], lines.collect()].concat(), 4))
 }
 
 fn three_digits(value: f64) -> String {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result, refuse};
 use crate::base::fault;
-use crate::base::keys::{Sizes, Values};
+use crate::base::keys::{Kind, Sizes, Values};
 use crate::engine::Network;
 use crate::model::graph::{Graph, Topology};
 use crate::model::plan::{Plan, Program};
@@ -35,7 +35,8 @@ impl Target {
     pub fn check(&self, sizes: Sizes) -> Result<()> {
         let known = self.keys.at(sizes);
         let n = sizes.n.unwrap_or(1.into());
-        for key in [LABEL_RANGE, FLUSH_COST, BROADCAST_ROUNDS].iter().chain(self.protocol.keys()) {
+        let own_formulas = self.protocol.keys().iter().filter(|key| key.kind == Kind::Formula);
+        for key in [LABEL_RANGE, FLUSH_COST, BROADCAST_ROUNDS].iter().chain(own_formulas) {
             if let Some(value) = known.whole(key)?.filter(|&value| value * n > MAX_ROUNDS.into()) {
                 refuse!("{} = {value} is too large to simulate: times n it must stay below 2^61", key.name);
             }

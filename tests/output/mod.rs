@@ -1,8 +1,5 @@
 //! Sweeps `study.toml`, and looks into the files of its output.
 
-// Each test file uses its own part of this.
-#![allow(dead_code)]
-
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Document;
 use super::page::Drawing;
-use crate::base::console;
+use crate::base::caller;
 use crate::base::error::Result;
 
 /// A file that is to be written.
@@ -25,7 +25,7 @@ pub(super) fn outputs(document: &Document, drawings: &[Drawing], folder: &Path) 
     let missing: BTreeSet<char> = drawings.iter().flat_map(|drawing| drawing.scene.missing_glyphs()).collect();
     if !missing.is_empty() {
         let some: String = missing.iter().take(20).collect();
-        console::note(format_args!("warning: the font of the PDFs lacks `{some}`, so they show empty boxes there"));
+        caller::warn(format_args!("the font of the PDFs lacks `{some}`, so they show empty boxes there"));
     }
     Ok(outputs)
 }

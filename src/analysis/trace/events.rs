@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use super::ANY_SIZE;
 use super::run::{Run, Stop, Terminals};
-use crate::base::console;
+use crate::base::caller;
+use crate::base::text::layout;
 use crate::engine::Limits;
 use crate::engine::reference::Played;
 use crate::model::graph::Node;
@@ -119,12 +120,12 @@ pub(super) fn record(run: &Run) -> Result<Vec<u8>, Stop> {
 
 fn check_wait(run: &Run, rounds: u64) -> Result<(), Stop> {
     let seconds = run.seconds_to_watch(rounds);
-    let wait = format!("playing its {rounds} rounds one by one takes roughly {}", console::duration(seconds));
+    let wait = format!("playing its {rounds} rounds one by one takes roughly {}", layout::duration(seconds));
     if seconds > run.timeout.unwrap_or_default().max(LONGEST_WAIT).as_secs_f64() {
         return Err(Stop::Other(format!("{wait}; allow that with --timeout, {ANY_SIZE}")));
     }
     if seconds > NOTICEABLE_WAIT.as_secs_f64() {
-        console::note(format_args!("tracing the run: {wait}"));
+        caller::note(format_args!("tracing the run: {wait}"));
     }
     Ok(())
 }

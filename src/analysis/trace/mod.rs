@@ -12,8 +12,9 @@ mod run;
 use std::path::Path;
 use std::time::Duration;
 
+use crate::base::caller;
 use crate::base::error::{Error, Result, refuse};
-use crate::base::{console, files};
+use crate::base::files;
 use crate::engine::reference;
 use crate::study::machine::{Machine, shortfall};
 use crate::study::point::{GraphExperiment, Point};
@@ -60,7 +61,7 @@ impl<'a> Trace<'a> {
     pub fn write(&self, gossip: &GraphExperiment, row: &Row, names: Option<&[String]>) -> Result<()> {
         let bytes = self.record(gossip, row, names).map_err(|stop| Error::writing(self.path, stop))?;
         files::save(self.path, &bytes)?;
-        console::note(format_args!("wrote {}", self.path.display()));
+        caller::note(format_args!("wrote {}", self.path.display()));
         Ok(())
     }
 

@@ -11,8 +11,8 @@ use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 pub(crate) use contents::Contents;
 pub(crate) use log::AppendLog;
 
-use super::console;
 use super::error::{Error, Result};
+use crate::base::caller;
 
 /// Ends the name under which a file is written until it is whole.
 const DRAFT: &str = ".harness-draft";
@@ -211,7 +211,7 @@ pub(crate) fn back_up_together<C: Contents + ?Sized>(files: &[(&Path, &C)]) -> R
 pub(crate) fn save(path: &Path, contents: &(impl Contents + ?Sized)) -> Result<()> {
     check_writable(path)?;
     if fs::metadata(path).is_ok_and(|old| old.len() > 0) && !contents.is_in(path) {
-        console::note(format_args!("the earlier {} is kept as {}", path.display(), back_up(path, path)?.display()));
+        caller::note(format_args!("the earlier {} is kept as {}", path.display(), back_up(path, path)?.display()));
     }
     replace(path, contents)
 }

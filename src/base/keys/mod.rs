@@ -60,6 +60,20 @@ impl Key {
         }
     }
 
+    /// The error for code that reads it with the wrong `method` of [`Values`].
+    fn misread(&self, method: &str) -> Error {
+        let right = match self.kind {
+            Kind::Formula => "whole",
+            Kind::Real(_) => "real",
+            Kind::Choice(..) | Kind::Text => "choice",
+            Kind::Switch(_) => "switch",
+        };
+        let name = self.name;
+        Error::Failed(format!(
+            "the key `{name}` is read with `Values::{method}`, but is of the kind for `Values::{right}`"
+        ))
+    }
+
     /// Reads a value as users type it.
     pub(crate) fn parse(&self, text: &str) -> Result<Value> {
         let word = text.trim().to_lowercase();
@@ -100,6 +114,8 @@ impl fmt::Display for Value {
 }
 
 /// The keys of one run. A key that was not given reads as its default.
+///
+/// Each kind of key has its own method. With any other, the run [ends with an error](Error::raise).
 #[derive(Debug, Clone, Default)]
 pub struct Values {
     pub(crate) given: BTreeMap<&'static str, Value>,
@@ -111,8 +127,11 @@ impl Values {
     /// The value of a [`Key::formula`], rounded to the nearest whole number, if it was given.
     ///
     /// # Errors
-    /// If the formula has no value, or one below 1.
+    /// If the formula has no value, or one below 1, or if `key` is of another kind.
     pub fn whole(&self, key: &Key) -> Result<Option<Count>> {
+        if key.kind != Kind::Formula {
+            return Err(key.misread("whole"));
+        }
         let Some(Value::Formula(formula)) = self.given.get(key.name) else { return Ok(None) };
         formula.whole(&self.sizes).map(Some).map_err(|error| Error::input(format!("{} = {formula}: {error}", key.name)))
     }
@@ -120,14 +139,15 @@ impl Values {
     /// The value of a [`Key::real`].
     pub fn real(&self, key: &Key) -> f64 {
         match (self.given.get(key.name), key.kind) {
-            (Some(&Value::Real(value)), _) | (_, Kind::Real(Some(value))) => value,
-            _ => f64::NAN,
+            (Some(&Value::Real(value)), Kind::Real(_)) | (_, Kind::Real(Some(value))) => value,
+            _ => key.misread("real").raise(),
         }
     }
 
     /// The value of a [`Key::choice`].
     pub fn choice(&self, key: &Key) -> &str {
         match (self.given.get(key.name), key.kind) {
+            (_, Kind::Formula | Kind::Real(_) | Kind::Switch(_)) => key.misread("choice").raise(),
             (Some(Value::Text(word)), _) => word,
             (_, Kind::Choice(_, Some(word))) => word,
             _ => "",
@@ -136,7 +156,8 @@ impl Values {
 
     /// The value of a [`Key::switch`].
     pub fn switch(&self, key: &Key) -> bool {
-        matches!((self.given.get(key.name), key.kind), (Some(Value::Switch(true)), _) | (None, Kind::Switch(true)))
+        let Kind::Switch(default) = key.kind else { key.misread("switch").raise() };
+        self.given.get(key.name).map_or(default, |value| *value == Value::Switch(true))
     }
 
     pub(crate) fn has(&self, key: &Key) -> bool {

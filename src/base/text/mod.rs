@@ -4,6 +4,7 @@ pub(crate) mod cells;
 mod decode;
 pub(crate) mod delimiter;
 pub(crate) mod header;
+pub(crate) mod layout;
 pub(crate) mod names;
 pub(crate) mod number;
 pub(crate) mod table;

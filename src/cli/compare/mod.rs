@@ -2,7 +2,6 @@
 
 mod standings;
 
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,26 +9,17 @@ use rayon::ThreadPool;
 
 use super::flags::MachineArgs;
 use super::output::OutputFormat;
-use super::{run, signals, watch};
-use crate::base::console;
-use crate::base::error::{Error, Result, refuse};
-use crate::base::keys::{Key, Values};
+use super::{console, run, signals, watch};
+use crate::base::error::{Error, Result};
+use crate::base::keys::Key;
 use crate::base::text::counted;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
-use crate::model::graph::Topology;
-use crate::model::task::{TASK, Task};
-use crate::study::keys::{AGAINST, ALL, FAMILY, PROTOCOL, TIMEOUT, TOPOLOGY};
-use crate::study::machine::Machine;
-use crate::study::point::{Catalog, Entrant, GivenKeys, Point, Resolver};
-use crate::study::row::Status;
+use crate::study::keys::{AGAINST, PROTOCOL, TIMEOUT};
+use crate::study::point::{Catalog, GivenKeys};
+use crate::study::race::{Finish, Race, RaceObserver};
 use crate::study::sweep::first_few;
 use standings::Standings;
-
-/// For each protocol, unless `--timeout` is given.
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
-/// A protocol that needs longer than this waits until the others have had their turn.
-const TRIAL: Duration = Duration::from_secs(1);
 
 /// Run every protocol on one network, and list them, the fastest first.
 #[derive(clap::Args)]
@@ -57,31 +47,20 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     catalog.keys().into_iter().map(reworded).collect()
 }
 
-/// The protocols that are to run, and what has gone wrong with any.
-struct Race {
-    points: Vec<Point>,
-    failures: Vec<String>,
-    /// Sizes that the graph must have.
-    expected: Values,
-    /// The protocol that the graph is built against.
-    against: Option<String>,
-}
-
 pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
-    let Race { mut points, mut failures, expected, against } = Race::new(catalog, given, &machine)?;
-    points.iter().for_each(|point| point.warn_of_seen_coins(|seed| seed == args.seed));
-    let pool = machine.pool()?;
-    let limits = Limits::new(points[0].timeout, machine.memory);
-    run::build_graph(&mut points, &expected, args.seed, &machine, &pool, &limits)?;
+    let mut race = Race::new(catalog, given, &machine)?;
+    let standings = Arc::new(Standings::new(catalog, args.format, race.against.clone(), race.points.len()));
+    let display = Display { pool: machine.pool()?, standings: Arc::clone(&standings) };
+    race.build_graph(args.seed, &machine, &display)?;
 
-    let standings = Arc::new(Standings::new(catalog, args.format, against, points.len()));
     signals::before_exit({
         let standings = Arc::clone(&standings);
-        let protocols = points.iter().map(|it| it.protocol().to_owned()).collect();
+        let protocols = race.points.iter().map(|it| it.protocol().to_owned()).collect();
         move || standings.print_on_interrupt(protocols)
     });
-    run_all(&points, args.seed, &machine, &pool, &standings, &mut failures);
+    race.run(args.seed, &machine, &display)?;
+    let mut failures = race.failures;
     // An interrupt from here on must not print them a second time.
     signals::before_exit(|| {});
     let finishes = standings.print()?;
@@ -99,95 +78,23 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: GivenKeys) -> R
     Err(Error::Failed(format!("{} failed:{}", counted(failures.len(), "protocol"), first_few(&failures))))
 }
 
-impl Race {
-    fn new(catalog: &Catalog, mut given: GivenKeys, machine: &Machine) -> Result<Self> {
-        let named = given.text(&PROTOCOL).map(str::to_owned);
-        let named: Vec<&str> =
-            named.iter().flat_map(|names| names.split(',')).map(str::trim).filter(|name| !name.is_empty()).collect();
-        let wants_all = named.is_empty() || named.iter().any(|name| catalog.means_all(name));
-        let every = catalog.every_protocol();
-        let is_named = |name: &str| named.iter().any(|named| named.eq_ignore_ascii_case(name));
-        for name in named.iter().filter(|name| !catalog.means_all(name)) {
-            if !every.iter().any(|known| known.eq_ignore_ascii_case(name)) {
-                catalog.protocol(name).map_err(|error| error.at(PROTOCOL.name))?;
-            }
-        }
-        // Otherwise each protocol would get a graph of its own.
-        if !given.has(&AGAINST) && given.text(&FAMILY).is_some_and(|family| catalog.is_tailored(family)) {
-            given.set(&AGAINST, "sparse");
-        }
-        // And it must do for them all, also for those that flush.
-        let is_one_way = given.text(&TASK).is_some_and(|task| !task.trim().eq_ignore_ascii_case(Task::Gossip.name()));
-        let against = given.text(&AGAINST).and_then(|name| catalog.protocol(name).ok());
-        let may_be_acyclic = is_one_way && against.is_some_and(|it| it.topology() == Topology::Any);
-        let takes_topology = given.text(&FAMILY).is_some_and(|family| catalog.takes_topology(family));
-        if may_be_acyclic && takes_topology && !given.has(&TOPOLOGY) {
-            given.set(&TOPOLOGY, Topology::Strong.name());
-        }
-
-        let mut resolver = Resolver::new(catalog, Path::new("")).within(machine.memory);
-        let mut points = Vec::new();
-        let mut unfit = Vec::new();
-        for name in every.into_iter().filter(|name| wants_all || is_named(name)) {
-            let mut own = given.with_nothing_read();
-            own.set(&PROTOCOL, name);
-            match resolver.entrant(&mut own)? {
-                Entrant::Runs(point) => match point.estimate.check_fits(machine.memory) {
-                    Ok(()) => points.push(*point),
-                    Err(error) => unfit.push((name, error, true)),
-                },
-                Entrant::Unfit(error) => unfit.push((name, error, is_named(name))),
-                Entrant::Unrelated if is_named(name) => {
-                    unfit.extend(resolver.point(&mut own).err().map(|error| (name, error, true)));
-                }
-                Entrant::Unrelated => {}
-            }
-            given.mark_read_as_in(&own);
-        }
-        if points.is_empty() {
-            let Some((_, error, _)) = unfit.into_iter().next() else { refuse!("none of `{ALL}` can run there") };
-            return Err(error);
-        }
-        let expected = given.take_expected_sizes()?;
-        catalog.check_all_read(&given)?;
-        let mut failures = Vec::new();
-        for (name, error, is_failure) in unfit {
-            match is_failure {
-                true => failures.push(format!("{name}: {error}")),
-                false => console::note(format_args!("warning: {name} is left out: {error}")),
-            }
-        }
-        let against = given.text(&AGAINST).map(|name| name.trim().to_lowercase());
-        Ok(Self { points, failures, expected, against })
-    }
+/// Shows the progress of each run, and keeps its result.
+struct Display {
+    pool: ThreadPool,
+    standings: Arc<Standings>,
 }
 
-/// Runs one protocol at a time, with all threads and all memory: first each for a trial, and then the slow ones in full.
-fn run_all(
-    points: &[Point],
-    seed: u64,
-    machine: &Machine,
-    pool: &ThreadPool,
-    standings: &Standings,
-    failures: &mut Vec<String>,
-) {
-    let timeout = points[0].timeout.unwrap_or(DEFAULT_TIMEOUT);
-    let mut needs_more_time = |place: usize, time: Duration| {
-        let point = &points[place];
-        let limits = Limits::new(Some(time), machine.memory);
-        match watch::with_progress(pool, &limits, || point.run(seed, machine.kernel, &limits)) {
-            Ok((row, _)) if row.status == Status::Timeout && time < timeout => return true,
-            Ok(finish) => standings.record(place, finish),
-            Err(error) => failures.push(format!("{}: {error}", point.protocol())),
-        }
-        false
-    };
-    let mut slow: Vec<usize> = (0..points.len()).filter(|&place| needs_more_time(place, TRIAL.min(timeout))).collect();
-    slow.sort_by_key(|&place| points[place].estimate.nanos);
-    for place in slow {
-        let name = points[place].protocol();
+impl RaceObserver for Display {
+    fn watch<T: Send>(&self, limits: &Limits, work: impl FnOnce() -> T + Send) -> T {
+        watch::with_progress(&self.pool, limits, work)
+    }
+
+    fn tries_again(&self, protocol: &str, timeout: Duration) {
         let time = humantime::format_duration(timeout);
-        console::note(format_args!("{}; {name} gets up to {time}", standings.progress()));
-        needs_more_time(place, timeout);
+        console::note(format_args!("{}; {protocol} gets up to {time}", self.standings.progress()));
+    }
+
+    fn finished(&self, place: usize, finish: Finish) {
+        self.standings.record(place, finish);
     }
 }

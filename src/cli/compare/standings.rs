@@ -2,19 +2,18 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::base::console;
 use crate::base::error::Result;
 use crate::base::numbers::grouped;
+use crate::base::text::layout;
+use crate::cli::console;
 use crate::cli::output::{Fields, OutputFormat};
 use crate::cli::run;
-use crate::engine::audit::Audit;
 use crate::study::caveats;
 use crate::study::keys::MMAC;
 use crate::study::point::Catalog;
+use crate::study::race::{self, Finish};
 use crate::study::row::{Row, Status};
 use crate::study::varied::may_be_idealised;
-
-type Finish = (Row, Option<Audit>);
 
 /// The results so far. They are printed once: at the end, or on an interrupt.
 pub(super) struct Standings {
@@ -49,7 +48,7 @@ impl Standings {
     /// Prints the ranking, and returns it.
     pub fn print(&self) -> Result<Vec<Finish>> {
         let mut finishes: Vec<Finish> = self.finishes().iter().flatten().cloned().collect();
-        finishes.sort_by_key(|(row, _)| (row.status, row.time(), row.time_in_steps()));
+        race::rank(&mut finishes);
         let rows = || finishes.iter().map(|(row, _)| row);
         self.format.headline(caveats::missed_deadlines(rows()))?;
         console::print(match self.format {
@@ -88,7 +87,7 @@ fn ranking(catalog: &Catalog, rows: &[&Row], against: Option<&str>) -> String {
         [row.protocol.clone()].into_iter().chain(times).chain([flushes, status]).collect()
     };
     let header = ["protocol", "rounds", "× best", "steps", "× best", "flushes"].map(String::from).to_vec();
-    let table = console::table(&[header].into_iter().chain(rows.iter().map(line)).collect::<Vec<_>>(), 1);
+    let table = layout::columns(&[header].into_iter().chain(rows.iter().map(line)).collect::<Vec<_>>(), 1);
 
     let sizes = [("n", Some(first.n)), ("m", first.m), (if first.family == MMAC { "k" } else { "delta" }, first.delta)];
     let sizes = sizes.iter().filter_map(|(name, size)| Some(format!(" {name}={}", (*size)?))).collect::<String>();

@@ -2,7 +2,6 @@
 
 use super::World;
 use super::automata::Actors;
-use crate::base::fault;
 use crate::engine::by_in_degree::ByInDegree;
 use crate::engine::{Halt, Limits};
 use crate::model::graph::Node;
@@ -94,7 +93,7 @@ impl<'a> Speakers<'a> {
                     self.limits.take(self.taken).inspect_err(|_| self.taken = 0)?;
                 }
                 let actors = self.actors.get_or_insert_with(|| Actors::new(&**adaptive, network));
-                return Ok(actors.play(t, world).unwrap_or_else(|error| fault::raise(error)));
+                return Ok(actors.play(t, world).unwrap_or_else(|error| error.raise()));
             }
         }])
     }

@@ -79,6 +79,13 @@ pub trait Protocol: Send + Sync {
     fn uses_seed(&self) -> bool {
         true
     }
+
+    /// Any text that changes whenever its plans could. Stored runs are resumed only under the same fingerprint.
+    ///
+    /// With none, they belong to the very executable that made them.
+    fn fingerprint(&self) -> Option<String> {
+        None
+    }
 }
 
 /// The built-in protocols, for a [`Simulation`](crate::Simulation) or to build on.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::SeriesTable;
 use super::items::Item;
-use crate::base::console;
+use crate::base::caller;
 use crate::base::error::{Error, Result};
 use crate::study::keys::PROTOCOL;
 use crate::study::point::{Catalog, Entrant, GivenKeys, Point, Resolver};
@@ -72,7 +72,7 @@ impl LeftOut {
             return Err(section.locate(error));
         }
         for (name, error) in self.causes {
-            console::note(format_args!("warning: {name} is left out where it cannot run: {}", section.locate(error)));
+            caller::warn(format_args!("{name} is left out where it cannot run: {}", section.locate(error)));
         }
         Ok(())
     }

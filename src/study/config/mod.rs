@@ -15,6 +15,7 @@ use super::point::{Catalog, GivenKeys, Point, Resolver};
 use super::seeds::{MAX_RUNS, Seeds};
 use super::store::Entry;
 use super::varied::{self, RunKeys};
+use crate::base::caller;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::hash::short_hash;
 use crate::base::keys::{Key, Sizes, Values};
@@ -33,7 +34,7 @@ const TEXT_COPIES: u64 = 6;
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let (text, note) = text::read(path, MAX_BYTES)?;
-    note.iter().for_each(|note| crate::base::console::note(format_args!("{}: {note}", path.display())));
+    note.iter().for_each(|note| caller::note(format_args!("{}: {note}", path.display())));
     Ok(text)
 }
 
@@ -54,11 +55,7 @@ pub(crate) fn study(catalog: &Catalog, text: String, path: &Path, memory: u64) -
     };
     build().map_err(|error| error.at(path.display()).before_any_run())?;
     for ((line, name), _) in builder.defaults.iter().filter(|(_, was_read)| !**was_read) {
-        crate::base::console::note(format_args!(
-            "warning: {}: line {line}: {}",
-            path.display(),
-            catalog.scope_of(name)
-        ));
+        caller::warn(format_args!("{}: line {line}: {}", path.display(), catalog.scope_of(name)));
     }
     let Builder { points, mut entries, .. } = builder;
     let runs: Vec<_> = points.iter().map(|point| RunKeys::of_point(catalog, point)).collect();

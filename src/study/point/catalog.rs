@@ -157,6 +157,15 @@ impl Catalog {
             || self.families[self.built_in.1..].iter().any(|own| own.name() == family)
     }
 
+    /// The fingerprints of those of `protocols` and `family` that are a user's own.
+    pub fn fingerprints(&self, protocols: &[&str], family: &str) -> Vec<Option<String>> {
+        let own_protocols = self.protocols[self.built_in.0..].iter();
+        let own_protocol = |name: &&str| own_protocols.clone().find(|own| own.name() == *name);
+        let own_family = self.families[self.built_in.1..].iter().find(|own| own.name() == family);
+        let of_protocols = protocols.iter().filter_map(own_protocol).map(|own| own.fingerprint());
+        of_protocols.chain(own_family.map(|own| own.fingerprint())).collect()
+    }
+
     pub fn protocol_keys(&self) -> Vec<Key> {
         distinct(self.protocols.iter().flat_map(|protocol| protocol.keys()))
     }

@@ -17,7 +17,6 @@ pub(crate) mod warnings;
 mod weight;
 pub(crate) mod worst_case;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use adversarial::AdversarialFamily;
@@ -35,9 +34,9 @@ use super::row::Row;
 use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result};
 use crate::base::fault;
+use crate::base::keys::Values;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
-use crate::model::graph::Graph;
 use crate::model::protocol::FLUSH;
 use channel::MultiSet;
 use given::params;
@@ -114,10 +113,16 @@ impl Point {
         }
     }
 
-    /// Builds the graph of `seed` once for all `points`, which must have the same graphs, and returns it.
-    /// There is none on a channel, or if it meets a limit. Their runs then meet that too, and say so.
-    pub fn share_graph(points: &mut [Self], seed: u64, kernel: Kernel, limits: &Limits) -> Result<Option<Arc<Graph>>> {
-        let Some(first) = points.first().and_then(Self::on_graph) else { return Ok(None) };
+    /// Builds the graph of `seed` once for all `points`, which must have the same graphs, and refuses it unless it has
+    /// the `expected` sizes. There is none on a channel, or if it meets a limit. Their runs then meet that too, and say so.
+    pub fn share_graph(
+        points: &mut [Self],
+        expected: &Values,
+        seed: u64,
+        kernel: Kernel,
+        limits: &Limits,
+    ) -> Result<()> {
+        let Some(first) = points.first().and_then(Self::on_graph) else { return Ok(()) };
         let memory = points[0].estimate.fixed_memory as usize;
         let built = fault::contain(|| {
             limits.take(memory)?;
@@ -127,15 +132,16 @@ impl Point {
         });
         let built = match built? {
             Ok(built) => built,
-            Err(BuildError::Halted(_)) => return Ok(None),
+            Err(BuildError::Halted(_)) => return Ok(()),
             Err(BuildError::Failed(error)) => return Err(error),
         };
+        check_sizes(expected, &built.graph, points[0].family())?;
         for point in points {
             if let Experiment::OnGraph(gossip) = &mut point.experiment {
                 gossip.source.ready = Some((seed, built.clone()));
             }
         }
-        Ok(Some(built.graph))
+        Ok(())
     }
 
     /// Its row for `seed`, and the audit if it asks for one.

@@ -1,10 +1,7 @@
 //! Warnings about a point that can run, but may not measure what its user thinks.
 
-use std::collections::BTreeSet;
-use std::sync::Mutex;
-
 use super::{AdversarialFamily, GraphSource, Point};
-use crate::base::console;
+use crate::base::caller;
 use crate::model::plan::{Plan, Program};
 use crate::model::protocol::Setting;
 use crate::model::task::{SINK, SOURCE, Task};
@@ -58,7 +55,7 @@ impl Point {
             return;
         }
         // Looking for coins takes some time, and sizes do not change the answer.
-        if is_first(format!("coins of {protocol} {}", self.params()))
+        if caller::is_first_mention(format!("coins of {protocol} {}", self.params()))
             && gossip.target().has_coins(source.n, source.m)
             && (source.against().is_none() || against.has_coins(source.n, source.m))
         {
@@ -67,14 +64,9 @@ impl Point {
     }
 }
 
-/// One warning about each `subject` is enough for a process, however many points it has.
+/// One warning about each `subject` is enough, however many points there are.
 fn warn_once(subject: &str, warning: &str) {
-    if is_first(subject.to_owned()) {
-        console::note(format_args!("warning: {warning}"));
+    if caller::is_first_mention(subject.to_owned()) {
+        caller::warn(warning);
     }
-}
-
-fn is_first(subject: String) -> bool {
-    static SEEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    SEEN.lock().is_ok_and(|mut seen| seen.insert(subject))
 }

@@ -10,7 +10,7 @@ use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::Values;
 use crate::engine::Limits;
-use crate::model::graph::Topology;
+use crate::model::graph::{Graph, Topology};
 use crate::study::keys::{
     AGAINST, AGAINST_KEYS, DELTA, FAMILY, GRAPH, LABELS, M, N, OF_FILES, REGULAR, TOPOLOGY, topology_of,
 };
@@ -223,12 +223,22 @@ impl WorstCaseQuery {
         Ok(Starts { graphs, unjammed: unjammed.join(";") })
     }
 
-    /// The run that `harness run` makes of the graph of `found`, which is saved at `path`.
-    pub fn saved_run(&self, found: &SimulatedGraph, path: &Path, seed: u64) -> Result<Point> {
+    /// The run on the graph that `resolver` finds under `name`.
+    fn run_on(&self, mut resolver: Resolver, name: &str) -> Result<Point> {
         let of_search = [N, M, DELTA, LABELS].into_iter().chain(self.catalog.is_stock(&TOPOLOGY).then_some(TOPOLOGY));
         let mut given = self.given.without(&OF_FILES).without(&of_search.collect::<Vec<_>>());
-        given.set(&GRAPH, path.to_string_lossy());
-        let point = Resolver::new(&self.catalog, Path::new("")).point(&mut given)?;
+        given.set(&GRAPH, name);
+        resolver.point(&mut given)
+    }
+
+    /// The run on the graph of `found`.
+    pub fn unsaved_run(&self, found: &SimulatedGraph) -> Result<Point> {
+        self.run_on(Resolver::on_graph(&self.catalog, Graph::clone(&found.graph)), "arcs")
+    }
+
+    /// The run that `harness run` makes of the graph of `found`, which is saved at `path`.
+    pub fn saved_run(&self, found: &SimulatedGraph, path: &Path, seed: u64) -> Result<Point> {
+        let point = self.run_on(Resolver::new(&self.catalog, Path::new("")), &path.to_string_lossy())?;
         if gossip_of(&point).source.build(seed)? != found.graph {
             return Err(Error::Failed(format!("{} does not read back as the graph that was saved", path.display())));
         }

@@ -132,7 +132,7 @@ pub struct Row {
     /// The task, where it was set. Unless it is `gossip`, the gossip columns and `flushes` are empty.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub task: Option<String>,
-    /// Where `task` was set, the rounds until it was done.
+    /// The rounds until the task was done, whichever it is. The CSV has this column only where `task` was set.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rounds: Option<u64>,
     /// The same time in steps of a single radio channel.
@@ -292,6 +292,11 @@ impl Row {
     /// Its rounds and its deadline, if it finished after that.
     pub(crate) fn lateness(&self) -> Option<(u64, u128)> {
         self.time().zip(self.deadline_rounds).filter(|&(rounds, deadline)| u128::from(rounds) > deadline)
+    }
+
+    /// With `rounds` and `steps` also where no task was set, as the library hands out every row.
+    pub(crate) fn with_times(self) -> Self {
+        Self { rounds: self.time(), steps: self.time_in_steps(), ..self }
     }
 
     pub(crate) fn with_ratio(self) -> Self {

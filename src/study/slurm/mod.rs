@@ -15,10 +15,11 @@ use super::shard::{self, Shard};
 use super::store::{self, Meta, Store, journal};
 use super::sweep::{Tally, check_memory, footprint};
 use super::{Study, config, frozen};
-use crate::base::console::shell_word;
+use crate::base::caller;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::files;
 use crate::base::hash::short_hash;
+use crate::base::text::layout::shell_word;
 use cluster::ArrayLimits;
 use scripts::{REFUSED, Scripts, UNUSABLE_FOLDER};
 
@@ -153,7 +154,7 @@ fn save_script(path: &Path, text: &str) -> Result<()> {
     if current == last || current.is_empty() {
         files::replace(path, text.as_bytes())?;
     } else if last == text.as_bytes() {
-        crate::base::console::note(format_args!("keeping your edits to {}", path.display()));
+        caller::note(format_args!("keeping your edits to {}", path.display()));
     } else {
         files::save(path, text.as_bytes())?;
     }
@@ -161,8 +162,8 @@ fn save_script(path: &Path, text: &str) -> Result<()> {
 }
 
 impl Jobs {
-    /// Submits the unfinished shards and the merge job. With `wait`, it returns when that has ended, and shows its log.
-    pub fn submit(&self, wait: bool) -> Result<()> {
+    /// Submits the unfinished shards and the merge job. With `wait`, it waits for that to end, and returns its log.
+    pub fn submit(&self, wait: bool) -> Result<Vec<u8>> {
         let earlier_logs = self.merge_logs();
         let status = Command::new("bash").arg(self.folder.join("submit.sh")).args(wait.then_some("--wait")).status();
         let code = status.map_err(|cause| Error::Failed(format!("cannot run bash: {cause}")))?.code();
@@ -170,7 +171,7 @@ impl Jobs {
         let log = log.max_by_key(|log| log.metadata().and_then(|found| found.modified()).ok());
         let said = log.as_deref().map(files::read_if_present).transpose()?.unwrap_or_default();
         let cause = match (code, log) {
-            (Some(0), _) => return crate::base::console::print(said),
+            (Some(0), _) => return Ok(said),
             (Some(UNUSABLE_FOLDER), None) => refuse!("nothing was submitted; choose an --out without a backslash"),
             (Some(127), None) => "sbatch was not found; submit from a machine of the cluster".to_owned(),
             (Some(REFUSED), _) => "Slurm refused a job; the same command does what is missing".to_owned(),

@@ -53,7 +53,7 @@ pub(crate) struct Entry {
 /// A point's place in the study, and its entry with only the seeds of one shard.
 pub(crate) type Share = (usize, Entry);
 
-/// Nobody raises a version when they edit their own protocol, so the binary itself stands for it.
+/// Stands for a user's protocol or family that has no fingerprint, since it changes with any edit.
 fn binary_hash() -> &'static str {
     static HASH: OnceLock<String> = OnceLock::new();
     HASH.get_or_init(|| {
@@ -64,11 +64,14 @@ fn binary_hash() -> &'static str {
 
 impl Entry {
     pub fn new(catalog: &Catalog, point: &Point, seeds: Seeds) -> Self {
-        let is_registered = [Some(point.protocol()), point.on_graph().and_then(|gossip| gossip.source.against())]
-            .into_iter()
-            .flatten()
-            .any(|protocol| catalog.is_registered(protocol, point.family()));
-        let build = if is_registered { binary_hash() } else { "" };
+        let against = point.on_graph().and_then(|gossip| gossip.source.against());
+        let protocols: Vec<&str> = [point.protocol()].into_iter().chain(against).collect();
+        let fingerprints = catalog.fingerprints(&protocols, point.family());
+        let is_registered = !fingerprints.is_empty();
+        let build = match fingerprints.into_iter().collect::<Option<Vec<String>>>() {
+            None => binary_hash().to_owned(),
+            Some(all) => all.iter().map(short_hash).collect::<Vec<_>>().join("+"),
+        };
         let id = short_hash(format!("{RESULTS_VERSION} {build} {}", point.identity(is_registered)));
         let is_hardest = point.on_graph().is_some_and(|gossip| gossip.source.hardest().is_some());
         Self {

@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 
 use super::entry::Record;
 use super::{Records, lines, not_ours, starts_like};
+use crate::base::caller;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::files::{self, AppendLog};
 use crate::base::hash::short_hash;
@@ -84,8 +85,8 @@ impl Journal {
                 refuse!("another sweep is running on {}; wait for it, or choose another --out", csv.display())
             }
             Err(TryLockError::Error(cause)) => {
-                crate::base::console::note(format_args!(
-                    "warning: cannot lock {}: {cause}; run only one sweep on it at a time",
+                caller::warn(format_args!(
+                    "cannot lock {}: {cause}; run only one sweep on it at a time",
                     path.display()
                 ));
             }

@@ -20,8 +20,9 @@ use journal::Journal;
 pub(crate) use meta::Meta;
 
 use super::row::{self, COLUMNS, Layout, Row};
+use crate::base::caller;
 use crate::base::error::{Error, Result};
-use crate::base::{console, files};
+use crate::base::files;
 
 /// An output, locked for one writer.
 pub(crate) struct Store {
@@ -61,7 +62,7 @@ impl Store {
         if !self.found.is_empty() || lines(&runs).count() > 1 {
             let suffix = files::back_up_together(&[(&self.csv, &self.found), (&journal, &runs), (&meta, &about)])?;
             let backup = files::beside(&self.csv, &suffix);
-            console::note(format_args!("starting again; the old results are kept as {}", backup.display()));
+            caller::note(format_args!("starting again; the old results are kept as {}", backup.display()));
         }
         self.found = Vec::new();
         self.journal.clear()
@@ -109,8 +110,8 @@ impl Store {
         });
         let new = self.layout.csv(rows);
         if dropped > 0 {
-            console::note(format_args!(
-                "warning: {} has {} that this config does not ask for, that no recorded run of this build bears out, \
+            caller::warn(format_args!(
+                "{} has {} that this config does not ask for, that no recorded run of this build bears out, \
                  or that another program changed; the old file is kept as {}",
                 self.csv.display(),
                 crate::base::text::counted(dropped, "line"),

@@ -7,7 +7,7 @@ use super::{journal, meta};
 use crate::study::config;
 use crate::study::machine::Machine;
 use crate::study::point::Catalog;
-use crate::study::sweep::sweep;
+use crate::study::sweep::{SweepObserver, SweepProgress, sweep};
 
 const CONFIG: &str = "name = 'a, \"é\"'\nseeds = 2\nprotocol = 'round-robin'\nfamily = 'cycle'\nn = 4\n";
 
@@ -17,17 +17,23 @@ fn resumes_from_every_cut(victim: usize, keeps_backups: bool) {
     let (folder, machine) = (tempfile::tempdir().unwrap(), Machine::new(Some(1), Some(1 << 30), None));
     let csv = folder.path().join("out.csv");
     let (paths, backup) = ([csv.clone(), journal::path(&csv), meta::path(&csv)], folder.path().join("out.csv.1.bak"));
-    sweep(&study, &csv, None, false, &machine).unwrap();
+    sweep(&study, &csv, None, false, &machine, &mut Unobserved).unwrap();
     let clean = paths.each_ref().map(|path| fs::read(path).unwrap());
 
     for length in 0..clean[victim].len() {
         fs::write(&paths[victim], &clean[victim][..length]).unwrap();
-        sweep(&study, &csv, None, false, &machine).unwrap();
+        sweep(&study, &csv, None, false, &machine, &mut Unobserved).unwrap();
         assert_eq!(fs::read(&csv).unwrap(), clean[0], "cut at {length}");
         assert_eq!(fs::remove_file(&backup).is_ok(), keeps_backups, "cut at {length}");
         assert_eq!(journal::read(&csv).unwrap().into_all().count(), 2, "cut at {length}");
         assert!(meta::Meta::read(&csv).unwrap().is_some(), "cut at {length}");
     }
+}
+
+struct Unobserved;
+
+impl SweepObserver for Unobserved {
+    fn progress(&mut self, _: SweepProgress) {}
 }
 
 #[test]

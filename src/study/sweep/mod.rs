@@ -3,7 +3,6 @@
 mod agenda;
 pub(crate) mod footprint;
 mod forecast;
-mod progress;
 mod runner;
 mod threads;
 
@@ -15,11 +14,32 @@ pub(crate) use forecast::Forecast;
 use super::Study;
 use super::machine::{self, Machine};
 use super::row::{Row, Status};
-use super::seeds::{Seeds, coverage_note};
+use super::seeds::{Seeds, comment_on_coverage};
 use super::shard::{self, Shard};
 use super::store::{Meta, Record, Records, Share, Store, journal};
+use crate::base::caller;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
+
+/// Is told how a sweep goes, on the thread that called it.
+pub(crate) trait SweepObserver {
+    /// A few times a second.
+    fn progress(&mut self, progress: SweepProgress);
+
+    /// Each row that the sweep adds, once it is stored.
+    fn row(&mut self, _row: Row) {}
+}
+
+/// How far a sweep has come.
+pub(crate) struct SweepProgress {
+    pub done: u64,
+    pub total: u64,
+    /// Whether runs that finish can call for more than the `total`.
+    pub is_open_ended: bool,
+    pub seconds_so_far: f64,
+    /// A forecast.
+    pub seconds_left: f64,
+}
 
 /// Where some of a study's runs stand.
 #[derive(Default)]
@@ -91,14 +111,13 @@ impl Tally {
         self.missing.iter().filter(|&&(place, _)| study.entries[place].ignores_seed && !simulated.insert(place)).count()
     }
 
-    /// What must be said of its adaptive seeds.
-    pub fn notes_on_seeds(&self) -> Vec<String> {
-        let mut notes = Vec::from_iter(self.least_min.map(coverage_note));
+    /// Tells the caller what must be said of its adaptive seeds.
+    pub fn comment_on_seeds(&self) {
+        self.least_min.into_iter().for_each(comment_on_coverage);
         if !self.imprecise.is_empty() {
             let points = counted(self.imprecise.len(), "point");
-            notes.push(format!("warning: {points} missed the precision; raise max:{}", first_few(&self.imprecise)));
+            caller::warn(format_args!("{points} missed the precision; raise max:{}", first_few(&self.imprecise)));
         }
-        notes
     }
 
     /// An error if any run or audit failed.
@@ -177,7 +196,14 @@ pub(crate) fn checked_shares(
 }
 
 /// Brings the output `csv` up to date with `study`, and returns what it then holds.
-pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool, machine: &Machine) -> Result<Tally> {
+pub(crate) fn sweep(
+    study: &Study,
+    csv: &Path,
+    shard: Option<Shard>,
+    fresh: bool,
+    machine: &Machine,
+    observer: &mut dyn SweepObserver,
+) -> Result<Tally> {
     // Opening the store writes to it, so a refusal must come first.
     let (shares, memory) = checked_shares(study, csv, shard, fresh, machine.memory)?;
     let mut meta = Meta::new(&study.text, &study.entries, machine);
@@ -195,22 +221,18 @@ pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool
     let done = before.rows.len();
     let missing = before.missing.len();
     if missing == 0 {
-        crate::base::console::note(format_args!("{}: {} done, 0 to run", csv.display(), counted(done, "run")));
+        caller::note(format_args!("{}: {} done, 0 to run", csv.display(), counted(done, "run")));
         return Ok(before);
     }
     let repeats = before.repeats(study);
     drop(before);
     let threads = counted(machine.threads, "thread");
-    crate::base::console::note(format_args!(
-        "{}: {} done, {missing} to run on {threads}",
-        csv.display(),
-        counted(done, "run")
-    ));
+    caller::note(format_args!("{}: {} done, {missing} to run on {threads}", csv.display(), counted(done, "run")));
     if repeats > 0 {
-        crate::base::console::note(format_args!("{repeats} of them will be copied, since no seed changes their run"));
+        caller::note(format_args!("{repeats} of them will be copied, since no seed changes their run"));
     }
 
-    runner::run(study, &shares, &mut store, machine, &meta.made_by()).map_err(can_be_resumed)?;
+    runner::run(study, &shares, &mut store, machine, &meta.made_by(), observer).map_err(can_be_resumed)?;
     let after = Tally::new(&shares, &store.records, |_, _| false);
     meta.peak_resident_bytes = machine::peak_resident_bytes();
     store.rewrite(&after.rows, &[], &meta).map_err(can_be_resumed)?;
@@ -218,5 +240,8 @@ pub(crate) fn sweep(study: &Study, csv: &Path, shard: Option<Shard>, fresh: bool
 }
 
 fn can_be_resumed(error: Error) -> Error {
+    if error == Error::Interrupted {
+        return error;
+    }
     Error::Failed(format!("{error}\nThe runs saved so far are kept, and the same command goes on from them."))
 }

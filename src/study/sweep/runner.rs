@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 
 use super::agenda::{Agenda, Job};
 use super::forecast::Forecast;
-use super::progress::Progress;
 use super::threads::{RunPool, Vacancies};
+use super::{SweepObserver, SweepProgress};
 use crate::base::bits::Kernel;
+use crate::base::caller::{self, Caller};
 use crate::base::error::{Error, Result};
 use crate::engine::Limits;
 use crate::study::Study;
@@ -47,11 +48,20 @@ struct State<'a> {
     repeats: HashMap<&'a str, Vec<Job>>,
     /// The runs under way, each with the room that its pool has for helpers.
     pools: Vec<(Job, Vacancies)>,
+    /// Rows that are stored, and that the observer has not had yet.
+    new_rows: Vec<Row>,
     error: Option<Error>,
 }
 
 /// Runs what `store` lacks of `shares`, saving each run as it finishes.
-pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &Machine, made_by: &str) -> Result<()> {
+pub(super) fn run(
+    study: &Study,
+    shares: &[Share],
+    store: &mut Store,
+    machine: &Machine,
+    made_by: &str,
+    observer: &mut dyn SweepObserver,
+) -> Result<()> {
     let mut sharers: HashMap<&str, Vec<usize>> = HashMap::new();
     shares.iter().enumerate().for_each(|(share, (_, entry))| sharers.entry(&entry.id).or_default().push(share));
     let state = State {
@@ -64,6 +74,7 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
         unfinished: HashSet::new(),
         repeats: HashMap::new(),
         pools: Vec::new(),
+        new_rows: Vec::new(),
         error: None,
     };
     let runner = Runner { study, shares, machine, made_by: made_by.into(), sharers, state: Mutex::new(state) };
@@ -74,14 +85,15 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
     }
     drop(state);
 
-    let has_adaptive_seeds = shares.iter().any(|(_, entry)| matches!(entry.seeds, Seeds::Adaptive { .. }));
-    let mut progress = Progress::new(machine.threads, has_adaptive_seeds);
+    let is_open_ended = shares.iter().any(|(_, entry)| matches!(entry.seeds, Seeds::Adaptive { .. }));
+    let caller = Caller::current();
     std::thread::scope(|scope| {
         // Nothing is sent. The channel closes when the last thread ends.
         let (busy, all_ended) = mpsc::channel::<()>();
         for busy in std::iter::repeat_n(busy, machine.threads) {
             let work = || {
                 let _busy = busy;
+                caller.take_on();
                 runner.work();
             };
             if let Err(cause) = std::thread::Builder::new().spawn_scoped(scope, work) {
@@ -90,12 +102,19 @@ pub(super) fn run(study: &Study, shares: &[Share], store: &mut Store, machine: &
             }
         }
         let mut pause = TICK;
-        while all_ended.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
-            let state = runner.lock();
+        let mut has_ended = false;
+        while !has_ended {
+            has_ended = all_ended.recv_timeout(pause) != Err(mpsc::RecvTimeoutError::Timeout);
+            let mut state = runner.lock();
             let started = Instant::now();
-            progress.show(&state.agenda);
+            let (seconds_so_far, seconds_left) = state.agenda.seconds(machine.threads);
             // The forecast for a very large study must not keep the threads from their work.
             pause = TICK.max(50 * started.elapsed());
+            let Agenda { done, total, .. } = state.agenda;
+            let rows = std::mem::take(&mut state.new_rows);
+            drop(state);
+            rows.into_iter().for_each(|row| observer.row(row));
+            observer.progress(SweepProgress { done, total, is_open_ended, seconds_so_far, seconds_left });
         }
     });
     runner.lock().error.take().map_or(Ok(()), Err)
@@ -160,7 +179,10 @@ impl<'a> Runner<'a> {
                 drop(state);
                 let record = repeated.map_or_else(|| self.execute(job), Ok);
                 state = self.lock();
-                if let Err(error) = record.and_then(|record| self.finish(&mut state, job, record)) {
+                // A run that was cancelled looks like one whose time was up, and must not be stored as that.
+                if let Err(error) =
+                    caller::check_cancelled().and(record).and_then(|record| self.finish(&mut state, job, record))
+                {
                     state.error.get_or_insert(error);
                 }
             } else if state.agenda.queued() == 0 && state.agenda.is_idle() {
@@ -246,6 +268,7 @@ impl<'a> Runner<'a> {
             let rows: Vec<_> =
                 to_show.iter().filter_map(|&seed| Some(entry.row(state.store.records.get(id, seed)?))).collect();
             rows.iter().try_for_each(|row| state.store.show(row))?;
+            state.new_rows.extend(rows);
         }
         Ok(())
     }

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use super::PartialNetwork;
 use crate::base::bits::Block;
 use crate::base::error::Result;
-use crate::base::fault;
 use crate::engine::fast::units::Round;
 use crate::engine::fast::{Lockstep, ones};
 use crate::engine::{Halt, Limits, TimeCheck};
@@ -269,5 +268,5 @@ impl Drop for Recording<'_> {
 
 /// A node that breaks a rule in a rehearsal ends the run, as it would in the run itself.
 fn or_raise<T>(result: Result<T>) -> T {
-    result.unwrap_or_else(|error| fault::raise(error))
+    result.unwrap_or_else(|error| error.raise())
 }

@@ -14,7 +14,7 @@ use super::Document;
 use super::export::{self, Output};
 use super::figure::{PDF_SIGNATURE, SVG_SIGNATURE};
 use super::table::{LATEX_SIGNATURE, seal};
-use crate::base::console;
+use crate::base::caller;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::files::{self, Contents, place};
 use crate::base::text::counted;
@@ -76,7 +76,7 @@ impl Changes {
             let suffix = files::back_up_together(&old)?;
             let count = counted(old.len(), "file");
             let first = files::beside(old[0].0, &suffix);
-            console::note(format_args!(
+            caller::note(format_args!(
                 "backed up {count} that this study did not write or that changed since, such as {}",
                 first.display()
             ));
@@ -87,8 +87,8 @@ impl Changes {
             .iter()
             .try_for_each(|path| fs::remove_file(path).map_err(|cause| Error::writing(path, cause)))?;
         if let Some(first) = self.left_over.first() {
-            console::note(format_args!(
-                "warning: the folder also holds {} from earlier exports, such as {}; give each study a folder of its own",
+            caller::warn(format_args!(
+                "the folder also holds {} from earlier exports, such as {}; give each study a folder of its own",
                 counted(self.left_over.len(), "file"),
                 first.display()
             ));

@@ -2,7 +2,6 @@
 
 use super::Lockstep;
 use crate::base::error::Error;
-use crate::base::fault;
 use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::{Context, LogWriter, ReactiveChannel, ReceptionLog};
 use crate::engine::fast::units::Round;
@@ -66,7 +65,7 @@ impl ReactiveChannel for AdaptiveChannel<'_> {
             time_check.step(work)?;
         }
         match self.fault.take_if(|_| self.now == start) {
-            Some(error) => fault::raise(error),
+            Some(error) => error.raise(),
             None => log.finish(self.now),
         }
     }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::ExplainedHop;
-use crate::base::fault;
 use crate::engine::fast::units::{ByNode, Moment, Round};
 use crate::engine::fast::{Engine, Lockstep, Timeline, ones};
 use crate::engine::{Halt, Network, TimeCheck};
@@ -198,7 +197,7 @@ impl PhaseOnAir<'_> {
         for arc in arcs {
             let rounds = self.rounds_of(arc.hop);
             while let Some(round) = lockstep.next_round(Round(rounds.end)) {
-                self.time_check.step(lockstep.play(network, round).unwrap_or_else(|error| fault::raise(error)))?;
+                self.time_check.step(lockstep.play(network, round).unwrap_or_else(|error| error.raise()))?;
                 let own = lockstep.senders.iter().find(|&&(sender, _)| sender == arc.hop.from);
                 let Some(&(_, own)) = own else { continue };
                 if !rounds.contains(&round.0) {

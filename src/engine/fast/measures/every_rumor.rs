@@ -7,6 +7,7 @@
 //!     shed the logs, and record more
 //! ```
 
+use crate::base::error::Error;
 use crate::base::fault;
 use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::Timeline;
@@ -34,7 +35,7 @@ pub(in crate::engine::fast) fn follow_every_rumor(recorder: &mut Recorder) -> Re
     let mut rumors = Holdings::never_looking_back(engine);
     let mut quasi = None;
     // A node may be at fault in a round after the task is done, and then that does not count.
-    let mut has_more = Ok(true);
+    let mut has_more: Result<bool, Error> = Ok(true);
     loop {
         let before = rumors.try_clone()?;
         let timeline = recorder.timeline();
@@ -45,7 +46,7 @@ pub(in crate::engine::fast) fn follow_every_rumor(recorder: &mut Recorder) -> Re
         if is_done(&rumors) {
             return Ok(Some(Completion { task: first_moment(before, timeline, is_done)?, quasi }));
         }
-        if !has_more.unwrap_or_else(|error| fault::raise(error)) {
+        if !has_more.unwrap_or_else(|error| error.raise()) {
             return Ok(None);
         }
         recorder.drop_old_logs();

@@ -64,6 +64,13 @@ pub trait Family: Send + Sync {
     /// Under a `timeout` this runs on a thread of its own. Once the time is up, the next draw from `rng` unwinds it,
     /// as a panic would but in silence. If it draws no more, the run ends all the same and the thread is left to finish.
     fn build(&self, request: &Request, rng: &mut Rng) -> Vec<(Node, Node)>;
+
+    /// Any text that changes whenever its graphs could. Stored runs are resumed only under the same fingerprint.
+    ///
+    /// With none, they belong to the very executable that made them.
+    fn fingerprint(&self) -> Option<String> {
+        None
+    }
 }
 
 /// What sets the number of arcs in a [`Family`].

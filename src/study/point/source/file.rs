@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
-use crate::base::deadline;
+use crate::base::caller;
+use crate::base::deadline::{self, Deadline};
 use crate::base::error::{Error, Result};
 use crate::base::keys::Values;
 use crate::formats::{self, Format, Ids, ReadOptions};
@@ -112,10 +113,10 @@ impl GraphFiles {
         let own_path = path.clone();
         let options = options.clone();
         let memory = self.memory;
-        let end = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout.max(LEAST_TIME)));
+        let end = Deadline::after(self.timeout.map(|timeout| timeout.max(LEAST_TIME)));
         let late = || Error::Failed(format!("the timeout passed while {} was read; raise `timeout`", path.display()));
-        let loaded = deadline::within(end, move || formats::read(&own_path, &options, memory)).ok_or_else(late)??;
-        loaded.notes.iter().for_each(|note| crate::base::console::note(format_args!("{}: {note}", path.display())));
+        let loaded = deadline::within(&end, move || formats::read(&own_path, &options, memory)).ok_or_else(late)??;
+        loaded.notes.iter().for_each(|note| caller::note(format_args!("{}: {note}", path.display())));
         let file = Arc::new(GraphFile {
             graph: Arc::new(loaded.graph),
             ids: loaded.ids,

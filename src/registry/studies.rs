@@ -1,0 +1,183 @@
+//! `sweep`, `compare` and `worst`, as calls that return values.
+
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rayon::ThreadPool;
+
+use super::events::{Event, Observer, Progress};
+use super::{Harness, given};
+use crate::base::error::Result;
+use crate::engine::Limits;
+use crate::engine::audit::Audit;
+use crate::model::graph::Node;
+use crate::study::config;
+use crate::study::race::{self, Finish, Race, RaceObserver};
+use crate::study::row::{Row, Status};
+use crate::study::sweep::{self, SweepObserver, SweepProgress};
+use crate::study::worst_search::{SearchObserver, SearchTally, WorstOptions, WorstSearch};
+use crate::worst::search::{Goal, SimulatedGraph};
+
+/// The least time between two reports on a search.
+const PAUSE: Duration = Duration::from_millis(100);
+
+/// The rows of a sweep or a comparison.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Results {
+    /// A sweep's are in the order of its CSV, and a comparison's the fastest first.
+    pub rows: Vec<Row>,
+    /// A line for each run or audit that failed. With any, the command would exit with code 1.
+    pub failures: Vec<String>,
+}
+
+/// The graph that [`Harness::worst`] has found.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct WorstCase {
+    /// The run on it. Its time may be past its deadline, or its status not [`Status::Ok`].
+    pub row: Row,
+    /// Its arcs `(from, to)`, for a [`Simulation`](crate::Simulation).
+    pub arcs: Vec<(Node, Node)>,
+    /// How many graphs the search tried.
+    pub graphs_tried: u64,
+    /// What the search proves, and what it could not try.
+    pub remarks: Vec<String>,
+}
+
+impl Harness {
+    /// Runs the study in the file `config`, as `harness sweep` does. It does only the runs that `csv` lacks, and either
+    /// can resume the other's study.
+    ///
+    /// # Errors
+    /// If the config is bad, or `csv` cannot be written. A run that fails is one of the [`Results::failures`] instead.
+    /// If it is cancelled, the runs that had finished are kept.
+    pub fn sweep(&self, config: impl AsRef<Path>, csv: impl AsRef<Path>) -> Result<Results> {
+        let config = config.as_ref();
+        self.call(|machine| {
+            let study = config::study(&self.catalog, config::read_text(config)?, config, machine.memory)?;
+            let tally = sweep::sweep(&study, csv.as_ref(), None, false, machine, &mut self.observer.clone())?;
+            tally.comment_on_seeds();
+            Ok(Results { rows: tally.rows.into_iter().map(Row::with_times).collect(), failures: tally.failures })
+        })
+    }
+
+    /// Runs several protocols on one network, as `harness compare` does. `protocol` may name some, joined by commas, and
+    /// is by default all that can run there. Each has 30 seconds, unless `timeout` is given.
+    ///
+    /// # Errors
+    /// If a key is bad, or no protocol can run.
+    pub fn compare(&self, keys: &[(&str, &str)], seed: u64) -> Result<Results> {
+        self.call(|machine| {
+            let mut race = Race::new(&self.catalog, given(&self.catalog, keys.iter().copied())?, machine)?;
+            let finishes = Mutex::new(vec![None; race.points.len()]);
+            let watcher = RaceWatcher { observer: &self.observer, pool: machine.pool()?, finishes };
+            race.build_graph(seed, machine, &watcher)?;
+            race.run(seed, machine, &watcher)?;
+
+            let mut finishes: Vec<Finish> = lock(&watcher.finishes).drain(..).flatten().collect();
+            race::rank(&mut finishes);
+            let mut failures = race.failures;
+            for (row, audit) in &finishes {
+                let status = (row.status != Status::Ok).then(|| row.status.to_string());
+                let causes = status.into_iter().chain(audit.iter().flat_map(Audit::failures));
+                failures.extend(causes.map(|cause| format!("{}: {cause}", row.protocol)));
+            }
+            Ok(Results { rows: finishes.into_iter().map(|(row, _)| row.with_times()).collect(), failures })
+        })
+    }
+
+    /// Searches for the graph on which a protocol is slowest, as `harness worst` does. It writes no file.
+    ///
+    /// # Errors
+    /// If a key is bad, a run does not fit in memory, or the protocol gives an error.
+    pub fn worst(&self, keys: &[(&str, &str)], options: WorstOptions) -> Result<WorstCase> {
+        self.call(|machine| {
+            let given = given(&self.catalog, keys.iter().copied())?;
+            let search = WorstSearch::new(&self.catalog, &given, options, machine)?;
+            let state = Mutex::new(SearchState { tally: SearchTally::default(), reported: Instant::now() });
+            let watcher = SearchWatcher { observer: &self.observer, goal: options.goal, state };
+            machine.pool()?.install(|| {
+                let mut found = search.run(&watcher)?;
+                let run = search.query.unsaved_run(&found.tried)?;
+                let row = search.query.row(&run, &found.tried, options.seed, machine.kernel, machine.memory)?;
+                let tally = &lock(&watcher.state).tally;
+                found.remarks.extend(tally.remarks(options.goal, &found.tried, &row));
+                let arcs = found.tried.graph.arcs().collect();
+                Ok(WorstCase { row: row.with_times(), arcs, graphs_tried: tally.tried, remarks: found.remarks })
+            })
+        })
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl SweepObserver for Observer {
+    fn progress(&mut self, progress: SweepProgress) {
+        let time_left = Duration::try_from_secs_f64(progress.seconds_left).ok();
+        self.tell(Event::Progress(Progress { done: progress.done, total: Some(progress.total), time_left }));
+    }
+
+    fn row(&mut self, row: Row) {
+        self.tell_row(row);
+    }
+}
+
+/// Keeps the results of a comparison, and passes them on.
+struct RaceWatcher<'a> {
+    observer: &'a Observer,
+    pool: ThreadPool,
+    finishes: Mutex<Vec<Option<Finish>>>,
+}
+
+impl RaceObserver for RaceWatcher<'_> {
+    fn watch<T: Send>(&self, _: &Limits, work: impl FnOnce() -> T + Send) -> T {
+        self.pool.install(work)
+    }
+
+    fn finished(&self, place: usize, finish: Finish) {
+        self.observer.tell_row(finish.0.clone());
+        let mut finishes = lock(&self.finishes);
+        finishes[place] = Some(finish);
+        let done = finishes.iter().flatten().count() as u64;
+        self.observer.tell(Event::Progress(Progress { done, total: Some(finishes.len() as u64), time_left: None }));
+    }
+}
+
+/// Counts the graphs of a search, and reports on it now and then.
+struct SearchWatcher<'a> {
+    observer: &'a Observer,
+    goal: Goal,
+    state: Mutex<SearchState>,
+}
+
+struct SearchState {
+    tally: SearchTally,
+    reported: Instant,
+}
+
+impl SearchWatcher<'_> {
+    fn report(&self, SearchState { tally, reported }: &mut SearchState) {
+        *reported = Instant::now();
+        self.observer.tell(Event::Progress(Progress { done: tally.tried, total: tally.expected, time_left: None }));
+    }
+}
+
+impl SearchObserver for SearchWatcher<'_> {
+    fn expect(&self, more: u64) {
+        let mut state = lock(&self.state);
+        state.tally.expect(more);
+        self.report(&mut state);
+    }
+
+    fn tried(&self, graph: Option<&SimulatedGraph>) {
+        let mut state = lock(&self.state);
+        state.tally.add(graph, self.goal);
+        if state.reported.elapsed() >= PAUSE {
+            self.report(&mut state);
+        }
+    }
+}

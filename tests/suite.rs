@@ -1,0 +1,29 @@
+//! All tests of the command and the public API, as one program: it is linked once, and its tests share the cores.
+
+mod common;
+mod output;
+
+mod bad_input;
+mod commands;
+mod compare;
+mod counterexamples;
+mod examples;
+mod golden;
+mod graph_files;
+mod known_answers;
+mod layout;
+mod library;
+mod limits;
+mod one_run;
+mod outputs;
+mod own_names;
+mod planted_protocols;
+mod reports;
+mod resume;
+mod shards;
+mod sweep;
+mod tasks;
+mod topologies;
+mod trace;
+mod varied;
+mod worst_case;
