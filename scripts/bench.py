@@ -14,7 +14,6 @@ A ratio is shown as its median, with the least and the most.
 import argparse
 import itertools
 import json
-import math
 import os
 import random
 import subprocess
@@ -30,19 +29,27 @@ ROOT = Path(__file__).resolve().parent.parent
 HARNESS = ROOT / "target" / "release" / "harness"
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
+# The protocol, the graph, whether the peer can afford `quasi_rounds` too, and the ratio to reach.
 PEER_WORKLOADS = [
-    ("sparse", "--family random --n 32768 --m 4*n", 40),
-    ("sparse", "--family grid --n 8281", 30),
-    ("sparse", "--family geometric --n 8192 --m 8*n", 30),
-    ("sparse", "--family cycle --n 4096", 30),
-    ("simple-sparse", "--family jammed-path --against simple-sparse --n 2048 --m 4*n", 300),
-    ("regular", "--family jammed-necklace --n 2197 --delta 13", 100),
+    ("sparse", "--family random --n 32768 --m 4*n", True, 100),
+    ("sparse", "--family random --n 22000 --m 36*n", True, 30),
+    ("sparse", "--family random --n 8000 --m 100*n", True, 30),
+    ("sparse", "--family complete --n 2000", True, 30),
+    ("regular", "--family random-regular --n 24000 --delta 16", True, 30),
+    ("sparse", "--family grid --n 16384", True, 100),
+    ("sparse", "--family geometric --n 12000 --m 8*n", True, 100),
+    ("sparse", "--family cycle --n 4096", False, 100),
+    ("simple-sparse", "--family jammed-path --against simple-sparse --n 2048 --m 4*n", False, 100),
+    ("regular", "--family jammed-necklace --n 2197 --delta 13", False, 30),
 ]
 # The protocol with its flags, and the graph. One that starts with `saved` is built first and read from a file.
 SHAPES = [
     ("sparse", "cycle --n 16384"),
     ("sparse", "grid --n 32761"),
     ("sparse", "geometric --n 32768 --m 8*n"),
+    ("sparse", "random --n 2^18 --m 4*n"),
+    ("sparse", "random --n 24000 --m 32*n"),
+    ("sparse", "random --n 16000 --m 100*n"),
     ("sparse", "saved deep-path --n 2^14 --m 64*n"),
     ("sparse", "saved deep-path --n 2^16 --m 16*n"),
     ("sparse", "jammed-path --n 2^16 --m 4*n"),
@@ -51,11 +58,11 @@ SHAPES = [
     ("round-robin", "jammed-path --n 4096 --m n^1.5"),
     ("grx", "jammed-path --n 16384 --m 4*n"),
     ("grx", "random-regular --n 8192 --delta 16"),
+    ("regular", "random-regular --n 24000 --delta 16"),
+    ("regular", "deep-necklace --n 10000 --delta 8 --label-range n^2"),
     ("regular", "jammed-necklace --n 65536 --delta 40"),
     ("randomized", "star --n 2048"),
 ]
-BROADCASTS = ("selective-broadcast", "decay")
-CLIFF_SIZE = 1000
 RESULTS = ["status", "gossip_rounds", "gossip_steps", "quasi_rounds", "flushes", "audit"]
 LARGE_RUNS = [
     "--protocol sparse --family deep-path --n 2^17 --m 4*n",
@@ -162,26 +169,27 @@ def against_peer(options: Options) -> None:
     print("\nThe harness's whole process on one thread, against the peer without its imports and file reading")
     graph = folder / "graph.txt"
 
-    def peer(protocol: str, backend: str) -> dict[str, float]:
-        return json.loads(
-            measure(sys.executable, ROOT / "scripts/peer.py", protocol, graph, "--backend", backend).output
-        )
+    def peer(protocol: str, backend: str, quasi: bool) -> dict[str, float]:
+        flags = ["--backend", backend, *["--quasi"] * quasi]
+        return json.loads(measure(sys.executable, ROOT / "scripts/peer.py", protocol, graph, *flags).output)
 
-    for protocol, family, target in PEER_WORKLOADS:
+    for protocol, family, quasi, target in PEER_WORKLOADS:
         graph.unlink(missing_ok=True)
         measure(HARNESS, "graph", *family.split(), "--out", graph)
-        backend = min(["numpy", "graphblas"], key=lambda backend: peer(protocol, backend)["seconds"])
+        first_turn = {backend: peer(protocol, backend, quasi) for backend in ("numpy", "graphblas")}
+        backend = min(first_turn, key=lambda backend: first_turn[backend]["seconds"])
+        compared = ["gossip_rounds", "flushes", *["quasi_rounds"] * quasi]
         flags = f"--protocol {protocol} --labels given --threads 1 --format json".split()
         ours, theirs = [], []
-        for _ in range(turns):
-            expected = peer(protocol, backend)
+        for turn in range(turns):
+            expected = peer(protocol, backend, quasi) if turn > 0 else first_turn[backend]
             runs = [measure(HARNESS, "run", "--graph", graph, *flags) for _ in range(5)]
             found = json.loads(runs[0].output)
-            if any(found[key] != expected[key] for key in ("gossip_rounds", "flushes")):
+            if any(found[key] != expected[key] for key in compared):
                 sys.exit(f"{protocol} on {family}: the harness found {found}, and the peer {expected}")
             ours.append(median(run.seconds for run in runs))
             theirs.append(expected["seconds"])
-        print(f"  {protocol} {family}")
+        print(f"  {protocol} {family}{'' if quasi else ', the peer without quasi_rounds'}")
         print(
             f"    both: {found['gossip_rounds']} rounds; {median(ours):.4f} s against {median(theirs):.2f} s ({backend})"
         )
@@ -218,29 +226,10 @@ def scale(options: Options) -> None:
         print(f"  {seeds:>7} runs{first.seconds:7.2f} s{again.seconds:7.2f} s{peak:7.0f} MiB")
 
 
-def listed(heading: str) -> list[list[str]]:
-    """The words on each line of one part of `harness list`."""
-    part = next(part for part in measure(HARNESS, "list").output.split("\n\n") if part.startswith(heading))
-    return [line.replace(",", " ").split() for line in part.splitlines()[1:]]
-
-
 def cliffs(_: Options) -> None:
-    print(f"\nEvery protocol on every family, at n = {CLIFF_SIZE} and 10 times that: the steepest rises in time")
-    rises = []
-    for words in listed("Families"):
-        family, density = words[0], words[2]
-        if family == "mmac":
-            continue
-        # The complete graph has as many arcs at this size as the others have at theirs.
-        small = 4 * math.isqrt(CLIFF_SIZE) if family == "complete" else CLIFF_SIZE
-        size = {"m": ["--m", "4*n"], "delta": ["--delta", "8"]}.get(density, [])
-        flags = ["--family", family, "--threads", "1", *size]
-        for protocol in (words[0] for words in listed("Protocols")):
-            run_it = ["run", "--protocol", protocol, "--task", "broadcast" if protocol in BROADCASTS else "gossip"]
-            one, ten = (measure(HARNESS, *run_it, *flags, "--n", n) for n in (small, 10 * small))
-            rises.append((ten.seconds / one.seconds, f"{protocol} on {family}", ten))
-    for rise, name, run in sorted(rises, reverse=True)[:20]:
-        print(f"  {name:<38}{rise:5.0f}× to{run.seconds:7.2f} s{run.mebibytes:6.0f} MiB")
+    seed = random.randrange(10**6)
+    print(f"\nPoints at which the default engine is not 5 times as fast as the reference, from seed {seed}", flush=True)
+    subprocess.run([sys.executable, ROOT / "scripts/cliffs.py", HARNESS, f"--seed={seed}"], check=False)
 
 
 def reports(options: Options) -> None:

@@ -147,6 +147,23 @@ fn the_short_cut_for_bursts_changes_nothing() {
     assert!((0..200u64).into_par_iter().filter_map(case).count() > 80);
 }
 
+/// Large enough for several tiles, and for one that goes back from many listeners.
+#[test]
+fn dense_runs_have_the_reference_times_by_every_method() {
+    let cases = [
+        "protocol=sparse;family=random;n=1500;m=12*n",
+        "protocol=sparse;family=random;n=3000;m=14*n;duplex=half",
+        "protocol=regular;family=random-regular;n=2500;delta=8",
+        "protocol=sparse;family=circulant;n=1300;delta=12",
+        "protocol=grx;family=gnp;n=1100;m=20*n",
+    ];
+    cases.into_par_iter().for_each(|keys| {
+        let run = gossip(keys);
+        let run = run.prepare(77).unwrap();
+        agreed(&run.network, &run.plan, keys);
+    });
+}
+
 /// Cuts each phase to a few frames, so that runs get to the later ones.
 fn shorten(plan: &mut Plan, rng: &mut Rng) {
     for phase in &mut plan.phases {

@@ -1,7 +1,9 @@
 //! A channel as the adversary reads it: when a label transmits, and who else does then.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use super::code::Codebook;
 use crate::base::bits::Block;
@@ -10,22 +12,41 @@ use crate::model::graph::Node;
 use crate::model::plan::Program;
 use crate::model::selector::{Schedule, Slots, TripleSel, WINDOW};
 
+/// Where fewer nodes have labels that differ only in their lowest digit, it is quicker to look at every node.
+const FEW_IN_A_ROW: u64 = 16;
+const MOST_KEPT_BLOCKS: usize = 128;
+
+type SlotsByNode = Arc<[u32]>;
+
 /// The labels that the nodes will have.
 pub(super) struct Labels {
     pub n: Node,
     pub range: u64,
     /// Ascending. Empty if they are `0..n`.
     drawn: Vec<u64>,
+    /// What [`Self::slots_in_block`] has given, by the selector's width and the block.
+    slots: Mutex<FxHashMap<(u64, u64), SlotsByNode>>,
 }
 
 impl Labels {
     pub fn new(n: u64, range: u64, seed: u64) -> Self {
-        Self { n: n as Node, range, drawn: Network::draw_labels(n, range, seed) }
+        Self { n: n as Node, range, drawn: Network::draw_labels(n, range, seed), slots: Mutex::default() }
     }
 
     #[inline]
     pub fn of(&self, node: Node) -> u64 {
         self.drawn.get(node as usize).copied().unwrap_or(node.into())
+    }
+
+    /// Each node's slot in one `block` of a strong selector.
+    fn slots_in_block(&self, selector: Slots, block: u64) -> SlotsByNode {
+        let mut known = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
+        if known.len() == MOST_KEPT_BLOCKS {
+            known.clear();
+        }
+        let slots =
+            || selector.slots_of((0..self.n).map(|node| self.of(node)), block).map(|slot| slot as u32).collect();
+        Arc::clone(known.entry((selector.width, block)).or_insert_with(slots))
     }
 
     /// How many nodes have a label below `label`.
@@ -154,6 +175,13 @@ impl ObliviousChannel {
                 let sharer = code.sharer(row as usize, chance.block as usize, chance.slot as u16);
                 found.extend(Some(sharer).filter(|node| nodes.contains(node)));
                 end = (row + 1) * slots.width as Node;
+            }
+            Self::Strong(slots, _)
+                if slots.blocks > 1 && labels.range / u64::from(labels.n) > slots.width / FEW_IN_A_ROW =>
+            {
+                let slots = labels.slots_in_block(*slots, chance.block);
+                end = nodes.end.min(nodes.start + 8 * BATCH);
+                found.extend((nodes.start..end).filter(|&node| u64::from(slots[node as usize]) == chance.slot));
             }
             Self::Strong(slots, _) => {
                 // Of the q labels that differ only in their lowest digit, exactly one has the slot.

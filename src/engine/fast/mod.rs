@@ -1,4 +1,4 @@
-//! The fast engine: exact, and it never holds the knowledge matrix.
+//! The fast engine. It gives the reference engine's times without the n × n matrix of who knows what.
 //!
 //! Once the flush decisions are taken, a run is a temporal graph: each arc is clear in certain
 //! rounds, and a rumor is wherever a journey through clear rounds can take it. So the work splits

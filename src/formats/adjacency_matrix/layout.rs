@@ -172,7 +172,7 @@ impl<'a> Matrix<'a> {
             let row = row.ok().filter(|row| (row.width()..=row.padded_width()).contains(&(names.len() + 1)))?;
             for cell in row.cells().skip(1) {
                 let value = entry(cell).ok()?;
-                links = links + usize::from(value != 0.0);
+                links += usize::from(value != 0.0);
                 are_bits = are_bits && (value == 0.0 || value == 1.0);
             }
             if !side.insert(canonical(row.cell(0)).into_owned()) || side.len() > LONG + 2 * top.len() {

@@ -175,7 +175,7 @@ impl OneIn {
         let coins = Coins::new(self.salt, label);
         if sets.count_ones() > 32 {
             let has = |bit: u64| u64::from(coins.toss(64 * index + bit) <= self.threshold);
-            return (0..64).rfold(0, |word, bit| 2 * word + has(bit)) & sets;
+            return (0..64).fold(0, |word, bit| word | has(bit) << bit) & sets;
         }
         let mut left = sets;
         let mut found = 0;
@@ -195,7 +195,16 @@ impl Schedule for OneIn {
     }
 
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
-        std::array::from_fn(|word| self.among(label, 8 * window + word as u64, u64::MAX))
+        Kernel::widest().run(
+            #[inline(always)]
+            |_| {
+                let mut words = [0; 8];
+                for (word, index) in words.iter_mut().zip(8 * window..) {
+                    *word = self.among(label, index, u64::MAX);
+                }
+                words
+            },
+        )
     }
 }
 

@@ -86,7 +86,7 @@ impl Agenda {
             false if self.forecast.is_scout(job.place) => Turn::Scout,
             false => Turn::First,
         };
-        *waiting = *waiting + 1;
+        *waiting += 1;
         self.total += job.rows;
         self.insert(turn, job);
     }

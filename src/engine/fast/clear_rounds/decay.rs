@@ -49,7 +49,7 @@ impl ReactiveChannel for DecayChannel<'_> {
                 time_check.step(informed.len() * graph.m().div_ceil(graph.n()))?;
             }
             informed.iter().for_each(|&node| self.is_informed[node] = false);
-            self.now.0 = self.now.0 + length;
+            self.now.0 += length;
             self.work += 1;
         }
         log.finish(self.now)

@@ -11,8 +11,6 @@ use crate::model::graph::Node;
 
 /// Once queries within 64 rounds have cost so much, the cache is asked for their mask.
 const FIRST_REQUEST_NANOS: u64 = 200;
-/// Once they have cost so much, many arcs are racing to bring the same news.
-const BUSY_ROUND_NANOS: u64 = 2000;
 /// A query of a scanned schedule counts for no more than this, since its windows are cached.
 const MOST_SCAN_NANOS: u64 = 100;
 
@@ -180,14 +178,7 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
             wait = wait.or_clear_after(log.wait::<FORWARD>(network, link, self.round, wait.rounds));
         }
         for scanned in active.schedules.iter().filter(|scanned| scanned.speaks(link.sender)) {
-            wait = scanned.shorten::<FORWARD>(
-                &self.context,
-                self.windows,
-                link,
-                self.round,
-                wait,
-                self.query_cost.total > BUSY_ROUND_NANOS,
-            );
+            wait = scanned.shorten::<FORWARD>(network, self.windows, link, self.round, wait);
             self.query_cost.total += scanned.pattern.cost().min(MOST_SCAN_NANOS);
         }
         if self.query_cost.total >= self.next_request {

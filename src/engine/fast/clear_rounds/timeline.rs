@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{ActiveChannels, ClearMask, ScannedSchedule};
+use super::{ActiveChannels, ClearMask, Context, ScannedSchedule};
 use crate::engine::Network;
 use crate::engine::fast::units::{ByNode, Link, Moment};
 use crate::model::graph::Node;
@@ -111,6 +111,26 @@ impl Timeline {
         let first = self.segments.partition_point(|segment| segment.end <= span.start);
         let segments = self.segments[first..].iter().take_while(move |segment| segment.start < span.end);
         segments.map(move |segment| (segment, segment.start.max(span.start)..segment.end.min(span.end)))
+    }
+
+    /// The flushes whose frames overlap `span`.
+    pub(in crate::engine::fast) fn flushes_in(&self, span: Range<Moment>) -> impl Iterator<Item = &Flush> {
+        let first = self.flushes.partition_point(|flush| flush.end <= span.start);
+        self.flushes[first..].iter().take_while(move |flush| flush.start < span.end)
+    }
+
+    /// About how many nanoseconds [`Self::mask_after`] takes. `None` if some channel is reactive, and has no masks.
+    pub(in crate::engine::fast) fn mask_cost_after(&self, moment: Moment) -> Option<u64> {
+        let segment = self.segment_after(moment);
+        segment.active.logs.is_empty().then_some(segment.mask_cost.unwrap_or(0))
+    }
+
+    /// The mask of the rounds after `moment`, and how many of them lie in its segment. It leaves out reactive channels.
+    pub(in crate::engine::fast) fn mask_after(&self, context: &Context, moment: Moment) -> (ClearMask, u64) {
+        let Segment { active, origin, end, .. } = self.segment_after(moment);
+        let first = moment.round_since(*origin);
+        let mask = ClearMask::new(context, active.round_robin, active.codes(), &active.schedules, first);
+        (mask, ClearMask::ROUNDS.min(*end - moment))
     }
 
     /// The scanned schedules that are active within `span`, each with the moments between which it is.

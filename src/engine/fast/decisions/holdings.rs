@@ -10,7 +10,7 @@ use crate::base::bits::Block;
 use crate::base::random::Rng;
 use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::Timeline;
-use crate::engine::fast::journeys::{EarliestArrivals, Engine, Propagation, Tile, UsefulArcs, sources};
+use crate::engine::fast::journeys::{EarliestArrivals, Engine, Floor, Propagation, Tile, UsefulArcs, sources};
 use crate::engine::fast::units::{ByNode, Moment, everyone, members, set_of};
 use crate::engine::locality::in_local_order;
 use crate::model::graph::Node;
@@ -124,8 +124,11 @@ impl<'a> Holdings<'a> {
         let retired = if tries_pivot { self.retire_by_pivot(timeline, moment)? } else { 0 };
         let rumors = if self.now == Moment::START { self.scattered().count_ones(..) } else { 0 };
         let useful_arcs = UsefulArcs::new(engine, timeline, rumors, moment)?;
-        let propagation = Propagation { engine, timeline, useful_arcs: useful_arcs.as_ref(), keeps_rows: true };
-        let propagations = engine.in_parallel(self.packed_tiles()?.iter_mut(), |tile| {
+        let tiles = self.packed_tiles()?;
+        let floor = Floor::new(engine, timeline, tiles.len());
+        let propagation =
+            Propagation { engine, timeline, useful_arcs: useful_arcs.as_ref(), floor: Some(&floor), keeps_rows: true };
+        let propagations = engine.in_parallel(tiles.iter_mut(), |tile| {
             let mut deliveries = 0;
             let bytes_before = tile.bytes();
             let everywhere = propagation.run(tile, span.clone(), &mut |_, news| deliveries += news.len() as u64)?;
@@ -135,8 +138,8 @@ impl<'a> Holdings<'a> {
         });
         let (finished, deliveries): (Vec<_>, Vec<u64>) = propagations?.into_iter().unzip();
         self.retire(&set_of(&engine.network.graph, finished.concat()));
-        self.pivot_pays =
-            retired >= USEFUL_PIVOT || deliveries.iter().sum::<u64>() > PIVOT_COST * engine.network.graph.n() as u64;
+        let many_deliveries = deliveries.iter().sum::<u64>() > PIVOT_COST * engine.network.graph.n() as u64;
+        self.pivot_pays = retired >= USEFUL_PIVOT || many_deliveries || floor.has_lists();
         self.now = moment;
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{EarliestArrivals, Engine, Propagation, Tile, UsefulArcs, relaxation};
+use super::{EarliestArrivals, Engine, Floor, Propagation, Tile, UsefulArcs, relaxation};
 use crate::base::bits::Block;
 use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::Timeline;
@@ -28,7 +28,9 @@ pub(crate) fn finish_times(
     let mut order = in_local_order(&engine.network.graph, rumors);
     let mut finishes = relaxation::finish_times(engine, timeline, &mut order, end)?;
     let useful_arcs = UsefulArcs::new(engine, timeline, order.len(), end)?;
-    let propagation = Propagation { engine, timeline, useful_arcs: useful_arcs.as_ref(), keeps_rows: false };
+    let floor = Floor::new(engine, timeline, order.len().div_ceil(Block::BITS));
+    let propagation =
+        Propagation { engine, timeline, useful_arcs: useful_arcs.as_ref(), floor: Some(&floor), keeps_rows: false };
     let tiles = engine.in_parallel(order.chunks(Block::BITS), |makers| {
         let mut latest = LatestNews { moments: [Moment::START; Block::BITS], recent: Vec::new() };
         let everywhere = propagation
@@ -87,7 +89,7 @@ pub(crate) fn learning_curve(
             counts[((moment.0 - 1) / period) as usize] +=
                 news.iter().map(|columns| u64::from(columns.count())).sum::<u64>();
         };
-        Propagation { engine, timeline, useful_arcs: None, keeps_rows: false }.run(
+        Propagation { engine, timeline, useful_arcs: None, floor: None, keeps_rows: false }.run(
             &mut Tile::new(makers),
             Moment::START..end,
             &mut count,

@@ -1,7 +1,7 @@
 //! Follows rumors that never travel together, as round a ring: the Bellman–Ford algorithm, on vectors of times.
 //!
 //! Where nodes take turns and nothing collides, each arc has a fixed length: the rounds from its sender's turn to its
-//! receiver's. A tile would move one bit with each delivery. Here each node keeps the times of 32 rumors, and arcs are
+//! receiver's. A tile would move one bit with each delivery. Here each node keeps the periods of 64 rumors, and arcs are
 //! relaxed in breadth-first order and in its reverse by turns (Yen's variant), until no time changes.
 
 use super::Engine;
@@ -10,22 +10,22 @@ use crate::engine::fast::units::{ByNode, Moment};
 use crate::engine::{Halt, Work};
 use crate::model::graph::Node;
 
-const LANES: usize = 32;
+const LANES: usize = 64;
 /// If it takes more relaxations than this for each node, the graph is not thin, and tiles are quicker.
 const MOST_VISITS: usize = 12;
-/// Later than any departure, and still so with any arc's length added. Signed, since AVX2 compares only those.
-const UNREACHED: i64 = 1 << 62;
+/// Later than any period.
+const UNREACHED: u32 = u32::MAX - 1;
 
-/// For each rumor, the round in which a node first transmits it.
+/// For each rumor, the period in which a node first transmits it.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Departures([i64; LANES]);
+struct Departures([u32; LANES]);
 
 /// The graph with fixed lengths: each node transmits in its slot of every period.
 struct Relaxation<'a> {
     engine: &'a Engine<'a>,
-    period: i64,
-    slots: ByNode<i64>,
+    period: u64,
+    slots: ByNode<u64>,
     /// The nodes by their hops from one of them.
     order: Vec<Node>,
 }
@@ -40,16 +40,16 @@ pub(super) fn finish_times(
     let network = engine.network;
     let graph = &engine.network.graph;
     let is_thin = graph.m() <= MOST_VISITS * graph.n() && !network.is_shallow();
-    let fits = |&period: &u64| is_thin && period < (UNREACHED as u64) / (graph.n() as u64 + 1);
+    let fits = |&period: &u64| is_thin && period < Moment::LAST.0 / (graph.n() as u64 + 1);
     let bytes = engine.workers() * graph.n() * size_of::<Departures>();
     let Some(period) = timeline.turns(network, end).filter(fits) else { return Ok(Vec::new()) };
     if bytes as u64 > engine.limits.spare() || engine.take(bytes).is_err() {
         return Ok(Vec::new());
     }
-    let slots = graph.nodes().map(|node| (network.label(node).0 % period) as i64).collect();
-    let turns = Relaxation { engine, period: period as i64, slots, order: by_hops(engine) };
+    let slots = graph.nodes().map(|node| network.label(node).0 % period).collect();
+    let relaxation = Relaxation { engine, period, slots, order: by_hops(engine) };
     let share = rumors.len().div_ceil(engine.workers()).next_multiple_of(LANES);
-    let shares = engine.in_parallel(rumors.chunks(share), |rumors| turns.follow(rumors));
+    let shares = engine.in_parallel(rumors.chunks(share), |rumors| relaxation.follow(rumors));
     engine.limits.give_back(bytes);
 
     let in_time = |finish: Moment| if finish <= end { finish } else { Moment::NEVER };
@@ -92,7 +92,7 @@ impl Relaxation<'_> {
                 },
             );
             let Some(latest) = latest else { break };
-            finishes.extend(latest[..makers.len()].iter().map(|&round| Moment(round as u64) + 1));
+            finishes.extend(latest[..makers.len()].iter().map(|&round| Moment(round) + 1));
         }
         Ok(finishes)
     }
@@ -105,7 +105,7 @@ impl Relaxation<'_> {
         let mut changed = makers.len();
         departures.fill(Departures([UNREACHED; LANES]));
         for (lane, &maker) in makers.iter().enumerate() {
-            departures[maker].0[lane] = self.slots[maker];
+            departures[maker].0[lane] = 0;
             has_changed[maker] = true;
         }
         let mut visits = 0;
@@ -120,17 +120,17 @@ impl Relaxation<'_> {
                     continue;
                 }
                 let own = departures[sender];
-                visits = visits + graph.receivers(sender).len();
+                visits += graph.receivers(sender).len();
                 changed -= 1;
                 for &receiver in graph.receivers(sender) {
-                    let ahead = self.slots[receiver] - self.slots[sender];
-                    let length = if ahead > 0 { ahead } else { ahead + self.period };
-                    let mut gain = 0;
-                    for (known, own) in departures[receiver].0.iter_mut().zip(own.0) {
-                        let earliest = (own + length).min(*known);
-                        gain |= earliest ^ std::mem::replace(known, earliest);
+                    // A receiver whose turn is over waits for the next period.
+                    let length = u32::from(self.slots[receiver] <= self.slots[sender]);
+                    let known = &mut departures[receiver].0;
+                    let gains = known.iter().zip(&own.0).map(|(&known, &own)| known.saturating_sub(own + length));
+                    if gains.fold(0, |any, gain| any | gain) > 0 {
+                        known.iter_mut().zip(&own.0).for_each(|(known, &own)| *known = (own + length).min(*known));
+                        changed += usize::from(!std::mem::replace(&mut has_changed[receiver], true));
                     }
-                    changed += usize::from(gain != 0 && !std::mem::replace(&mut has_changed[receiver], true));
                 }
             }
         }
@@ -139,23 +139,22 @@ impl Relaxation<'_> {
 
     /// For each rumor, the round in which the last node hears it.
     #[inline(always)]
-    fn last_deliveries(&self, makers: &[Node], departures: &ByNode<Departures>) -> [i64; LANES] {
+    fn last_deliveries(&self, makers: &[Node], departures: &ByNode<Departures>) -> [u64; LANES] {
         let graph = &self.engine.network.graph;
+        let mut last_periods = [0; LANES];
+        for Departures(periods) in departures.iter() {
+            last_periods.iter_mut().zip(periods).for_each(|(last, &period)| *last = period.max(*last));
+        }
         let mut latest = [0; LANES];
-        let mut lanes = ByNode::filled(graph, u8::MAX);
-        (0..).zip(makers).for_each(|(lane, &maker)| lanes[maker] = lane);
-        for receiver in graph.nodes() {
-            let mut heard = [UNREACHED; LANES];
-            for &sender in graph.senders(receiver) {
-                for (heard, &sent) in heard.iter_mut().zip(&departures[sender].0) {
-                    *heard = sent.min(*heard);
-                }
+        for (receiver, Departures(periods)) in graph.nodes().zip(departures.iter()) {
+            // A node passes a rumor on within a period, so the last to hear it is among the last to do that.
+            let may_be_last = |lane: usize| periods[lane] + 1 >= last_periods[lane];
+            if !(0..makers.len()).fold(false, |any, lane| any | may_be_last(lane)) {
+                continue;
             }
-            if let Some(own) = heard.get_mut(usize::from(lanes[receiver])) {
-                *own = 0;
-            }
-            for (latest, heard) in latest.iter_mut().zip(heard) {
-                *latest = heard.max(*latest);
+            for lane in (0..makers.len()).filter(|&lane| may_be_last(lane) && makers[lane] != receiver) {
+                let sent = |&sender: &Node| u64::from(departures[sender].0[lane]) * self.period + self.slots[sender];
+                latest[lane] = graph.senders(receiver).iter().map(sent).min().unwrap_or(0).max(latest[lane]);
             }
         }
         latest

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use super::engine::{BorrowedScratch, Engine, Scratch};
 use super::event_queue::{Event, EventKind, EventQueue};
 use crate::engine::fast::clear_rounds::{Flush, Oracle, Timeline};
-use crate::engine::fast::units::{ByNode, Link, Moment};
+use crate::engine::fast::units::{ByNode, Link, Moment, members, set_of};
 use crate::engine::{Halt, TimeCheck, Work};
 use crate::model::graph::{Graph, Node};
 
@@ -28,7 +28,7 @@ struct Dijkstra<'a, const FORWARD: bool> {
 struct SearchTree<const FORWARD: bool> {
     /// The earliest found so far.
     arrivals: ByNode<Moment>,
-    /// Forward only: who told each node first.
+    /// The node from which each was reached. Empty unless it is wanted.
     predecessors: ByNode<Node>,
 }
 
@@ -54,8 +54,8 @@ impl<const FORWARD: bool> SearchTree<FORWARD> {
     fn relax(&mut self, queue: &mut EventQueue, predecessor: Node, node: Node, at: Moment) {
         self.arrivals[node] = at;
         queue.push(Event { at, node, kind: EventKind::Reception });
-        if FORWARD {
-            self.predecessors[node] = predecessor;
+        if let Some(known) = self.predecessors.get_mut(node as usize) {
+            *known = predecessor;
         }
     }
 
@@ -165,10 +165,10 @@ fn retain<T: Copy>(items: &mut [T], mut keep: impl FnMut(&mut T) -> bool) -> &mu
 }
 
 impl<'a, const FORWARD: bool> Dijkstra<'a, FORWARD> {
-    fn new(engine: &'a Engine<'a>, mirror: Moment) -> Self {
+    fn new(engine: &'a Engine<'a>, mirror: Moment, keeps_predecessors: bool) -> Self {
         let graph = &engine.network.graph;
         engine.limits.stopwatch.count(Work::Search);
-        let predecessors = if FORWARD { ByNode::filled(graph, 0) } else { ByNode::default() };
+        let predecessors = if keeps_predecessors { ByNode::filled(graph, 0) } else { ByNode::default() };
         let tree = SearchTree { arrivals: ByNode::filled(graph, Moment::NEVER), predecessors };
         Self { engine, scratch: engine.borrow_scratch(), mirror, tree }
     }
@@ -233,7 +233,7 @@ pub(crate) struct EarliestArrivals<'a> {
 impl<'a> EarliestArrivals<'a> {
     /// A message that `source` has from `moment` on.
     pub fn new(engine: &'a Engine<'a>, source: Node, moment: Moment) -> Self {
-        let mut search = Dijkstra::new(engine, Moment::START);
+        let mut search = Dijkstra::new(engine, Moment::START, true);
         search.reach(source, source, moment);
         Self { search, source, horizon: moment, next_flush: 0, flushed_by: Moment::NEVER, first_missing: 0 }
     }
@@ -315,9 +315,20 @@ pub(in crate::engine::fast) fn latest_departures(
     since: Moment,
     targets: &[(Node, Moment)],
 ) -> Result<ByNode<u64>, Halt> {
+    Ok(search_backward(engine, timeline, since, targets, false)?.arrivals.into_iter().map(|lead| lead.0).collect())
+}
+
+/// A backward search, whose arrivals are the leads of [`latest_departures`].
+fn search_backward(
+    engine: &Engine,
+    timeline: &Timeline,
+    since: Moment,
+    targets: &[(Node, Moment)],
+    keeps_predecessors: bool,
+) -> Result<SearchTree<false>, Halt> {
     let mirror = targets.iter().map(|&(_, moment)| moment).fold(since, Moment::max);
     let mirrored = |moment: Moment| Moment(mirror - moment);
-    let mut search = Dijkstra::<false>::new(engine, mirror);
+    let mut search = Dijkstra::<false>::new(engine, mirror, keeps_predecessors);
     targets.iter().for_each(|&(node, moment)| search.reach(node, node, mirrored(moment)));
 
     for flush in timeline.flushes.iter().rev().filter(|flush| (since..mirror).contains(&flush.start)) {
@@ -328,7 +339,25 @@ pub(in crate::engine::fast) fn latest_departures(
         }
     }
     search.run(timeline, mirrored(since))?;
-    Ok(search.tree.arrivals.into_iter().map(|lead| if lead <= mirrored(since) { lead.0 } else { u64::MAX }).collect())
+    search.tree.arrivals.iter_mut().filter(|lead| **lead > mirrored(since)).for_each(|lead| *lead = Moment::NEVER);
+    Ok(search.tree)
+}
+
+/// For each of `rumors` that reaches some of the `targets` in time, one of those, or a node that flushes it.
+pub(in crate::engine::fast) fn targets_reached(
+    engine: &Engine,
+    timeline: &Timeline,
+    rumors: &FixedBitSet,
+    targets: &[(Node, Moment)],
+) -> Result<FixedBitSet, Halt> {
+    let tree = search_backward(engine, timeline, Moment::START, targets, true)?;
+    let mut on_the_way = FixedBitSet::with_capacity(rumors.len());
+    for mut node in members(rumors).filter(|&rumor| tree.arrivals[rumor] != Moment::NEVER) {
+        while !on_the_way.put(node as usize) {
+            node = tree.predecessors[node];
+        }
+    }
+    Ok(set_of(&engine.network.graph, members(&on_the_way).filter(|&node| tree.predecessors[node] == node)))
 }
 
 /// The nodes whose knowledge at moment `since` reaches one of the `targets` by that target's moment.

@@ -43,14 +43,24 @@ fn looking_back_finds_what_the_targets_hold() {
 }
 
 #[test]
-fn a_tile_that_is_swept_in_parts_and_merged_holds_what_the_matrix_does() {
+fn a_tile_that_is_moved_in_parts_by_either_method_and_merged_holds_what_the_matrix_does() {
     for_runs(200, |engine, timeline, truth| {
         let (graph, history) = (&engine.network.graph, truth.holdings(Moment::START));
-        let (makers, propagation) =
-            (graph.nodes().collect::<Vec<_>>(), Propagation { engine, timeline, useful_arcs: None, keeps_rows: true });
+        let (makers, propagation) = (
+            graph.nodes().collect::<Vec<_>>(),
+            Propagation { engine, timeline, useful_arcs: None, floor: None, keeps_rows: true },
+        );
         let (mut tiles, mut everywhere) = (makers.chunks(25).map(Tile::new).collect::<Vec<_>>(), Vec::new());
         let stops = [0, 1, 2, 4].map(|quarters| Moment(truth.end().0 * quarters / 4));
+        let mut rng = Rng::new(truth.end().0, "methods");
         for leg in stops.windows(2) {
+            // Lists for a few stretches, so that tiles change their method at any moment, also within a flush.
+            let floor = Floor::new(engine, timeline, tiles.len() + 2);
+            for _ in 0..rng.below(4) {
+                let start = leg[0] + rng.below(leg[1] - leg[0] + 1);
+                floor.make_list(start..leg[1].min(start + rng.below(200)));
+            }
+            let propagation = Propagation { floor: Some(&floor), ..propagation };
             for tile in &mut tiles {
                 let columns = propagation.run(tile, leg[0]..leg[1], &mut |_, _| {}).unwrap();
                 everywhere.extend(tile.makers_of(columns));
@@ -100,7 +110,7 @@ fn rumors_that_take_turns_finish_when_the_matrix_says() {
 }
 
 #[test]
-fn thinning_drops_most_arcs_of_a_necklace_and_no_delivery_with_news() {
+fn the_useful_arcs_of_a_necklace_are_few_and_carry_all_news() {
     for keys in ["protocol=selector;family=jammed-necklace", "protocol=round-robin;family=necklace;duplex=half"] {
         let run = gossip(&format!("{keys};n=300;delta=5"));
         let run = run.prepare(1).unwrap();
@@ -112,7 +122,7 @@ fn thinning_drops_most_arcs_of_a_necklace_and_no_delivery_with_news() {
                 let (mut tile, mut all) = (Tile::new(&graph.nodes().collect::<Vec<_>>()), Vec::new());
                 let mut note =
                     |moment, news: &[Block]| all.push((moment, news.iter().map(|news| news.count()).sum::<u32>()));
-                Propagation { engine, timeline, useful_arcs, keeps_rows: false }
+                Propagation { engine, timeline, useful_arcs, floor: None, keeps_rows: false }
                     .run(&mut tile, Moment::START..end, &mut note)
                     .unwrap();
                 all
@@ -120,4 +130,23 @@ fn thinning_drops_most_arcs_of_a_necklace_and_no_delivery_with_news() {
             assert_eq!(news(Some(&useful_arcs)), news(None), "{keys}");
         });
     }
+}
+
+#[test]
+fn on_a_dense_graph_the_floor_takes_over_by_itself_and_changes_no_news() {
+    let run = gossip("protocol=sparse;family=random;n=4000;m=40*n");
+    let run = run.prepare(1).unwrap();
+    with_run(&run.network, &run.plan, |engine, timeline, truth| {
+        let news_by_moment = |floor| {
+            let mut tile = Tile::new(&(0..Block::BITS as u32).collect::<Vec<_>>());
+            let mut all = Vec::new();
+            let mut note = |moment, news: &[Block]| all.push((moment, news.iter().fold(Block::ZERO, |a, &b| a | b)));
+            let propagation = Propagation { engine, timeline, useful_arcs: None, floor, keeps_rows: false };
+            let everywhere = propagation.run(&mut tile, Moment::START..truth.end(), &mut note).unwrap();
+            (everywhere, all)
+        };
+        let floor = Floor::new(engine, timeline, 8);
+        assert_eq!(news_by_moment(Some(&floor)), news_by_moment(None));
+        assert!(floor.has_lists());
+    });
 }

@@ -10,6 +10,10 @@ use crate::model::graph::{Adjacency, Graph, Node};
 
 /// A node with more arcs checks them only when it transmits. By then most have no news left to carry.
 const FEW_ARCS: usize = 8;
+/// About what it takes to see whether an arc has news, to ask the oracle about it, and to deliver.
+const CHECK_NANOS: u64 = 2;
+const QUERY_NANOS: u64 = 20;
+const DELIVERY_NANOS: u64 = 15;
 
 /// For one tile of 512 items: which of them each node has, and when it can next pass one on.
 ///
@@ -64,6 +68,8 @@ pub(super) struct Surroundings<'a, 'b> {
     pub oracle: Oracle<'b, true>,
     pub queue: &'a mut EventQueue,
     pub time_check: TimeCheck<'a>,
+    /// About the nanoseconds of its latest work.
+    pub nanos: u64,
     /// Where the oracle stands, and where the propagation ends.
     pub now: Moment,
     pub end: Moment,
@@ -144,6 +150,7 @@ impl TileState {
     fn next_clear_round(&mut self, around: &mut Surroundings, exit: usize, sender: Node, receiver: Node) -> Moment {
         let chance = &mut self.next_clear[exit];
         if chance.is_stale(around.now) {
+            around.nanos += QUERY_NANOS;
             let wait =
                 around.oracle.wait(Link { sender, receiver, id: around.ids[exit] as usize }, around.end - around.now);
             *chance = NextClear::new(Moment(around.now.0 + wait.rounds), wait.is_clear);
@@ -157,6 +164,7 @@ impl TileState {
         let receivers = around.receivers;
         let now = around.now;
         let row = self.rows[sender];
+        around.nanos += CHECK_NANOS * receivers.span(sender).len() as u64;
         let mut next = Moment::NEVER;
         let mut first_exit = receivers.span(sender).start;
         let mut rest = receivers.of(sender);
@@ -211,6 +219,7 @@ impl TileState {
             let news = self.tell(around.kernel, receiver, self.messages[message as usize]);
             self.news.push(news);
         }
+        around.nanos += DELIVERY_NANOS * self.deliveries.len() as u64;
         self.deliveries.clear();
         self.messages.clear();
         &self.news
@@ -235,7 +244,9 @@ impl TileState {
     pub fn gather(&mut self, kernel: Kernel, receivers: &Adjacency, mut tile: Option<&mut Tile>) -> Block {
         let all = if self.holders.len() == self.rows.len() { &*self.rows } else { &[Block::ZERO] };
         let everywhere = all.iter().fold(all[0], |common, &row| common & row);
+        self.just_informed.clear();
         for holder in self.holders.drain(..) {
+            self.due[holder] = Moment::NEVER;
             let row = std::mem::take(&mut self.rows[holder]).without(everywhere);
             self.next_clear[receivers.span(holder)].fill(NextClear(0));
             if let Some(tile) = &mut tile

@@ -1,8 +1,15 @@
 //! The times that a run reports, read off its timeline without following every rumor.
 //!
-//! [`gossip`] finds the diameter in time, and [`proof`] shows that no rumor takes longer. [`quasi`]
-//! finds the quasi-gossip time. A run that is over in a [`burst`] takes a short cut to both.
-//! The other [`tasks`] need only a few searches. Only where the logs grow too long to keep is [`every_rumor`] followed.
+//! The gossip time is the diameter of the temporal graph. As in the bounding-diameters method of Takes and Kosters
+//! (2011), a few searches bound most eccentricities, and only the rest are found exactly.
+//!
+//! | File | Finds |
+//! |---|---|
+//! | [`gossip`](mod@gossip), [`proof`] | A slow rumor, and that no other takes longer |
+//! | [`quasi`] | The quasi-gossip time |
+//! | [`burst`] | Both, for a short run, on a list of its deliveries |
+//! | [`tasks`] | The times of broadcasting and gathering, in a few searches |
+//! | [`every_rumor`] | All times, by following every rumor, where the logs grow too long to keep |
 
 mod burst;
 mod cover;

@@ -8,21 +8,34 @@
 //!     raise Q to q(r) for one rumor r
 //!     look back, at Q, from all nodes whose rumor is known to be everywhere by Q
 //!     if that finds every rumor, Q is the answer; else take a missing one as r
+//!     if Q has stopped rising, follow one node that each missing rumor has reached, all together
 //! ```
 
 use fixedbitset::FixedBitSet;
 
 use super::gossip::KnownFinishes;
 use super::heuristics::{FinishEstimates, LateRumorPicker};
+use crate::base::bits::Block;
 use crate::base::random::Rng;
 use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::Timeline;
-use crate::engine::fast::journeys::{EarliestArrivals, Engine, finish_times, latest_departures, sources};
+use crate::engine::fast::journeys::{
+    EarliestArrivals, Engine, finish_times, latest_departures, sources, targets_reached,
+};
 use crate::engine::fast::units::{ByNode, Moment, members, set_of};
 use crate::model::graph::{Graph, Node};
 
+/// On a timeline, a tile costs as much as dozens of searches.
+const PROBES_BEFORE_TILES: u32 = 24;
+
+/// Rumors, each with the moment from which it is everywhere.
+pub(super) type Finishes = Vec<(Node, Moment)>;
+
 /// What can be asked of a run in which gossip is done.
 pub(in crate::engine::fast) trait Journeys: Sync {
+    /// After so many rumors that did not raise Q, it pays to deal with the missing ones together.
+    const PATIENCE: u32;
+
     fn engine(&self) -> &Engine<'_>;
 
     /// The moment from which each node has `rumor`.
@@ -32,8 +45,16 @@ pub(in crate::engine::fast) trait Journeys: Sync {
     /// `targets` by then. `u64::MAX` if even its rumor does not.
     fn leads(&self, targets: &[Node], moment: Moment) -> Result<ByNode<u64>, Halt>;
 
+    /// Some of the `targets`: as a rule, one that each of `rumors` reaches by `moment`. It is only a suggestion.
+    fn targets_reached(&self, rumors: &FixedBitSet, targets: &[Node], moment: Moment) -> Result<FixedBitSet, Halt>;
+
     /// For each of `rumors`, the moment from which every node has it, or never if not by `end`.
-    fn finish_times(&self, rumors: &[Node], end: Moment) -> Result<Vec<(Node, Moment)>, Halt>;
+    fn finish_times(&self, rumors: &[Node], end: Moment) -> Result<Finishes, Halt>;
+
+    /// [`Self::finish_times`], and any other rumors that it can cheaply show not to be everywhere by `end`.
+    fn finish_times_and_late_rumors(&self, rumors: &[Node], end: Moment) -> Result<(Finishes, FixedBitSet), Halt> {
+        Ok((self.finish_times(rumors, end)?, FixedBitSet::new()))
+    }
 
     /// Rumors that flushes have brought to everyone by `moment`. It may leave out those of `before`.
     fn flushed_rumors(&self, before: Moment, moment: Moment) -> Result<FixedBitSet, Halt>;
@@ -51,6 +72,8 @@ pub(in crate::engine::fast) struct TimelineJourneys<'a> {
 }
 
 impl Journeys for TimelineJourneys<'_> {
+    const PATIENCE: u32 = 4;
+
     fn engine(&self) -> &Engine<'_> {
         self.engine
     }
@@ -64,7 +87,12 @@ impl Journeys for TimelineJourneys<'_> {
         latest_departures(self.engine, self.timeline, Moment::START, &targets)
     }
 
-    fn finish_times(&self, rumors: &[Node], end: Moment) -> Result<Vec<(Node, Moment)>, Halt> {
+    fn targets_reached(&self, rumors: &FixedBitSet, targets: &[Node], moment: Moment) -> Result<FixedBitSet, Halt> {
+        let targets: Vec<_> = targets.iter().map(|&node| (node, moment)).collect();
+        targets_reached(self.engine, self.timeline, rumors, &targets)
+    }
+
+    fn finish_times(&self, rumors: &[Node], end: Moment) -> Result<Finishes, Halt> {
         finish_times(self.engine, self.timeline, &set_of(&self.engine.network.graph, rumors.iter().copied()), end)
     }
 
@@ -76,9 +104,8 @@ impl Journeys for TimelineJourneys<'_> {
         sources(self.engine, self.timeline, Moment::START, &flushed)
     }
 
-    /// A propagation costs as much as dozens of searches.
     fn batch_size(&self, probes: u32) -> usize {
-        probes.checked_sub(32).map_or(0, |excess| 2 << (excess / 2).min(28))
+        probes.checked_sub(PROBES_BEFORE_TILES).map_or(0, |excess| Block::BITS << (excess / 2).min(20))
     }
 }
 
@@ -93,7 +120,7 @@ struct FinishBounds<'a, J> {
     rng: Rng,
 }
 
-pub(in crate::engine::fast) fn quasi_rounds(run: &impl Journeys, gossip: KnownFinishes) -> Result<Moment, Halt> {
+pub(in crate::engine::fast) fn quasi_rounds<J: Journeys>(run: &J, gossip: KnownFinishes) -> Result<Moment, Halt> {
     let graph = &run.engine().network.graph;
     let (slowest, end) = gossip.slowest();
     let mut finishes = FinishBounds {
@@ -110,6 +137,7 @@ pub(in crate::engine::fast) fn quasi_rounds(run: &impl Journeys, gossip: KnownFi
     let mut quasi = Moment::START;
     let mut witness = Some(slowest);
     let mut picker = LateRumorPicker::new();
+    let mut stalls = 0;
     while let Some(rumor) = witness {
         let before = quasi;
         quasi = finishes.quasi_disseminated(rumor, before)?;
@@ -119,8 +147,13 @@ pub(in crate::engine::fast) fn quasi_rounds(run: &impl Journeys, gossip: KnownFi
         for rumor in members(&run.flushed_rumors(before, quasi)?) {
             finishes.latest[rumor] = finishes.latest[rumor].min(quasi);
         }
-        let carriers: Vec<_> = graph.nodes().filter(|&node| finishes.latest[node] <= quasi).collect();
-        witness = picker.pick(graph, &run.leads(&carriers, quasi)?.nodes_with(|lead| lead == u64::MAX));
+        let mut missing = finishes.missing_rumors(quasi)?;
+        stalls += u32::from(quasi == before);
+        if stalls >= J::PATIENCE && missing.count_ones(..) > 1 {
+            finishes.follow_holders_of(&missing, quasi, Block::BITS << (stalls - J::PATIENCE).min(20))?;
+            missing = finishes.missing_rumors(quasi)?;
+        }
+        witness = picker.pick(graph, &missing);
     }
     Ok(quasi)
 }
@@ -129,6 +162,23 @@ impl<J: Journeys> FinishBounds<'_, J> {
     fn record(&mut self, rumor: Node, finish: Moment) {
         self.earliest[rumor] = finish;
         self.latest[rumor] = finish;
+    }
+
+    /// The rumors that by `moment` have reached no node whose own is known to be everywhere by then.
+    fn missing_rumors(&self, moment: Moment) -> Result<FixedBitSet, Halt> {
+        let carriers: Vec<_> = self.graph.nodes().filter(|&node| self.latest[node] <= moment).collect();
+        Ok(self.run.leads(&carriers, moment)?.nodes_with(|lead| lead == u64::MAX))
+    }
+
+    /// Finds out whether the rumors of some nodes are everywhere by `moment`: of at `most` one holder of each of the
+    /// `missing` rumors. Those were slow to start, so their own nodes are passed over.
+    fn follow_holders_of(&mut self, missing: &FixedBitSet, moment: Moment, most: usize) -> Result<(), Halt> {
+        let is_open = |&node: &Node| self.earliest[node] <= moment && moment < self.latest[node];
+        let open: Vec<_> = self.graph.nodes().filter(|&node| !missing[node as usize]).filter(is_open).collect();
+        let holders: Vec<_> =
+            members(&self.run.targets_reached(missing, &open, moment)?).filter(is_open).take(most).collect();
+        self.record_all(self.run.finish_times(&holders, moment)?, moment);
+        Ok(())
     }
 
     /// q(`rumor`), or `floor` if that is later.
@@ -169,12 +219,21 @@ impl<J: Journeys> FinishBounds<'_, J> {
                     self.earliest[node] = self.earliest[node].max(if lead == u64::MAX { best } else { Moment::START });
                 }
             }
+            self.probes += probes.len() as u32;
             let size = run.batch_size(self.probes);
-            if size > 0 {
-                candidates.retain(|&node| self.earliest[node] < best);
-                self.rng.shuffle(&mut candidates);
-                let batch = &candidates[..size.min(candidates.len())];
-                self.follow(batch, best)?;
+            candidates.retain(|&node| self.earliest[node] < best);
+            if size > 0 && !candidates.is_empty() {
+                // As a rule, nodes are numbered so that neighbours are close, and their rumors travel together.
+                let size = size.min(candidates.len());
+                let first = self.rng.below((candidates.len() - size + 1) as u64) as usize;
+                let batch = &candidates[first..first + size];
+                if candidates.len() > 2 * size {
+                    let (finishes, late) = run.finish_times_and_late_rumors(batch, best - 1)?;
+                    self.record_all(finishes, best - 1);
+                    members(&late).for_each(|rumor| self.earliest[rumor] = self.earliest[rumor].max(best));
+                } else {
+                    self.record_all(run.finish_times(batch, best)?, best);
+                }
                 best = best.min(best_of(&self.latest, batch));
             }
         }
@@ -196,18 +255,16 @@ impl<J: Journeys> FinishBounds<'_, J> {
         }
         probes.resize_with(count.min(candidates.len()), || self.rng.pick(candidates));
         probes.dedup();
-        self.probes += probes.len() as u32;
         probes
     }
 
-    /// Finds the finishes of `rumors`, as far as they are not past `end`.
-    fn follow(&mut self, rumors: &[Node], end: Moment) -> Result<(), Halt> {
-        for (rumor, finish) in self.run.finish_times(rumors, end)? {
+    /// Enters `finishes` that were followed until `end`.
+    fn record_all(&mut self, finishes: Finishes, end: Moment) {
+        for (rumor, finish) in finishes {
             match finish {
                 Moment::NEVER => self.earliest[rumor] = end + 1,
                 _ => self.record(rumor, finish),
             }
         }
-        Ok(())
     }
 }

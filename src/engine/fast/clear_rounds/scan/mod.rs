@@ -6,15 +6,13 @@
 mod windows;
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 pub(in crate::engine::fast) use windows::WindowCache;
 
-use super::{CacheId, Context, Wait};
+use super::{CacheId, Wait};
 use crate::base::bits::Block;
 use crate::engine::Network;
 use crate::engine::fast::units::{Link, Round};
@@ -23,10 +21,6 @@ use crate::model::selector::{Pattern, Schedule};
 
 /// How many words are scanned in one go. By then another arc has often brought the news.
 const SCAN: usize = 32;
-/// The same for a long jam, which is scanned in parallel.
-const LONGEST_SCAN: usize = 8192;
-/// Past this in-degree, asking the rivals costs much more than an event does.
-const FEW_RIVALS: usize = 32;
 
 /// An oblivious schedule on one channel, with when it plays and who follows it.
 #[derive(Clone)]
@@ -42,8 +36,6 @@ pub(in crate::engine::fast) struct ScannedSchedule {
     period: u64,
     /// If given, the other nodes are silent.
     speakers: Option<Arc<FixedBitSet>>,
-    /// By arc id: the longest stretch of the phase's rounds in which it is known not to be clear.
-    jams: Arc<Mutex<FxHashMap<usize, Range<u64>>>>,
 }
 
 /// Some consecutive rounds that lie in one word of the schedule.
@@ -73,8 +65,8 @@ impl WordSpan {
 impl ScannedSchedule {
     /// A schedule that everyone follows from the phase's start, and that does not repeat.
     pub fn new(pattern: Pattern) -> Self {
-        let (id, jams) = Default::default();
-        Self { id, pattern, channel: 0, start: Round(0), length: u64::MAX, period: u64::MAX, speakers: None, jams }
+        let id = CacheId::default();
+        Self { id, pattern, channel: 0, start: Round(0), length: u64::MAX, period: u64::MAX, speakers: None }
     }
 
     pub fn on_channel(self, channel: usize) -> Self {
@@ -193,94 +185,29 @@ impl ScannedSchedule {
         (rounds != 0).then(|| span.distance + u64::from(bit.abs_diff(span.bit)))
     }
 
-    /// `wait`, from `round` of the phase, with this channel too. In a busy round, many arcs race to bring the same news.
+    /// `wait`, from `round` of the phase, with this channel too.
     #[inline(always)]
     pub(super) fn shorten<const FORWARD: bool>(
         &self,
-        context: &Context,
+        network: &Network,
         windows: &mut WindowCache,
         link: Link,
         round: Round,
         wait: Wait,
-        is_busy_round: bool,
     ) -> Wait {
-        let network = context.network;
-        let graph = &context.network.graph;
         if let (Pattern::RoundRobin(slots), u64::MAX) = (&self.pattern, self.period) {
             let label = network.label(link.sender).0;
             let turn = (round.0 - self.start.0) % slots.width;
             let ahead = if FORWARD { label + slots.width - turn } else { turn + slots.width - label };
             return wait.or_clear_after(ahead % slots.width);
         }
-        let has_many_rivals =
-            graph.senders(link.receiver).len() > FEW_RIVALS && !matches!(self.pattern, Pattern::Other(_));
-        let is_lazy = has_many_rivals && is_busy_round && graph.receivers(link.sender).len() > 1;
-        for (scanned, mut span) in self.spans::<FORWARD>(round, 0..wait.rounds).enumerate() {
-            if scanned == SCAN && has_many_rivals && !is_lazy {
-                return self.scan_long_jam::<FORWARD>(context, link, round, span.distance, wait);
-            } else if scanned == SCAN {
+        for (scanned, span) in self.spans::<FORWARD>(round, 0..wait.rounds).enumerate() {
+            if scanned == SCAN {
                 return Wait::at_least(span.distance);
-            }
-            if is_lazy {
-                // The rivals are asked only when the sender's round has come, if the race is still open then.
-                let own = self.sends(network, link.sender, span);
-                let now = u64::from(scanned == 0) << span.bit;
-                let later = Self::nearest::<FORWARD>(span, own & !now);
-                span.rounds = own & now;
-                if let Some(later) = later
-                    && self.without_collision(network, link, span) == 0
-                {
-                    return Wait::at_least(later);
-                }
             }
             if let Some(rounds) = Self::nearest::<FORWARD>(span, self.clear(network, windows, link, span)) {
                 return wait.or_clear_after(rounds);
             }
-        }
-        wait
-    }
-
-    /// [`Self::shorten`] for an arc with many rivals that is not clear for `from` rounds. Such scans
-    /// are most of the work on a jammed path, so they run in parallel and are remembered.
-    #[inline(never)]
-    fn scan_long_jam<const FORWARD: bool>(
-        &self,
-        context: &Context,
-        link: Link,
-        round: Round,
-        from: u64,
-        wait: Wait,
-    ) -> Wait {
-        let jams = || self.jams.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = jams().get(&link.id).cloned().unwrap_or_default();
-        let edge = if FORWARD { round.0 + from } else { round.0 - from };
-        let proven = if FORWARD { known.end.wrapping_sub(round.0) } else { (round.0 + 1).wrapping_sub(known.start) };
-        let from = if known.contains(&edge) { proven } else { from };
-        if from >= wait.rounds || context.limits.check_time().is_err() {
-            return if from >= wait.rounds { wait } else { Wait::at_least(from) };
-        }
-
-        let spans = self.spans::<FORWARD>(round, from..wait.rounds);
-        let find =
-            |&span: &WordSpan| Self::nearest::<FORWARD>(span, self.without_collision(context.network, link, span));
-        let mut spans = spans.take(LONGEST_SCAN);
-        let mut batch = Vec::new();
-        let mut result = spans.by_ref().take(SCAN).find_map(|span| find(&span));
-        batch.extend(spans.take_while(|_| result.is_none()));
-        result = result
-            .or_else(|| batch.par_iter().with_min_len(SCAN).by_uniform_blocks(LONGEST_SCAN / 32).find_map_first(find));
-        let cut_short = if batch.len() + SCAN == LONGEST_SCAN { batch.last().map(|span| span.end()) } else { None };
-        let wait = match result {
-            Some(rounds) => wait.or_clear_after(rounds),
-            None => cut_short.filter(|&rounds| rounds < wait.rounds).map_or(wait, Wait::at_least),
-        };
-
-        let mut jam = if FORWARD { round.0..round.0 + wait.rounds } else { round.0 + 1 - wait.rounds..round.0 + 1 };
-        if jam.start <= known.end && known.start <= jam.end {
-            jam = jam.start.min(known.start)..jam.end.max(known.end);
-        }
-        if !batch.is_empty() && jam.end - jam.start > known.end - known.start {
-            jams().insert(link.id, jam);
         }
         wait
     }

@@ -48,7 +48,7 @@ impl UsefulArcs {
     pub(super) fn learn(engine: &Engine, timeline: &Timeline, period: u64, until: Moment) -> Result<Self, Halt> {
         let graph = &engine.network.graph;
         let from = Moment(WATCHED_PERIOD * period);
-        let propagation = Propagation { engine, timeline, useful_arcs: None, keeps_rows: true };
+        let propagation = Propagation { engine, timeline, useful_arcs: None, floor: None, keeps_rows: true };
         let useful = Mutex::new(FixedBitSet::with_capacity(graph.m()));
         engine.in_parallel(in_local_order(graph, &everyone(graph)).chunks(Block::BITS), |makers| {
             let mut tile = Tile::new(makers);

@@ -1,4 +1,4 @@
-//! A short cut for runs that are over in a burst, as on random graphs.
+//! The times of a *burst*: a run that is over within a few hundred rounds, as on random graphs.
 //!
 //! Such a run ends before its first flush does, with a few deliveries on each arc. Listing them all
 //! on a [`DeliveryList`] and playing them in order is then far cheaper than any search.
@@ -9,9 +9,7 @@
 //! follow the rumors with the latest bounds, 512 at a time, until no bound exceeds a real finish
 //! ```
 
-mod delivery_list;
 mod passes;
-mod tile;
 
 use std::cmp::Reverse;
 
@@ -20,18 +18,25 @@ use super::heuristics::FinishEstimates;
 use super::quasi::{Journeys, quasi_rounds};
 use crate::base::bits::Block;
 use crate::base::random::Rng;
-use crate::engine::fast::journeys::Engine;
-use crate::engine::fast::units::{ByNode, Moment};
+use crate::engine::fast::clear_rounds::{ClearMask, SelectorCode};
+use crate::engine::fast::journeys::{DeliveryList, Engine};
+use crate::engine::fast::units::{ByNode, Moment, Round};
 use crate::engine::{Halt, Stage, Times};
 use crate::model::graph::Node;
 use crate::model::plan::{Phase, Plan, Program};
 use crate::model::task::Task;
-use delivery_list::{DeliveryList, STRETCH};
 use passes::Tick;
 
 /// A run is no burst past so many rounds, or deliveries on an arc.
 const MOST_ROUNDS: u64 = 2048;
 const MOST_DELIVERIES: usize = 64;
+/// The message that shows whether a run is a burst starts at so many nodes, since any one may be slow to start.
+const SOURCES: usize = 8;
+/// In a burst, each 64 rounds multiply the odds that a node has a rumor by at least so much.
+const LEAST_GROWTH: f64 = 3.0;
+/// Once at most one node in so many lacks it, the stragglers are waited for, during so many slower stretches.
+const STRAGGLER_PART: usize = 16;
+const MOST_SLOW_STRETCHES: u32 = 4;
 
 /// The times of a run that ends in a burst, within its first phase. `None` for any other run.
 pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Times>, Halt> {
@@ -42,7 +47,13 @@ pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Time
         _ => None,
     });
     let Some(selectors) = selectors.collect::<Option<Vec<_>>>() else { return Ok(None) };
-    let mut burst = Burst { list: DeliveryList::new(engine, &selectors), horizon: horizon(phase) };
+    let others = selectors.iter().filter(|selector| !selector.is_round_robin());
+    let mut burst = Burst {
+        list: DeliveryList::new(engine, Moment::START),
+        has_round_robin: selectors.iter().any(|selector| selector.is_round_robin()),
+        codes: others.map(|selector| SelectorCode::new(engine.network, selector.slots())).collect(),
+        horizon: horizon(phase),
+    };
     let gossip = match burst.gossip() {
         Ok(Some(gossip)) => gossip,
         Ok(None) | Err(Halt::TooLarge) => return Ok(None),
@@ -67,8 +78,11 @@ fn horizon(phase: &Phase) -> Moment {
     Moment(MOST_ROUNDS.min(phase.rounds.saturating_u64()).min(first_flush.saturating_sub(1)))
 }
 
+/// The start of a run under strong selectors alone, as far as it has been listed.
 struct Burst<'a> {
     list: DeliveryList<'a>,
+    has_round_robin: bool,
+    codes: Vec<SelectorCode>,
     horizon: Moment,
 }
 
@@ -78,20 +92,22 @@ impl Burst<'_> {
         let before = self.list.end();
         let budget = MOST_DELIVERIES * self.list.engine.network.graph.m();
         while self.list.end() < end.min(self.horizon) && self.list.deliveries() < budget {
-            self.list.extend(STRETCH.min(end.min(self.horizon) - self.list.end()))?;
+            let mask =
+                ClearMask::new(self.list.engine, self.has_round_robin, &self.codes, &[], Round(self.list.end().0));
+            self.list.extend(mask, ClearMask::ROUNDS.min(end.min(self.horizon) - self.list.end()))?;
         }
         Ok(self.list.end() > before)
     }
 
-    /// How long `rumor` takes to be everywhere, if it spreads as in a burst: each stretch
-    /// multiplies the odds that a node has it, until only stragglers lack it.
-    fn typical_finish(&mut self, rumor: Node) -> Result<Option<u64>, Halt> {
+    /// How long a message of `sources` takes to be everywhere, if it spreads as in a burst.
+    fn typical_finish(&mut self, sources: &[Node]) -> Result<Option<u64>, Halt> {
         let n = self.list.engine.network.graph.n();
-        let mut arrivals = self.list.unspread(rumor);
-        let mut odds = 1.0 / n as f64;
+        let mut arrivals = self.list.unspread(sources);
+        let mut odds = sources.len() as f64 / n as f64;
+        let mut slow_stretches = 0;
         loop {
             let since = self.list.end();
-            if !self.extend(since + STRETCH)? {
+            if !self.extend(since + ClearMask::ROUNDS)? {
                 return Ok(None);
             }
             self.list.spread(&mut arrivals, since);
@@ -100,7 +116,9 @@ impl Burst<'_> {
                 return Ok(arrivals.into_iter().max().map(|last| last.moment().0));
             }
             let odds_before = std::mem::replace(&mut odds, (n - missed) as f64 / missed as f64);
-            if odds < 3.0 * odds_before && missed > n / 4096 {
+            let is_slow = odds < LEAST_GROWTH * odds_before;
+            slow_stretches += u32::from(is_slow);
+            if is_slow && missed > n / STRAGGLER_PART || slow_stretches > MOST_SLOW_STRETCHES {
                 return Ok(None);
             }
         }
@@ -110,9 +128,8 @@ impl Burst<'_> {
         let engine = self.list.engine;
         let mut rng = Rng::new(0, "burst");
         let graph = &engine.network.graph;
-        // A node with many ways out is seldom slow to start.
-        let first = graph.nodes().max_by_key(|&node| graph.receivers(node).len()).unwrap_or(0);
-        let Some(typical) = self.typical_finish(first)? else { return Ok(None) };
+        let sources: Vec<Node> = (0..SOURCES).map(|_| rng.below(graph.n() as u64) as Node).collect();
+        let Some(typical) = self.typical_finish(&sources)? else { return Ok(None) };
         self.extend(Moment(2 * typical))?;
 
         let mut finishes = Vec::new();

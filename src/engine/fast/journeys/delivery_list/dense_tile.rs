@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::delivery_list::{CHUNK, Delivery};
+use super::{CHUNK, Delivery};
 use crate::base::bits::{Block, Kernel};
 use crate::model::graph::Node;
 
-pub(super) struct DenseTile {
+/// Which of up to 512 items each node has.
+pub(in crate::engine::fast) struct DenseTile {
     columns: Block,
     rows: Vec<Block>,
     /// For each row, [`HAS_SOME`] and [`LACKS_SOME`]. These stay in the cache when the rows do not.
@@ -26,19 +27,26 @@ struct Inbox {
 }
 
 impl DenseTile {
-    /// No node has any of the first `columns` yet.
-    pub fn new(n: usize, columns: usize) -> Self {
+    /// No node has any of the `columns` yet.
+    pub fn new(n: usize, columns: Block) -> Self {
         Self {
-            columns: Block::range(0, columns),
+            columns,
             rows: rayon::iter::repeat_n(Block::ZERO, n).collect(),
             states: vec![LACKS_SOME; n],
             inboxes: vec![Inbox::default(); n.div_ceil(CHUNK)],
         }
     }
 
-    pub fn start(&mut self, node: Node, column: usize) {
-        self.rows[node as usize] |= Block::of([column]);
+    pub fn rows(&self) -> &[Block] {
+        &self.rows
+    }
+
+    /// Gives `node` a message, and returns what was new in it.
+    pub fn tell(&mut self, node: Node, message: Block) -> Block {
+        let news = message.without(self.rows[node as usize]);
+        self.rows[node as usize] |= message;
         self.states[node as usize] |= HAS_SOME;
+        news
     }
 
     /// Reads all the senders of one round, then writes to its receivers. Returns the columns with news.
@@ -46,17 +54,34 @@ impl DenseTile {
         self.inboxes.par_iter_mut().zip(round).for_each(|(inbox, deliveries)| {
             kernel.run(
                 #[inline(always)]
-                |_| inbox.fill(deliveries, &self.rows, &self.states),
+                |_| inbox.fill(deliveries.iter().copied(), &self.rows, &self.states),
             );
         });
         let chunks = self.rows.par_chunks_mut(CHUNK).zip(self.states.par_chunks_mut(CHUNK)).zip(&self.inboxes);
-        let news = chunks.map(|((rows, states), inbox)| {
+        let news = chunks.enumerate().map(|(chunk, ((rows, states), inbox))| {
             kernel.run(
                 #[inline(always)]
-                |kernel| inbox.deliver(kernel, self.columns, rows, states),
+                |kernel| inbox.deliver(kernel, self.columns, chunk * CHUNK, rows, states),
             )
         });
         news.reduce(|| Block::ZERO, |a, b| a | b)
+    }
+
+    /// [`Self::play`] with every arc turned round, for a pass that goes back in time.
+    pub fn play_reversed(&mut self, kernel: Kernel, round: &[Vec<Delivery>]) {
+        self.inboxes.par_iter_mut().zip(round).for_each(|(inbox, deliveries)| {
+            let reversed = deliveries.iter().map(|&(sender, receiver)| (receiver, sender));
+            kernel.run(
+                #[inline(always)]
+                |_| inbox.fill(reversed, &self.rows, &self.states),
+            );
+        });
+        for inbox in &self.inboxes {
+            kernel.run(
+                #[inline(always)]
+                |kernel| inbox.deliver(kernel, self.columns, 0, &mut self.rows, &mut self.states),
+            );
+        }
     }
 
     /// The columns that some node lacks.
@@ -67,11 +92,11 @@ impl DenseTile {
 
 impl Inbox {
     #[inline(always)]
-    fn fill(&mut self, deliveries: &[Delivery], rows: &[Block], states: &[u8]) {
+    fn fill(&mut self, deliveries: impl ExactSizeIterator<Item = Delivery>, rows: &[Block], states: &[u8]) {
         self.deliveries.resize(deliveries.len(), (0, 0));
         let useful = &mut self.deliveries[..];
         let mut count = 0;
-        for &(sender, receiver) in deliveries {
+        for (sender, receiver) in deliveries {
             useful[count] = (sender, receiver);
             count += usize::from(states[sender as usize] & states[receiver as usize] >> 1);
         }
@@ -82,12 +107,12 @@ impl Inbox {
         }
     }
 
-    /// `rows` and `states` are those of its own chunk.
+    /// `rows` and `states` are those of the nodes from `first` on.
     #[inline(always)]
-    fn deliver(&self, kernel: Kernel, columns: Block, rows: &mut [Block], states: &mut [u8]) -> Block {
+    fn deliver(&self, kernel: Kernel, columns: Block, first: usize, rows: &mut [Block], states: &mut [u8]) -> Block {
         let mut news = Block::ZERO;
         for (&message, &(_, receiver)) in self.messages.iter().zip(&self.deliveries) {
-            let place = receiver as usize % CHUNK;
+            let place = receiver as usize - first;
             news = kernel.or(news, kernel.learn(&mut rows[place], message));
             states[place] = HAS_SOME | (LACKS_SOME * u8::from(kernel.has_news(columns, rows[place])));
         }

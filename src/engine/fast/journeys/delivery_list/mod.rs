@@ -1,44 +1,59 @@
-//! Every delivery of a run's first rounds, written out round by round.
+//! The plain method: write out who hears whom in each round, and play that list in order.
+//!
+//! It needs no queue and no search, and its cost is known beforehand: one clear mask for each 64 rounds, and then one
+//! merge of two rows for each delivery and tile.
+
+mod dense_tile;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::engine::fast::clear_rounds::{ClearMask, SelectorCode};
-use crate::engine::fast::journeys::Engine;
-use crate::engine::fast::units::{Moment, Round};
+pub(in crate::engine::fast) use dense_tile::DenseTile;
+
+use super::Engine;
+use crate::engine::fast::clear_rounds::ClearMask;
+use crate::engine::fast::units::Moment;
 use crate::engine::{Halt, Network};
 use crate::model::graph::Node;
-use crate::model::selector::Strong;
 
 /// A sender, and a receiver that hears it.
-pub(super) type Delivery = (Node, Node);
+pub(in crate::engine::fast) type Delivery = (Node, Node);
 
-/// The most rounds that are resolved together.
-pub(super) const STRETCH: u64 = ClearMask::ROUNDS;
 /// Receivers in one parallel task.
-pub(super) const CHUNK: usize = 8192;
+const CHUNK: usize = 8192;
 
-pub(super) struct DeliveryList<'a> {
+/// The deliveries of each round in some span of a run.
+pub(in crate::engine::fast) struct DeliveryList<'a> {
     pub engine: &'a Engine<'a>,
-    round_robin: bool,
-    codes: Vec<SelectorCode>,
+    start: Moment,
     /// By round, then by chunk of receivers.
     rounds: Vec<Vec<Vec<Delivery>>>,
     deliveries: usize,
 }
 
 impl<'a> DeliveryList<'a> {
-    /// With no rounds yet. Each of `selectors` has a channel of its own.
-    pub fn new(engine: &'a Engine<'a>, selectors: &[Strong]) -> Self {
-        let round_robin = selectors.iter().any(|selector| selector.is_round_robin());
-        let others = selectors.iter().filter(|selector| !selector.is_round_robin());
-        let codes = others.map(|selector| SelectorCode::new(engine.network, selector.slots())).collect();
-        Self { engine, round_robin, codes, rounds: Vec::new(), deliveries: 0 }
+    /// With no rounds yet.
+    pub fn new(engine: &'a Engine<'a>, start: Moment) -> Self {
+        Self { engine, start, rounds: Vec::new(), deliveries: 0 }
+    }
+
+    /// The bytes that so many `rounds` and `deliveries` take.
+    fn bytes_for(&self, rounds: usize, deliveries: usize) -> usize {
+        let round_bytes = (1 + 2 * self.engine.network.graph.n().div_ceil(CHUNK)) * size_of::<Vec<Delivery>>();
+        rounds * round_bytes + deliveries * size_of::<Delivery>()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes_for(self.rounds.len(), self.deliveries) as u64
+    }
+
+    pub fn start(&self) -> Moment {
+        self.start
     }
 
     pub fn end(&self) -> Moment {
-        Moment(self.rounds.len() as u64)
+        self.start + self.rounds.len() as u64
     }
 
     pub fn deliveries(&self) -> usize {
@@ -48,25 +63,23 @@ impl<'a> DeliveryList<'a> {
     /// The deliveries in the round after `moment`, in parts.
     #[inline(always)]
     pub fn round_after(&self, moment: Moment) -> &[Vec<Delivery>] {
-        &self.rounds[moment.0 as usize]
+        &self.rounds[(moment - self.start) as usize]
     }
 
-    /// Adds `length` rounds, at most a [`STRETCH`].
-    pub fn extend(&mut self, length: u64) -> Result<(), Halt> {
+    /// Adds the first `length` rounds of `mask`.
+    pub fn extend(&mut self, ClearMask(mut clear): ClearMask, length: u64) -> Result<(), Halt> {
         let engine = self.engine;
-        let first = Round(self.rounds.len() as u64);
         let network = engine.network;
         let graph = &engine.network.graph;
-        let ClearMask(mut clear) = ClearMask::new(engine, self.round_robin, &self.codes, &[], first);
-        clear.iter_mut().for_each(|rounds| *rounds &= u64::MAX >> (STRETCH - length));
+        clear.iter_mut().for_each(|rounds| *rounds &= u64::MAX >> (ClearMask::ROUNDS - length));
 
         let count: usize = engine.kernel.run(
             #[inline(always)]
             |_| clear.iter().map(|rounds| rounds.count_ones() as usize).sum(),
         );
-        // The mask and half of the lists of `by_round` fit in the engine's buffers, which a burst leaves unused.
+        // The mask and half of the lists of `by_round` fit in the engine's buffers, which are unused meanwhile.
         let lists = size_of::<Delivery>() * graph.m().min(rayon::current_num_threads() * CHUNK * graph.delta());
-        engine.limits.take(count * size_of::<Delivery>() + lists)?;
+        engine.take(self.bytes_for(length as usize, count) + lists)?;
         self.deliveries += count;
         let parts = graph.nodes().into_par_iter().step_by(CHUNK).map(|low| {
             let receivers = low..graph.nodes().end.min(low + CHUNK as Node);
@@ -87,13 +100,13 @@ impl<'a> DeliveryList<'a> {
 
 impl Drop for DeliveryList<'_> {
     fn drop(&mut self) {
-        self.engine.limits.give_back(self.deliveries * size_of::<Delivery>());
+        self.engine.limits.give_back(self.bytes() as usize);
     }
 }
 
 /// Turns the `clear` rounds of each arc into `receivers` into the deliveries of each round.
 #[inline(always)]
-fn by_round(network: &Network, receivers: Range<Node>, clear: &[u64]) -> [Vec<Delivery>; STRETCH as usize] {
+fn by_round(network: &Network, receivers: Range<Node>, clear: &[u64]) -> [Vec<Delivery>; ClearMask::ROUNDS as usize] {
     let mut arcs = Vec::with_capacity(clear.len());
     receivers.for_each(|to| arcs.extend(network.graph.senders(to).iter().map(|&from| (from, to))));
     // For every 64 arcs and each round, which of them are clear.
