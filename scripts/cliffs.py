@@ -103,7 +103,9 @@ def search(harness: Path, seed: int, points: int, timeout: float) -> int:
     """Prints each point that falls short, and the slowest. Returns how many fall short."""
     protocols = [words[0] for words in listed(harness, "Protocols")]
     families = {words[0]: words[2] for words in listed(harness, "Families") if words[0] not in ("hardest", "mmac")}
-    rng, times, misses = random.Random(seed), [], 0
+    rng = random.Random(seed)
+    times: list[tuple[float, str]] = []
+    misses = 0
     while len(times) < points:
         flags = draw(rng, protocols, families)
         if not (result := run(harness, flags, timeout)):

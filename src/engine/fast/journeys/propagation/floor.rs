@@ -30,6 +30,8 @@ const MARGIN: u64 = 2;
 /// The lists that are kept may take so many bytes for each arc, and at least the second figure.
 const KEPT_BYTES_PER_ARC: u64 = 64;
 const LEAST_KEPT_BYTES: u64 = 16 << 20;
+/// What must be left for each tile that plays a list: its rows, and the messages of one round.
+const DENSE_BYTES_PER_NODE: u64 = 200;
 
 /// The floor under the propagations of some tiles through the same rounds.
 pub(in crate::engine::fast) struct Floor<'a> {
@@ -91,7 +93,8 @@ impl<'a> Floor<'a> {
     /// A list from the start of `span`, as far as there is memory and no reactive channel. `None` if it would be empty.
     pub(in crate::engine::fast::journeys) fn make_list(&self, span: Range<Moment>) -> Option<Arc<DeliveryList<'a>>> {
         let mut list = DeliveryList::new(self.engine, span.start);
-        let most_bytes = LEAST_KEPT_BYTES.min(self.engine.limits.spare() / 4);
+        let for_tiles = DENSE_BYTES_PER_NODE * (self.engine.workers() * self.engine.network.graph.n()) as u64;
+        let most_bytes = LEAST_KEPT_BYTES.min(self.engine.limits.spare().saturating_sub(for_tiles) / 4);
         while list.end() < span.end && list.bytes() < most_bytes && self.timeline.mask_cost_after(list.end()).is_some()
         {
             let (mask, rounds) = self.timeline.mask_after(self.engine, list.end());
