@@ -134,7 +134,7 @@ fn the_useful_arcs_of_a_necklace_are_few_and_carry_all_news() {
 
 #[test]
 fn on_a_dense_graph_the_floor_takes_over_by_itself_and_changes_no_news() {
-    let run = gossip("protocol=sparse;family=random;n=4000;m=40*n");
+    let run = gossip("protocol=sparse;family=random;n=5000;m=48*n");
     let run = run.prepare(1).unwrap();
     with_run(&run.network, &run.plan, |engine, timeline, truth| {
         let news_by_moment = |floor| {
@@ -145,7 +145,7 @@ fn on_a_dense_graph_the_floor_takes_over_by_itself_and_changes_no_news() {
             let everywhere = propagation.run(&mut tile, Moment::START..truth.end(), &mut note).unwrap();
             (everywhere, all)
         };
-        let floor = Floor::new(engine, timeline, 8);
+        let floor = Floor::new(engine, timeline, 40);
         assert_eq!(news_by_moment(Some(&floor)), news_by_moment(None));
         assert!(floor.has_lists());
     });
