@@ -343,7 +343,8 @@ fn search_backward(
     Ok(search.tree)
 }
 
-/// For each of `rumors` that reaches some of the `targets` in time, one of those, or a node that flushes it.
+/// Where the journeys of `rumors` to the `targets` end. For each rumor that reaches a target in time, the set has one
+/// such target, or the node whose flush takes the rumor there.
 pub(in crate::engine::fast) fn targets_reached(
     engine: &Engine,
     timeline: &Timeline,

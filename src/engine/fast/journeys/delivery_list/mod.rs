@@ -77,7 +77,8 @@ impl<'a> DeliveryList<'a> {
             #[inline(always)]
             |_| clear.iter().map(|rounds| rounds.count_ones() as usize).sum(),
         );
-        // The mask and half of the lists of `by_round` fit in the engine's buffers, which are unused meanwhile.
+        // The mask and half of the lists of `by_round` are not counted. In a burst, the engine's unused buffers cover
+        // them. The floor makes a list only while memory is to spare.
         let lists = size_of::<Delivery>() * graph.m().min(rayon::current_num_threads() * CHUNK * graph.delta());
         engine.take(self.bytes_for(length as usize, count) + lists)?;
         self.deliveries += count;

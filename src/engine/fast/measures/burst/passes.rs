@@ -1,4 +1,5 @@
-//! Follows one rumor or a tile over a [`DeliveryList`], forward or backward. Each pass plays every delivery in turn, with no queue and no search.
+//! Follows one rumor or a tile over a [`DeliveryList`], forward or backward. Each pass plays every delivery in turn,
+//! with no queue and no search.
 
 use std::hint::select_unpredictable;
 
