@@ -63,6 +63,15 @@ SHAPES = [
     ("regular", "jammed-necklace --n 65536 --delta 40"),
     ("randomized", "star --n 2048"),
 ]
+# Each is to take at most a minute on two cores, and 1 GiB.
+RIVALS = [
+    "--protocol leader-tree --family hardest --n 16384 --m 4*n",
+    "--protocol gather-dag --task gather --family hardest --n 16384 --m 4*n",
+    "--protocol tdma --family hardest --n 16384 --m 4*n",
+    "--protocol aloha --family hardest --n 4096 --m 4*n",
+    "--protocol decay-gossip --family hardest --n 4096 --m 4*n",
+    "--protocol aloha --family geometric --n 100000 --m 16*n --loss 0.1 --energy",
+]
 RESULTS = ["status", "gossip_rounds", "gossip_steps", "quasi_rounds", "flushes", "audit"]
 LARGE_RUNS = [
     "--protocol sparse --family deep-path --n 2^17 --m 4*n",
@@ -196,6 +205,14 @@ def against_peer(options: Options) -> None:
         print(f"    {spread([peer_time / time for peer_time, time in zip(theirs, ours)])}, target {target}×")
 
 
+def rivals(options: Options) -> None:
+    print("\nRivals and real radios on two threads, with the search for the hardest graph (targets: 60 s and 1024 MiB)")
+    for flags in RIVALS:
+        runs = [measure(HARNESS, "run", *flags.split(), "--threads", 2) for _ in range(options.turns)]
+        seconds = median(run.seconds for run in runs)
+        print(f"  {flags}\n    {seconds:.1f} s and {max(run.mebibytes for run in runs):.0f} MiB", flush=True)
+
+
 def threads(options: Options) -> None:
     folder, turns, _ = options
     print("\nTwo threads against one (targets: 1.8× for a sweep, 1.6× for a run)")
@@ -260,6 +277,7 @@ PARTS: dict[str, Callable[[Options], None]] = {
     "peer": against_peer,
     "kernels": kernels,
     "adaptive": adaptive,
+    "rivals": rivals,
     "threads": threads,
     "scale": scale,
     "cliffs": cliffs,

@@ -20,7 +20,7 @@ LEAST_GAIN = 5
 LEAST_REFERENCE_SECONDS = 1
 NODES = (200, 24_000)
 MOST_ARCS = 2_000_000
-RESULTS = ("status", "rounds", "steps", "quasi_rounds", "flushes")
+RESULTS = ("status", "rounds", "steps", "quasi_rounds", "flushes", "transmissions")
 BAD_INPUT = 2
 TIMED_STAGE = re.compile(r"^([^\d\n]+) (\d+\.\d+) +\d+ +\d+$", re.MULTILINE)
 # For each key, its values. One that does not apply to a point is refused, and the point is drawn again.
@@ -33,6 +33,8 @@ KEYS = {
     "threshold_scale": ["0.25", "4"],
     "pass_scale": ["0.25", "4"],
     "triplesel": ["false"],
+    "loss": ["0.1", "0.5"],
+    "energy": ["true"],
 }
 SHARE_WITH_A_KEY = 0.12
 
@@ -101,7 +103,7 @@ def shortfall(harness: Path, flags: list[str], default: Run, building: float) ->
 
 def search(harness: Path, seed: int, points: int, timeout: float) -> int:
     """Prints each point that falls short, and the slowest. Returns how many fall short."""
-    protocols = [words[0] for words in listed(harness, "Protocols")]
+    protocols = [words[0] for heading in ("Protocols", "A yardstick") for words in listed(harness, heading)]
     families = {words[0]: words[2] for words in listed(harness, "Families") if words[0] not in ("hardest", "mmac")}
     rng = random.Random(seed)
     times: list[tuple[float, str]] = []

@@ -41,7 +41,7 @@ SYMBOLS = {"n": "n", "m": "m", "delta": "Δ"}
 AXES = {"n": "nodes n", "m": "arcs m", "delta": "degree Δ"}
 BOUNDS = {"sparse": "(mn)^(3/5)", "simple-sparse": "n^(3/4)·m^(1/2)", "regular": "Δ^(1/2)·n", "round-robin": "n²"}
 EXPONENTS = [top / bottom for bottom in (1, 2, 3, 4, 5, 10, 6, 7, 8, 9, 20, 100) for top in range(1, 2 * bottom + 1)]
-# Each protocol's colour and marker, as in `harness report`. (k, 1, angle) is a star with k points.
+# Each protocol's colour and marker, as in `harness report`. (k, 0, angle) is a polygon, and (k, 1, angle) a star.
 LOOKS: dict[str, tuple[str, str | tuple[int, int, float]]] = {
     "sparse": ("#0072b2", "o"),
     "simple-sparse": ("#d55e00", "s"),
@@ -55,6 +55,11 @@ LOOKS: dict[str, tuple[str, str | tuple[int, int, float]]] = {
     "randomized": ("#44aa99", ">"),
     "decay": ("#56b4e9", "H"),
     "selective-broadcast": ("#8c510a", (7, 1, 0)),
+    "leader-tree": ("#004488", (5, 0, 18)),
+    "gather-dag": ("#bb5566", (7, 0, 0)),
+    "aloha": ("#ee7733", (6, 1, 30)),
+    "decay-gossip": ("#33bbee", (5, 0, 54)),
+    "tdma (knows the graph)": ("#888888", (9, 1, 0)),
     "triplesel": ("#882255", "p"),
     "strong": ("#117733", (6, 1, 0)),
 }
@@ -127,6 +132,8 @@ def read(path: Path) -> tuple[dict[Setup, list[Run]], int]:
                 continue
             task = row.get("task", "").replace("gossip", "") if "rounds" in row else ""
             names = {name: re.sub(r"^'(?=[' ]*[-=+@])", "", row[name]) for name in NAMES}
+            if row.get("knows_graph", "").lower() in ("true", "1"):
+                names["protocol"] += " (knows the graph)"
             params = ";".join(pair for pair in names["params"].split(";") if pair != f"task={task or 'gossip'}")
             setup = Setup(**names | {"series": canonical(names["series"]), "params": params, "task": task})
             time = "rounds" if task else "gossip_rounds"

@@ -55,7 +55,7 @@ pub use model::graph::families::{Density, Family, Request};
 pub use model::graph::{Node, Topology};
 pub use model::plan::{Channel, Discharge, Layers, Phase, Plan};
 pub use model::protocol::{Protocol, Selector, Setting, protocols};
-pub use model::selector::{Schedule, TripleSel};
+pub use model::selector::{RandomAccess, Schedule, TripleSel};
 pub use model::task::Task;
 pub use registry::{Event, Harness, Progress, Results, Simulation, WorstCase};
 pub use study::row::{Row, Status};

@@ -20,11 +20,12 @@ fn protocols(runs: &[Value]) -> Vec<&str> {
 fn the_json_is_that_of_run_for_each_protocol_and_the_fastest_is_first() {
     let folder = Folder::new();
     for (task, time, count) in
-        [("", "gossip_rounds", 10), ("--task gather", "rounds", 10), ("--task broadcast", "rounds", 12)]
+        [("", "gossip_rounds", 14), ("--task gather", "rounds", 14), ("--task broadcast", "rounds", 16)]
     {
         let runs = runs(&folder.run(&format!("compare {GRAPH} {task} --format json")));
-        assert_eq!((runs.len(), protocols(&runs).contains(&"decay")), (count, count == 12), "{task}");
-        assert!(runs.is_sorted_by_key(|run| run[time].as_u64().unwrap()));
+        assert_eq!((runs.len(), protocols(&runs).contains(&"decay")), (count, count == 16), "{task}");
+        assert!(runs[..count - 1].is_sorted_by_key(|run| run[time].as_u64().unwrap()));
+        assert_eq!(runs[count - 1]["protocol"], "tdma");
         for (run, protocol) in runs.iter().zip(protocols(&runs)) {
             assert_eq!(*run, folder.json(&format!("run {GRAPH} {task} --protocol {protocol}")));
         }
@@ -137,7 +138,7 @@ fn all_in_a_config_is_every_protocol_that_can_run_there() {
     let rows = folder.rows(CSV);
     let of =
         |series| rows.iter().filter(|row| row["series"] == series).map(|row| &*row["protocol"]).collect::<Vec<_>>();
-    assert_eq!((of("gossip").len(), of("broadcast").len(), of("channel")), (10, 12, vec!["triplesel", "strong"]));
+    assert_eq!((of("gossip").len(), of("broadcast").len(), of("channel")), (14, 16, vec!["triplesel", "strong"]));
     assert!(of("one way").contains(&"decay") && !of("one way").contains(&"sparse"));
     assert!(log.contains("sparse is left out"), "{log}");
 
@@ -154,8 +155,8 @@ fn a_run_on_a_file_is_simulated_once_unless_the_seed_can_change_it() {
     folder.run(&format!("graph {GRAPH} --out g.txt"));
     folder.run("sweep study.toml");
     let copies = folder.runs(JOURNAL).iter().filter(|run| run.get("same_as_seed").is_some()).count();
-    // All but `randomized` and `decay` at each task, and one point of the second series.
-    assert_eq!(copies, 2 * (9 + 10 + 1));
+    // All but those with coins at each task, and one point of the second series.
+    assert_eq!(copies, 2 * (11 + 12 + 1));
     for row in folder.rows(CSV) {
         let run = format!("run --protocol {} --seed {} --params '{}'", row["protocol"], row["seed"], row["params"]);
         let run = folder.json(&run);

@@ -24,9 +24,9 @@ fn results_change_only_with_their_version() {
 }
 
 #[test]
-fn hardest_and_the_other_tasks_keep_their_numbers_too() {
+fn hardest_the_other_tasks_and_real_radios_keep_their_numbers_too() {
     let read = |name: String| std::fs::read_to_string(project(&format!("tests/data/golden/{name}"))).unwrap();
-    for name in ["hardest", "tasks"] {
+    for name in ["hardest", "tasks", "radios"] {
         let golden = read(format!("{name}.csv"));
         assert_eq!(results(&Folder::swept(&read(format!("{name}.toml"))), &golden), golden, "see {name}.toml");
     }

@@ -1,17 +1,22 @@
-//! Numbers on which two other implementations of the model agree.
+//! Numbers on which other implementations of the model agree.
 
 use crate::common::{Folder, project, read_csv};
 
 /// The folders, each with the fewest answers that it has.
-const FOLDERS: [(&str, usize); 3] =
-    [("tests/data/known-answers", 10), ("tests/data/known-answers/late", 10), ("tests/data/known-answers/deep", 3)];
+const FOLDERS: [(&str, usize); 4] = [
+    ("tests/data/known-answers", 10),
+    ("tests/data/known-answers/late", 10),
+    ("tests/data/known-answers/deep", 3),
+    ("tests/data/known-answers/rivals", 6),
+];
 
 fn check_answers(folder: &str, count: usize, engine: &str) {
     let answers = read_csv(&project(folder).join("answers.csv"));
     assert!(answers.len() >= count);
     for answer in answers {
         let graph = project(folder).join(&answer["graph"]);
-        let keys = [("protocol", &*answer["protocol"]), ("graph", graph.to_str().unwrap()), ("engine", engine)];
+        let mut keys = vec![("protocol", &*answer["protocol"]), ("graph", graph.to_str().unwrap()), ("engine", engine)];
+        keys.extend(answer.get("task").map(|task| ("task", task.as_str())));
         let row = serde_json::to_value(harness::Harness::new().run(&keys, 1).unwrap()).unwrap();
         for (column, expected) in answer.iter().filter(|(_, cell)| cell.parse::<u64>().is_ok()) {
             assert_eq!(&row[column].to_string(), expected, "{column} of {keys:?}");

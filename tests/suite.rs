@@ -3,6 +3,12 @@
 mod common;
 mod output;
 
+// The built-in protocols that `rivals` compiles once more find the public API here, and nothing else.
+use harness::{
+    Automaton, Channel, Count, Error, Key, Phase, Plan, Protocol, Radio, RandomAccess, Result, Selector, Setting,
+    Sleep, Task, Topology,
+};
+
 mod bad_input;
 mod commands;
 mod compare;
@@ -18,8 +24,10 @@ mod one_run;
 mod outputs;
 mod own_names;
 mod planted_protocols;
+mod radios;
 mod reports;
 mod resume;
+mod rivals;
 mod shards;
 mod sweep;
 mod tasks;

@@ -88,6 +88,7 @@ class PlotTest(unittest.TestCase):
     def test_protocols_have_the_colours_of_the_report_and_exponents_are_raised(self) -> None:
         script = runpy.run_path(str(SCRIPT))
         style = (SCRIPT.parent.parent / "src/analysis/report/figure/style.rs").read_text(encoding="utf-8")
+        style = style.replace("(YARDSTICK_NAME,", '("tdma (knows the graph)",')
         colours = {name: colour[1:] for name, (colour, _) in script["LOOKS"].items()}
         self.assertEqual(colours, dict(re.findall(r'\("(.+)", 0x(\w+),', style)))
         self.assertEqual(script["typeset"]("$ (mn)^(3/5), n^1.2"), r"\$ (mn)$^{3/5}$, n$^{1.2}$")

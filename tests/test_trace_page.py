@@ -99,6 +99,19 @@ class TracePageTest(unittest.TestCase):
         )
         self.assertEqual(counts[1:], ["13", "12", "1"])
 
+    def test_a_lost_reception_is_drawn_apart_and_is_not_heard(self):
+        self.trace("--protocol tdma --family cycle --n 12 --loss 0.4")
+        script = """const count = (name) => document.querySelectorAll(`#network .${name}`).length;
+            return [...Array(Number(slider.max)).keys()].map((step) => {
+              slide(step + 1);
+              return [count("transmits"), count("heard"), count("faded"), text("happening")];
+            });"""
+        steps = self.in_browser(script)
+        self.assertGreater(sum(faded for _, _, faded, _ in steps), 0)
+        for transmitters, heard, faded, happening in steps:
+            self.assertEqual(heard + faded, transmitters)
+            self.assertEqual(f"Loss took {faded} reception" in happening, faded > 0)
+
     def test_the_silence_of_a_charged_flush_is_skipped(self):
         self.trace("--protocol regular --family cycle --n 64 --pass-scale 0.1")
         self.assertIn("skipped 63 silent rounds", self.in_browser('slide(slider.max); return text("phase");'))

@@ -6,7 +6,7 @@ use super::comparison::{Comparison, Contender, comparisons};
 use super::curve::{Datum, Group, ROUNDS, Setup};
 use crate::base::text::names::{Natural, natural_order};
 use crate::study::point::Catalog;
-use crate::study::row::column_of;
+use crate::study::row::{YARDSTICK_NAME, column_of};
 use crate::study::varied;
 
 /// The keys that have a fixed column. Any other is in `params`.
@@ -204,7 +204,7 @@ impl Scan<'_> {
     /// The trials in which every run finished, with their median rounds, the fastest first.
     pub fn ranked(&self) -> Vec<(&Trial<'_>, f64)> {
         let mut ranked: Vec<_> =
-            self.trials.iter().filter_map(|trial| Some((trial, trial.runs.fair_median(ROUNDS)?))).collect();
+            self.rivals().filter_map(|trial| Some((trial, trial.runs.fair_median(ROUNDS)?))).collect();
         ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
         ranked
     }
@@ -213,6 +213,11 @@ impl Scan<'_> {
     pub fn best(&self) -> Vec<&Trial<'_>> {
         let ranked = self.ranked();
         let best: Vec<_> = ranked.iter().filter(|(_, time)| *time == ranked[0].1).map(|(trial, _)| *trial).collect();
-        if best.len() == self.trials.len() { Vec::new() } else { best }
+        if best.len() == self.rivals().count() { Vec::new() } else { best }
+    }
+
+    /// Its trials, but for the yardstick among protocols.
+    fn rivals(&self) -> impl Iterator<Item = &Trial<'_>> {
+        self.trials.iter().filter(|trial| trial.value != YARDSTICK_NAME)
     }
 }

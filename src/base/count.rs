@@ -111,8 +111,9 @@ impl Count {
         }
     }
 
-    /// self − 1.
-    pub(crate) fn pred(self) -> Self {
+    /// self − 1, or 0 if that is what it is.
+    #[must_use]
+    pub fn pred(self) -> Self {
         self.exact().map_or(self, |value| Self(Exact(value.saturating_sub(1))))
     }
 

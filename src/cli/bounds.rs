@@ -9,9 +9,11 @@ use crate::model::curves::CURVES;
 use crate::model::plan::Phase;
 use crate::model::protocol::FLUSH;
 use crate::model::task::TASK;
+use crate::study::caveats::YARDSTICK;
 use crate::study::keys::{DELTA, M, N, OF_THE_MODEL};
 use crate::study::point::calculation::Calculation;
 use crate::study::point::{Catalog, GivenKeys};
+use crate::study::row::KNOWS_GRAPH;
 use crate::worst::PathDuration;
 
 /// Calculate a protocol's parameters, phases and deadline, with no simulation.
@@ -30,7 +32,7 @@ pub(super) struct BoundsArgs {
 
 pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     let task = catalog.has_tasks().then_some(TASK);
-    [&OF_THE_MODEL[..], &[N, M, DELTA], task.as_slice(), &catalog.protocol_keys()].concat()
+    [&OF_THE_MODEL[..], &[N, M, DELTA], task.as_slice(), &catalog.radio_keys(), &catalog.protocol_keys()].concat()
 }
 
 pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> Result<()> {
@@ -46,6 +48,9 @@ pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> R
     [("n", sizes.n), ("m", sizes.m), ("delta", sizes.delta)]
         .into_iter()
         .for_each(|(name, size)| fields.count(name, size));
+    if plan.knows_graph() {
+        fields.plain(KNOWS_GRAPH, Some(true));
+    }
     plan.parameters.iter().for_each(|(name, value)| fields.count(name, Some(*value)));
     fields.plain("replay", Some(plan.replay));
     fields.count("deadline_rounds", plan.deadline);
@@ -111,5 +116,9 @@ pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> R
     if table.len() > 40 {
         table.splice(6..table.len() - 2, [vec![format!("({} more)", table.len() - 8)]]);
     }
-    fields.print(args.format, &format!("\n{}\nAll of this is calculated, not simulated.\n", layout::columns(&table, 1)))
+    fields.print(
+        args.format,
+        &format!("\n{}\nAll of this is calculated, not simulated.\n", layout::columns(&table, 1)),
+    )?;
+    args.format.remark(plan.knows_graph().then(|| YARDSTICK.to_owned()))
 }

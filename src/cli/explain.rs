@@ -69,11 +69,12 @@ impl Explanation {
             fields.plain("to", Some(self.label(hop.to)));
             fields.plain("round", hop.carrier.map(|_| hop.until.0 - 1));
             fields.plain("wait", Some(hop.until - hop.since));
-            // The flush channel is the last of its phase.
-            let number = |it: Carrier| it.channel.unwrap_or(self.plan.phases[it.phase].width() as usize - 1);
-            fields.plain("channel", hop.carrier.map(number));
+            fields.plain("channel", hop.carrier.map(|it| it.channel.unwrap_or(it.flush_channel)));
             fields.plain("in_degree", Some(self.network.graph.senders(hop.to).len()));
             fields.plain("collisions", Some(hop.collisions));
+            if self.network.is_lossy() {
+                fields.plain("losses", Some(hop.losses));
+            }
             fields.numbers("jammers", hop.jammers.iter().map(|&(node, _)| self.label(node)));
             fields.optional_text("channel_name", hop.carrier.map(|it| self.channel_name(it)));
             fields.optional_text("phase", hop.carrier.map(|it| self.phase_name(it)));
@@ -101,6 +102,10 @@ impl Explanation {
             }
         };
         let collisions = grouped(self.hops.iter().map(|hop| hop.collisions).sum::<u64>());
+        let losses = match self.network.is_lossy() {
+            true => format!(", and to loss: {}", grouped(self.hops.iter().map(|hop| hop.losses).sum::<u64>())),
+            false => String::new(),
+        };
         let mut places: Vec<usize> = (0..hops).collect();
         let heading = if hops > LISTED_HOPS {
             places.sort_by_key(|&place| Reverse(self.hops[place].until - self.hops[place].since));
@@ -109,12 +114,13 @@ impl Explanation {
         } else {
             String::new()
         };
+        let header = ["hop", "from", "to", "round", "wait", "in-degree", "collisions"].into_iter();
         let header =
-            ["hop", "from", "to", "round", "wait", "in-degree", "collisions", "channel", "jammers (collisions)"];
-        let lines =
-            [header.map(String::from).to_vec()].into_iter().chain(places.into_iter().map(|place| self.line(place)));
+            header.chain(self.network.is_lossy().then_some("losses")).chain(["channel", "jammers (collisions)"]);
+        let header: Vec<String> = header.map(String::from).collect();
+        let lines = [header.clone()].into_iter().chain(places.into_iter().map(|place| self.line(place)));
         format!(
-            "\n{opening} Its chances lost to collisions: {collisions}.\n{}\n{heading}{}",
+            "\n{opening} Its chances lost to collisions: {collisions}{losses}.\n{}\n{heading}{}",
             self.by_channel(),
             layout::columns(&lines.collect::<Vec<_>>(), header.len())
         )
@@ -154,7 +160,7 @@ impl Explanation {
             Some(carrier) => self.channel_name(carrier),
             None => "none".to_owned(),
         };
-        vec![
+        let mut cells = vec![
             grouped(place + 1),
             self.name(hop.from),
             self.name(hop.to),
@@ -162,9 +168,10 @@ impl Explanation {
             grouped(hop.until - hop.since),
             grouped(self.network.graph.senders(hop.to).len()),
             grouped(hop.collisions),
-            channel,
-            listed.chain(others).collect::<Vec<_>>().join(", "),
-        ]
+        ];
+        cells.extend(self.network.is_lossy().then(|| grouped(hop.losses)));
+        cells.extend([channel, listed.chain(others).collect::<Vec<_>>().join(", ")]);
+        cells
     }
 }
 

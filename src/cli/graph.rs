@@ -40,10 +40,8 @@ pub(super) struct GraphArgs {
 }
 
 pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
-    distinct(
-        &[&OF_FAMILIES[..], &catalog.family_keys(), &OF_FILES, &OF_THE_MODEL, &catalog.protocol_keys(), &OF_TASKS]
-            .concat(),
-    )
+    let of_runs = [&OF_THE_MODEL[..], &catalog.radio_keys(), &catalog.protocol_keys(), &OF_TASKS].concat();
+    distinct(&[&OF_FAMILIES[..], &catalog.family_keys(), &OF_FILES, &of_runs].concat())
 }
 
 pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: GivenKeys) -> Result<()> {

@@ -3,6 +3,7 @@
 use clap::{Arg, Command};
 
 use crate::base::keys::Key;
+use crate::model::radio::RADIO_KEYS;
 use crate::study::keys::{OF_CHANNELS, OF_FAMILIES, OF_FILES, OF_TASKS, OF_THE_MODEL, PROTOCOL};
 use crate::study::point::Catalog;
 
@@ -26,7 +27,7 @@ fn group(catalog: &Catalog, flag: &str) -> Option<usize> {
         flag == PROTOCOL.name || is_in(&catalog.protocol_keys()),
         is_in(&OF_FAMILIES) || is_in(&catalog.family_keys()),
         flag == "largest_component" || is_in(&OF_FILES),
-        is_in(&OF_THE_MODEL) || is_in(&OF_TASKS),
+        is_in(&OF_THE_MODEL) || is_in(&OF_TASKS) || is_in(&RADIO_KEYS),
         is_in(&OF_CHANNELS),
         flag == "params" || is_in(&catalog.keys()),
     ];

@@ -10,7 +10,7 @@ macro_rules! bundle {
     ($($path:literal),* $(,)?) => { [$(($path, include_str!(concat!("../../", $path)))),*] };
 }
 
-const BUNDLED: [(&str, &str); 8] = bundle![
+const BUNDLED: [(&str, &str); 12] = bundle![
     "configs/quick.toml",
     "configs/threshold.toml",
     "configs/sparse.toml",
@@ -18,6 +18,10 @@ const BUNDLED: [(&str, &str); 8] = bundle![
     "configs/compare.toml",
     "configs/mmac.toml",
     "configs/large.toml",
+    "configs/radio.toml",
+    "configs/open-labels.toml",
+    "configs/open-average-degree.toml",
+    "configs/open-gathering.toml",
     "scripts/plot.py",
 ];
 

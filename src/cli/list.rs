@@ -13,11 +13,12 @@ pub(super) fn main(catalog: &Catalog) -> Result<()> {
         let keys: Vec<_> = sizes.iter().copied().chain(keys.iter().map(|key| key.name)).collect();
         vec![format!("  {name}"), keys.join(", "), summary.to_owned()]
     };
-    let protocols: Vec<_> = catalog
-        .protocols
-        .iter()
-        .map(|protocol| line(protocol.name(), &[], protocol.keys(), protocol.summary()))
-        .collect();
+    let [protocols, yardstick] = [false, true].map(|wanted| {
+        let protocols = catalog.protocols.iter().filter(|protocol| catalog.is_yardstick(protocol.name()) == wanted);
+        columns(&protocols.map(|it| line(it.name(), &[], it.keys(), it.summary())).collect::<Vec<_>>(), 3)
+    });
+    let yardstick =
+        if yardstick.is_empty() { yardstick } else { format!("A yardstick, and no protocol\n{yardstick}\n") };
     let families = catalog.families.iter().map(|family| {
         let sizes: &[&str] = match family.density() {
             Density::Fixed => &["n"],
@@ -36,7 +37,7 @@ pub(super) fn main(catalog: &Catalog) -> Result<()> {
     let keys = catalog.keys().into_iter().map(|key| {
         let values = match key.kind {
             Kind::Formula => "formula".to_owned(),
-            Kind::Real(_) => "number".to_owned(),
+            Kind::Real(_) | Kind::Probability => "number".to_owned(),
             Kind::Choice(words, _) => words.join(" | "),
             Kind::Switch(_) => "true | false".to_owned(),
             Kind::Text => "text".to_owned(),
@@ -46,8 +47,7 @@ pub(super) fn main(catalog: &Catalog) -> Result<()> {
     });
     let keys: Vec<_> = keys.chain([seeds.map(String::from).to_vec()]).collect();
     console::print(format!(
-        "Protocols\n{}\nFamilies\n{}\nKeys\n{}",
-        columns(&protocols, 3),
+        "Protocols\n{protocols}\n{yardstick}Families\n{}\nKeys\n{}",
         columns(&families, 3),
         columns(&keys, 3)
     ))

@@ -84,7 +84,7 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> R
     }
     args.format.headline(caveats::missed_deadlines([&row]))?;
     fields.print(args.format, &more)?;
-    args.format.remark(caveats::unjammed([&row]))?;
+    args.format.remark(caveats::remarks(catalog, [&row]))?;
 
     let traced = trace.zip(point.on_graph()).map_or(Ok(()), |(trace, gossip)| {
         let names = ids_by_label(&gossip.source, args.seed);
@@ -92,7 +92,7 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> R
     });
     let verdict = match limits.was_too_long() {
         true => Err(Error::Failed(format!("the run ended as {}: {TOO_LONG}", row.status))),
-        false => verdict(row.status, &failures),
+        false => verdict(&row, &failures),
     };
     let mut errors = [verdict.err(), traced.err(), explained.and_then(Result::err)].into_iter().flatten();
     let first = errors.next();
@@ -100,8 +100,9 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> R
     first.map_or(Ok(()), Err)
 }
 
-pub(super) fn verdict(status: Status, failures: &[String]) -> Result<()> {
-    match status {
+pub(super) fn verdict(row: &Row, failures: &[String]) -> Result<()> {
+    match row.status {
+        _ if row.is_stopped_by_loss() => Ok(()),
         Status::Ok if failures.is_empty() => Ok(()),
         Status::Ok => Err(Error::Failed(format!("the audit failed: {}", failures.join("; ")))),
         status => Err(Error::Failed(format!("the run ended as {status}: {}", explain(status)))),

@@ -80,9 +80,9 @@ pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<(
         _ => String::new(),
     };
     let headline = caveats::missed_deadlines(&tally.rows).map(|it| it + "\n\n").unwrap_or_default();
-    let unjammed = caveats::unjammed(&tally.rows).map(|it| it + "\n").unwrap_or_default();
+    let remarks = caveats::remarks(catalog, &tally.rows).map(|it| it + "\n").unwrap_or_default();
     console::print(format!(
-        "{headline}{table}Rounds are simulated; bounds leave out constants and logarithms.{caveat}\n{unjammed}\n{rows} in {}\n\
+        "{headline}{table}Rounds are simulated; bounds leave out constants and logarithms.{caveat}\n{remarks}\n{rows} in {}\n\
         To plot them:  {harness} report {file}\n\
         For a paper:   {harness} report {file} --export paper\n{audits}",
         out.display()

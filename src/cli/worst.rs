@@ -66,7 +66,8 @@ pub(super) struct WorstArgs {
 
 pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     let of_graphs = [N, M, DELTA, LABELS, TOPOLOGY, GRAPH_SEED];
-    distinct(&[&OF_THE_MODEL[..], &catalog.protocol_keys(), &of_graphs, &OF_FILES, &OF_TASKS].concat())
+    let of_runs = [&OF_THE_MODEL[..], &catalog.radio_keys(), &catalog.protocol_keys()].concat();
+    distinct(&[&of_runs[..], &of_graphs, &OF_FILES, &OF_TASKS].concat())
 }
 
 pub(super) fn main(catalog: &Catalog, args: &WorstArgs, given: &GivenKeys) -> Result<()> {
@@ -172,6 +173,7 @@ impl Best {
         }
         let mut remarks = found.map(|found| found.remarks.clone()).unwrap_or_default();
         remarks.extend(state.tally.remarks(self.goal, best, &row));
+        remarks.extend(caveats::of_radios(&self.query.catalog, [&row].into_iter()));
         self.format.headline(caveats::missed_deadlines([&row]))?;
         fields.print(self.format, &more)?;
         self.format.remark((!remarks.is_empty()).then(|| remarks.join("\n")))?;
@@ -179,7 +181,7 @@ impl Best {
             Some((rounds, deadline)) => {
                 Err(Error::Failed(format!("the protocol is late: {rounds} rounds, for a deadline of {deadline}")))
             }
-            None => run::verdict(row.status, &[]),
+            None => run::verdict(&row, &[]),
         }
     }
 }

@@ -37,6 +37,18 @@ impl<Bits: Copy + Default + BitAnd<Output = Bits> + Not<Output = Bits> + BitOrAs
         self.once |= rounds;
     }
 
+    /// Counts `rounds` as if they had a collision.
+    #[inline(always)]
+    pub fn spoil(&mut self, rounds: Bits) {
+        self.twice |= rounds;
+    }
+
+    /// The rounds with several transmitters.
+    #[inline(always)]
+    pub fn collided(&self) -> Bits {
+        self.twice
+    }
+
     /// Of an added contender's `rounds`, those in which it is alone.
     #[inline(always)]
     pub fn clear(&self, rounds: Bits) -> Bits {

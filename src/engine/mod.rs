@@ -3,6 +3,7 @@
 pub(crate) mod audit;
 mod by_in_degree;
 pub(crate) mod collision;
+mod colouring;
 pub(crate) mod fast;
 mod limits;
 mod locality;
@@ -35,6 +36,24 @@ pub(crate) struct Times {
     /// For gossip alone.
     pub quasi_rounds: Option<u64>,
     pub flushes: u64,
+    /// If it was asked for.
+    pub energy: Option<Energy>,
+}
+
+/// The transmissions until the task was done: one for each node, channel and round.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Energy {
+    pub total: u64,
+    /// Of the busiest node.
+    pub most: u64,
+}
+
+impl Energy {
+    /// From each node's transmissions, unless they are too many to count.
+    fn of(transmissions: &[u64]) -> Option<Self> {
+        let total = transmissions.iter().try_fold(0u64, |total, &own| total.checked_add(own))?;
+        Some(Self { total, most: *transmissions.iter().max()? })
+    }
 }
 
 impl Outcome {

@@ -9,6 +9,7 @@ use super::locality::in_local_order;
 use crate::base::random::Rng;
 use crate::model::automaton::Station;
 use crate::model::graph::{Graph, Node};
+use crate::model::radio::RadioModel;
 use crate::model::task::Task;
 
 /// A graph is shallow if it is at most so many hops across for each doubling of n.
@@ -22,7 +23,7 @@ pub(crate) struct Label(pub u64);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Rank(pub u32);
 
-/// The graph, the labels of its nodes, whether their radios can listen while they transmit, and their task.
+/// The graph, the labels of its nodes, their radios, and their task.
 #[derive(Debug)]
 pub(crate) struct Network {
     pub graph: Arc<Graph>,
@@ -33,6 +34,7 @@ pub(crate) struct Network {
     by_rank: Vec<Node>,
     pub label_range: u64,
     pub half_duplex: bool,
+    pub radio: RadioModel,
     pub task: Task,
 }
 
@@ -40,7 +42,20 @@ impl Network {
     /// Draws the labels from `0..label_range`, which must be at least n, keeping the nodes' order.
     pub fn new(graph: Arc<Graph>, label_range: u64, half_duplex: bool, seed: u64) -> Self {
         let labels = Self::draw_labels(graph.n() as u64, label_range, seed);
-        Self { graph, labels, ranks: Vec::new(), by_rank: Vec::new(), label_range, half_duplex, task: Task::Gossip }
+        Self {
+            graph,
+            labels,
+            ranks: Vec::new(),
+            by_rank: Vec::new(),
+            label_range,
+            half_duplex,
+            radio: RadioModel::default(),
+            task: Task::Gossip,
+        }
+    }
+
+    pub fn with_radio(self, radio: RadioModel) -> Self {
+        Self { radio, ..self }
     }
 
     pub fn with_task(self, task: Task) -> Self {
@@ -116,6 +131,18 @@ impl Network {
         let label = round % self.label_range;
         let rank = if self.labels.is_empty() { Ok(label as usize) } else { self.labels.binary_search(&label) };
         rank.ok().map(|rank| self.node_of(Rank(rank as u32)))
+    }
+
+    /// Whether a reception may be lost although nothing collides.
+    #[inline(always)]
+    pub fn is_lossy(&self) -> bool {
+        self.radio.loss.is_some()
+    }
+
+    /// Whether `receiver` loses what it would hear on `channel`, in `round` of the run. Both engines ask here.
+    #[inline(always)]
+    pub fn loses(&self, receiver: Node, channel: usize, round: u64) -> bool {
+        self.radio.loss.is_some_and(|loss| loss.strikes(self.label(receiver).0, channel, round))
     }
 
     /// The nodes whose transmissions keep `receiver` from hearing another.

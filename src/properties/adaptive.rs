@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{agreed, any_graph, gossip};
 use crate::base::count::Count;
 use crate::base::random::{Rng, hash, mix};
-use crate::engine::Outcome;
+use crate::engine::{Network, Outcome};
 use crate::model::plan::Program;
 use crate::model::selector::{Broadcast, assert_windows_match_rounds};
 use crate::{Automaton, Channel, Discharge, Layers, Phase, Plan, Radio, Schedule, Selector, Setting, Sleep, TripleSel};
@@ -40,6 +40,48 @@ impl Automaton for Chaos {
     fn hear(&mut self, round: u64, channel: usize, message: &u64) {
         self.state = hash(self.state ^ message, round, channel as u64);
     }
+
+    fn detect_collision(&mut self, round: u64, channel: usize) -> bool {
+        self.state = hash(!self.state, round, channel as u64);
+        self.state.is_multiple_of(2)
+    }
+}
+
+/// [`Chaos`], with one more channel on which it broadcasts once, in its own `turn`.
+struct Broadcaster {
+    chaos: Chaos,
+    turn: u64,
+}
+
+impl Automaton for Broadcaster {
+    type Message = u64;
+
+    fn act(&mut self, round: u64, radio: &mut Radio<u64>) -> Sleep {
+        if round == self.turn {
+            radio.broadcast(self.chaos.channels, self.chaos.state);
+        }
+        match self.chaos.act(round, radio) {
+            Sleep::Until(later) | Sleep::UntilHeardOr(later) if round < self.turn => {
+                Sleep::UntilHeardOr(later.min(self.turn))
+            }
+            Sleep::UntilHeard if round < self.turn => Sleep::UntilHeardOr(self.turn),
+            sleep => sleep,
+        }
+    }
+
+    fn hear(&mut self, round: u64, channel: usize, message: &u64) {
+        self.chaos.hear(round, channel, message);
+    }
+}
+
+fn broadcasters(setting: &Setting, rng: &mut Rng) -> Channel {
+    let spacing = setting.broadcast_rounds().unwrap().unwrap().saturating_u64() + rng.below(3);
+    let channels = rng.below(3) as usize;
+    let make = move |it: crate::Station| Broadcaster {
+        chaos: Chaos { state: it.label, channels, pace: 200 },
+        turn: it.label * spacing,
+    };
+    Channel::broadcasting(setting, channels + 1, make).unwrap()
 }
 
 pub(super) fn chaos(rng: &mut Rng) -> Channel {
@@ -77,25 +119,37 @@ pub(super) fn any_plan(setting: &Setting, may_flush: bool, rng: &mut Rng) -> Pla
             1 => (Discharge::heaviest(setting, (2 + rng.below(12)).into()).ok(), None),
             _ => (Discharge::eligible(setting, Layers::new(low, 3), thresholds).ok(), Some(low + counted - 1)),
         };
-        let channels: Vec<_> = (0..rng.below(3)).flat_map(|_| any_channels(setting, layer, rng)).collect();
+        let has_packets = discharge.is_none() && rng.below(4) == 0;
+        let layer = layer.or(has_packets.then_some(low));
+        let mut channels: Vec<_> = (0..rng.below(3)).flat_map(|_| any_channels(setting, layer, rng)).collect();
+        if may_flush && discharge.is_none() && !has_packets && rng.below(2) == 0 {
+            channels.insert(rng.below(channels.len() as u64 + 1) as usize, broadcasters(setting, rng));
+        }
         let phase = Phase::new(number.to_string(), (rng.below(16).pow(2)).into(), channels);
+        let phase = if has_packets { phase.with_packets(Layers::new(low, 3)) } else { phase };
         discharge.into_iter().fold(phase, Phase::with_discharge)
     });
     let plan = Plan::new(phases.collect::<Vec<_>>());
-    plan.phases.iter().for_each(|phase| phase.check().unwrap());
+    plan.phases.iter().for_each(|phase| phase.check(true).unwrap());
     if rng.below(2) == 0 { plan.then_replay() } else { plan }
+}
+
+/// [`any_plan`] on a small graph, in any variant of the model and with further `keys`. The text names the case.
+pub(super) fn any_planned_run(keys: &str, seed: u64) -> (Network, Plan, String) {
+    let mut rng = Rng::new(seed, "plans");
+    let model = rng.pick(&["", "", "duplex=half", "label_range=3*n", "flush=radio;broadcast_rounds=3*n"]);
+    let task = rng.pick(&["", "", "task=broadcast;source=n/2", "task=gather;sink=1"]);
+    let keys = format!("protocol=cgr;{model};{task};{keys};{}", any_graph(seed, 5 + rng.below(9).pow(2), &mut rng));
+    let run = gossip(&keys);
+    let (setting, _, network) = run.target().on(run.source.build(seed).unwrap(), seed).unwrap();
+    (network, any_plan(&setting, true, &mut rng), format!("{keys} seed {seed}"))
 }
 
 #[test]
 fn any_plan_of_the_public_parts_is_the_same_on_both_engines() {
     let case = |seed| {
-        let mut rng = Rng::new(seed, "plans");
-        let model = rng.pick(&["", "", "duplex=half", "label_range=3*n", "flush=radio;broadcast_rounds=3*n"]);
-        let task = rng.pick(&["", "", "task=broadcast;source=n/2", "task=gather;sink=1"]);
-        let keys = format!("protocol=cgr;{model};{task};{}", any_graph(seed, 5 + rng.below(9).pow(2), &mut rng));
-        let run = gossip(&keys);
-        let (setting, _, network) = run.target().on(run.source.build(seed).unwrap(), seed).unwrap();
-        agreed(&network, &any_plan(&setting, true, &mut rng), &format!("{keys} seed {seed}"))
+        let (network, plan, case) = any_planned_run("", seed);
+        agreed(&network, &plan, &case)
     };
     let outcomes: Vec<(Outcome, String)> = (0..1500u64).into_par_iter().map(case).collect();
     let endings: BTreeSet<_> = outcomes.iter().filter(|it| it.0.times().is_some()).map(|it| &*it.1).collect();
@@ -206,17 +260,28 @@ fn the_public_selectors_repeat_and_answer_for_whole_windows() {
         assert_windows_match_rounds(&selector, [0, 7, 299]);
         let length = selector.length().saturating_u64();
         assert!((0..length).all(|round| selector.transmits(7, round) == selector.transmits(7, round + length)));
+        for rounds in (0..2 * length).step_by(7).map(|start| start..start + 40) {
+            assert_eq!(
+                selector.next_transmission(7, rounds.clone()),
+                rounds.clone().find(|&it| selector.transmits(7, it))
+            );
+        }
     }
 }
 
 #[test]
 fn parts_that_do_not_fit_together_are_refused() {
     let setting = Setting::plain(30, 90);
-    let refusal = |phase: Phase| phase.check().unwrap_err().to_string();
+    let refusal = |phase: Phase| phase.check(true).unwrap_err().to_string();
     let triplesel = Phase::new("", 9.into(), TripleSel::new(&setting, 4.into(), 2.into()).channels(3));
     let two_layers = Discharge::eligible(&setting, Layers::new(1, 5), [Count::ONE; 2]).unwrap();
     assert!(refusal(triplesel.clone()).contains("layer 3"));
-    assert!(refusal(triplesel.with_discharge(two_layers)).contains("layer 3"));
+    assert!(refusal(triplesel.clone().with_discharge(two_layers.clone())).contains("layer 3"));
+    assert!(refusal(triplesel.clone().with_packets(Layers::new(1, 2))).contains("layer 3"));
+    assert!(refusal(triplesel.with_packets(Layers::new(1, 3)).with_discharge(two_layers.clone())).contains("only one"));
+    let broadcasts = || broadcasters(&setting, &mut Rng::new(1, ""));
+    assert!(refusal(Phase::new("", 9.into(), [broadcasts(), broadcasts()])).contains("only one"));
+    assert!(refusal(Phase::new("", 9.into(), [broadcasts()]).with_discharge(two_layers)).contains("only one"));
     for channels in [0, 65] {
         let nodes = Channel::adaptive(channels, move |_| Chaos { state: 0, channels, pace: 1 });
         assert!(refusal(Phase::new("", 9.into(), [nodes])).contains(&format!("not {channels}")));

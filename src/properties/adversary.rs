@@ -2,10 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{agreed, gossip};
+use super::{agreed, gossip, task_of};
 use crate::base::bits::Kernel;
 use crate::engine::{Limits, fast};
-use crate::model::graph::Topology;
 use crate::model::task::Task;
 use crate::study::point::{Catalog, GivenKeys, Resolver};
 use crate::study::row::Row;
@@ -150,7 +149,9 @@ fn families_at(catalog: &Catalog, protocol: &str, size: &str) -> Vec<String> {
 #[test]
 fn hardest_is_as_slow_as_any_family_under_any_labelling_and_no_bound_is_passed() {
     let catalog = Catalog::default();
-    catalog.protocols.par_iter().filter(|protocol| protocol.solves(Task::Gossip)).for_each(|protocol| {
+    // Hidden coins choose the graph in one run and time it in another, so by chance a further graph may be slower.
+    let protocols = catalog.protocols.par_iter().filter(|it| it.solves(Task::Gossip) && !it.hides_coins());
+    protocols.for_each(|protocol| {
         for (size, least_families) in [("delta=4", 8), ("m=240", 20)] {
             let hardest = rounds(&format!("protocol={};family=hardest;n=60;{size}", protocol.name()), 3);
             let families = families_at(&catalog, protocol.name(), size);
@@ -195,10 +196,14 @@ fn hardest_tries_jammed_layers_for_gossip_too() {
 #[test]
 fn no_graph_on_up_to_four_nodes_makes_any_protocol_late() {
     for protocol in Catalog::default().protocols {
-        let gossips = protocol.solves(Task::Gossip);
-        for (n, graphs) in if gossips { [(2, 1), (3, 18), (4, 1606)] } else { [(2, 2), (3, 32), (4, 2432)] } {
-            let task = if gossips { "gossip" } else { "broadcast" };
-            let target = gossip(&format!("protocol={};task={task};family=cycle;n={n}", protocol.name())).target();
+        let task = task_of(&*protocol);
+        let (family, counts) = match task {
+            "gossip" => ("cycle", [1, 18, 1606]),
+            "broadcast" => ("cycle", [2, 32, 2432]),
+            _ => ("random-dag;m=n-1", [1, 5, 79]),
+        };
+        for (n, graphs) in (2..).zip(counts) {
+            let target = gossip(&format!("protocol={};task={task};family={family};n={n}", protocol.name())).target();
             let seen = std::sync::atomic::AtomicU64::new(0);
             let watch = |tried: Option<&SimulatedGraph>| {
                 let tried = tried.unwrap();
@@ -209,7 +214,7 @@ fn no_graph_on_up_to_four_nodes_makes_any_protocol_late() {
             let search = Search {
                 target: &target,
                 fit: SizeConstraint::Any,
-                topology: Topology::Any,
+                topology: protocol.topology(),
                 goal: Goal::Slowest,
                 seed: 1,
                 coins: 1,

@@ -8,7 +8,7 @@ use proptest::prelude::Strategy;
 use proptest::sample::{Select, select};
 use rayon::prelude::*;
 
-use super::{agreed, any_graph, by_burst, by_fast, check, gossip, gossip_protocols};
+use super::{agreed, any_graph, by_burst, by_fast, check, gossip, gossip_protocols, lacks_a_leader};
 use crate::base::bits::Kernel;
 use crate::base::count::Count;
 use crate::base::random::Rng;
@@ -75,8 +75,9 @@ fn on_small_graphs_in_every_variant_of_the_model() {
         "threshold_scale=0.2;pass_scale=0.3",
     ];
     let keys = (one_of(&gossip_protocols()), graphs(5..65), one_of(&variants), one_of(&variants))
-        .prop_map(|(protocol, graph, one, other)| format!("protocol={protocol};{graph};{one};{other}"));
-    let rounds = rounds(&compare(900, keys, |_, _| {}));
+        .prop_map(|(protocol, graph, one, other)| format!("protocol={protocol};{graph};{one};{other}"))
+        .prop_filter("refused", |keys| !lacks_a_leader(keys));
+    let rounds = rounds(&compare(1200, keys, |_, _| {}));
     for edge in [64, 256, 512] {
         assert!(
             rounds.range(edge - 16..=edge).count() > 0 && rounds.range(edge + 1..edge + 16).count() > 0,

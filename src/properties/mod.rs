@@ -6,6 +6,8 @@ mod engines;
 mod explanations;
 mod families;
 mod protocols;
+mod radios;
+mod rivals;
 mod shapes;
 mod tasks;
 
@@ -37,6 +39,11 @@ fn gossip_protocols() -> Vec<String> {
     gossips.map(|protocol| protocol.name().to_owned()).collect()
 }
 
+/// The name of the widest task that `protocol` is meant for.
+fn task_of(protocol: &dyn crate::Protocol) -> &'static str {
+    crate::Task::ALL.into_iter().find(|&task| protocol.solves(task)).unwrap().name()
+}
+
 /// Runs `test` on so many `cases` of `strategy`, the same ones each time. One that fails is shrunk, and shown.
 pub(crate) fn check<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
     let config = Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
@@ -62,6 +69,28 @@ fn any_graph(index: u64, n: u64, rng: &mut Rng) -> String {
     };
     let labels = rng.pick(&["", "", "", "labels=given", "labels=random", "labels=reversed"]);
     format!("family={};n={n};{density};{labels}", family.name())
+}
+
+/// The keys of an acyclic graph on `n` nodes, n ≥ 5.
+fn any_acyclic_graph(n: u64, rng: &mut Rng) -> String {
+    let m = (2 * n + rng.below(4 * n)).min(n * (n - 1) / 2);
+    let labels = rng.pick(&["", "labels=random", "labels=reversed"]);
+    match rng.pick(&["dag-layers", "random-dag", "dag-hubs", "long-path"]) {
+        "dag-layers" => format!("family=dag-layers;n={n};delta={};{labels}", 1 + rng.below(n / 3)),
+        family => format!("family={family};n={n};m={m};{labels}"),
+    }
+}
+
+/// The keys of `protocol`, its task, and a graph that suits it.
+fn any_run(protocol: &dyn crate::Protocol, family: u64, n: u64, rng: &mut Rng) -> String {
+    let is_acyclic = protocol.topology() == crate::Topology::Acyclic;
+    let graph = if is_acyclic { any_acyclic_graph(n, rng) } else { any_graph(family, n, rng) };
+    format!("protocol={};task={};{graph}", protocol.name(), task_of(protocol))
+}
+
+/// Whether these keys ask `leader-tree` to do without the label 0, which it refuses.
+fn lacks_a_leader(keys: &str) -> bool {
+    keys.contains("leader-tree") && keys.contains("label_range")
 }
 
 fn by_fast(network: &Network, plan: &Plan, kernel: Kernel) -> (Outcome, Timeline) {

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{agreed, any_graph, gossip, gossip_protocols};
+use super::{agreed, any_graph, any_run, gossip, lacks_a_leader};
 use crate::base::bits::Kernel;
 use crate::base::random::Rng;
 use crate::engine::Limits;
@@ -15,14 +15,13 @@ fn each_finishes_by_its_deadline_on_every_family_in_both_flush_models_and_duplex
     let catalog = Catalog::default();
     let models =
         ["flush=charged", "flush=radio", "flush=charged;duplex=half", "flush=radio;duplex=half", "label_range=n^2"];
-    let cases = catalog.protocols.iter().flat_map(|protocol| models.map(|model| (protocol.name(), model)));
+    let cases = catalog.protocols.iter().flat_map(|protocol| models.map(|model| (&**protocol, model)));
+    let cases = cases.filter(|(protocol, model)| !lacks_a_leader(&format!("{} {model}", protocol.name())));
     let cases: Vec<_> =
         cases.flat_map(|case| (0..catalog.families.len() as u64).map(move |family| (case, family))).collect();
     cases.par_iter().enumerate().for_each(|(seed, &((protocol, model), family))| {
         let mut rng = Rng::new(seed as u64, "deadlines");
-        let task = if gossip_protocols().iter().any(|name| name == protocol) { "gossip" } else { "broadcast" };
-        let keys =
-            format!("protocol={protocol};task={task};{model};{}", any_graph(family, 5 + rng.below(22), &mut rng));
+        let keys = format!("{model};{}", any_run(protocol, family, 5 + rng.below(22), &mut rng));
         let run = gossip(&keys);
         let run = run.prepare(seed as u64).unwrap();
         let times = agreed(&run.network, &run.plan, &keys).0.times().unwrap_or_else(|| panic!("{keys} did not finish"));
@@ -93,6 +92,9 @@ fn a_deadline_is_dropped_where_none_holds() {
         "protocol=cgr;flush=radio;broadcast_rounds=n",
         "protocol=selector;pass_scale=0.5",
         "protocol=randomized;pass_scale=0.5",
+        "protocol=leader-tree;flush=none",
+        "protocol=leader-tree;flush=radio;broadcast_rounds=n",
+        "protocol=round-robin;loss=0.001",
     ] {
         assert_eq!(deadline(keys), None, "{keys}");
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::adaptive::any_plan;
-use super::{agreed, any_graph, gossip, gossip_protocols};
+use super::{agreed, any_graph, gossip, gossip_protocols, lacks_a_leader};
 use crate::base::bits::Kernel;
 use crate::base::random::Rng;
 use crate::engine::{Limits, Network, fast};
@@ -59,6 +59,9 @@ fn the_engines_agree_on_graphs_that_lead_only_from_the_source_or_to_the_sink() {
         let model = rng.pick(&["", "duplex=half", "label_range=2*n"]);
         let keys = format!("protocol={protocol};flush=none;{task};{model};family=cycle;n={n}");
 
+        if lacks_a_leader(&keys) {
+            return;
+        }
         let graph = Arc::new(Graph::simple(n, &arcs).unwrap());
         let (setting, plan, network): (_, _, Network) = gossip(&keys).target().on(graph, seed).unwrap();
         let case = format!("{keys} on {arcs:?}");

@@ -14,7 +14,7 @@ use crate::engine::audit::Audit;
 use crate::model::graph::Node;
 use crate::study::config;
 use crate::study::race::{self, Finish, Race, RaceObserver};
-use crate::study::row::{Row, Status};
+use crate::study::row::Row;
 use crate::study::sweep::{self, SweepObserver, SweepProgress};
 use crate::study::worst_search::{SearchObserver, SearchTally, WorstOptions, WorstSearch};
 use crate::worst::search::{Goal, SimulatedGraph};
@@ -36,7 +36,7 @@ pub struct Results {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct WorstCase {
-    /// The run on it. Its time may be past its deadline, or its status not [`Status::Ok`].
+    /// The run on it. Its time may be past its deadline, or its status not [`Status::Ok`](crate::Status::Ok).
     pub row: Row,
     /// Its arcs `(from, to)`, for a [`Simulation`](crate::Simulation).
     pub arcs: Vec<(Node, Node)>,
@@ -80,7 +80,7 @@ impl Harness {
             race::rank(&mut finishes);
             let mut failures = race.failures;
             for (row, audit) in &finishes {
-                let status = (row.status != Status::Ok).then(|| row.status.to_string());
+                let status = row.has_failed().then(|| row.status.to_string());
                 let causes = status.into_iter().chain(audit.iter().flat_map(Audit::failures));
                 failures.extend(causes.map(|cause| format!("{}: {cause}", row.protocol)));
             }

@@ -1,8 +1,11 @@
-//! What must be said of some rows beside their numbers: a missed deadline, and channels that were not jammed.
+//! What must be said of some rows beside their numbers: a missed deadline, channels that were not jammed, and what
+//! loss, energy and the yardstick mean.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::point::Catalog;
 use super::row::{Row, Status};
+use super::varied::RunKeys;
 use crate::base::numbers::{decimal, grouped};
 use crate::base::text::counted;
 
@@ -43,6 +46,49 @@ fn overrun(row: &Row) -> Option<f64> {
         Some((rounds, deadline)) => Some(rounds as f64 / deadline as f64),
         None => (row.status == Status::Incomplete && row.deadline_rounds.is_some()).then_some(f64::INFINITY),
     }
+}
+
+/// The warning that goes with any time of `tdma`.
+pub(crate) const YARDSTICK: &str =
+    "tdma knows the graph, which no protocol does: it is a yardstick for what ignorance costs, and no rival.";
+
+/// What is said after the numbers of `rows`, one line for each matter.
+pub(crate) fn remarks<'a>(
+    catalog: &Catalog,
+    rows: impl IntoIterator<Item = &'a Row, IntoIter: Clone>,
+) -> Option<String> {
+    let rows = rows.into_iter();
+    unjammed(rows.clone()).into_iter().chain(of_radios(catalog, rows)).reduce(|one, other| one + "\n" + &other)
+}
+
+/// The sentences on the yardstick, on runs that loss has stopped, and on transmissions that are not counted.
+pub(crate) fn of_radios<'a>(catalog: &Catalog, rows: impl Iterator<Item = &'a Row> + Clone) -> Vec<String> {
+    let yardstick = rows.clone().any(|row| row.knows_graph).then(|| YARDSTICK.to_owned());
+    let charged = rows.clone().filter(|row| row.transmissions.is_some() && row.flush == "charged");
+    let by_protocol: BTreeMap<&str, &Row> = charged.map(|row| (row.protocol.as_str(), row)).collect();
+    let uncounted = by_protocol.values().any(|row| RunKeys::of(catalog, row).may_flush()).then(|| {
+        "A charged flush is not simulated, so its transmissions are not counted; flush = \"radio\" counts them."
+            .to_owned()
+    });
+    [yardstick, stopped_by_loss(rows), uncounted].into_iter().flatten().collect()
+}
+
+/// The share of the runs under loss that ended before their task was done, if any did.
+fn stopped_by_loss<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Option<String> {
+    let runs = rows.clone().filter(|row| row.is_lossy).count();
+    let stopped: Vec<&str> = rows.filter(|row| row.is_stopped_by_loss()).map(|row| row.protocol.as_str()).collect();
+    let protocols = Vec::from_iter(BTreeSet::from_iter(stopped.iter().copied())).join(", ");
+    let who = match (stopped.len(), runs) {
+        (0, _) => return None,
+        (_, 1) => protocols,
+        (stopped, _) => {
+            let percent = decimal(100.0 * stopped as f64 / runs as f64, 1);
+            format!("{} of {} ({percent}%, of {protocols})", grouped(stopped), counted(runs, "run"))
+        }
+    };
+    Some(format!(
+        "Under loss no deadline holds, and {who} ended before the task was done. That is a result, and no fault."
+    ))
 }
 
 /// The sentence on the channels that `hardest` could not jam in any of `rows`.

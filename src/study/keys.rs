@@ -21,6 +21,10 @@ pub(crate) const AUDIT: Key =
     Key::switch("audit", false, "Run all phases and check the paper's lemmas on that execution");
 pub(crate) const TIMEOUT: Key = text("timeout", "Wall time for one run: seconds, or such as \"90s\" or \"2h\"");
 
+/// It gives way to a user's own key of its name.
+pub(crate) const GOAL: Key =
+    Key::formula("goal", "A curve for the report to draw beside the times, such as n^(3/2); it changes no run");
+
 pub(crate) const FAMILY: Key = text("family", "The graph family; see `harness list`");
 pub(crate) const N: Key = Key::formula("n", "Nodes");
 pub(crate) const M: Key = Key::formula("m", "Arcs, such as 4*n");

@@ -13,6 +13,7 @@ use crate::base::keys::Values;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::model::graph::Topology;
+use crate::model::radio::{ENERGY, LOSS};
 use crate::model::task::{TASK, Task};
 
 /// For each protocol, unless `timeout` is given.
@@ -46,9 +47,17 @@ pub(crate) trait RaceObserver {
     fn finished(&self, place: usize, finish: Finish);
 }
 
-/// Puts the fastest first. Those that tie keep their order.
+/// Whether a run is on a real radio. That has a single channel, so it is judged by its steps.
+pub(crate) fn goes_by_steps(row: &Row) -> bool {
+    row.is_lossy || row.counts_energy
+}
+
+/// Puts the fastest first, and the yardstick last. Those that tie keep their order.
 pub(crate) fn rank(finishes: &mut [Finish]) {
-    finishes.sort_by_key(|(row, _)| (row.status, row.time(), row.time_in_steps()));
+    finishes.sort_by_key(|(row, _)| {
+        let times = [row.time(), row.time_in_steps()];
+        (row.knows_graph, row.status, times[usize::from(goes_by_steps(row))], times)
+    });
 }
 
 impl Race {
@@ -63,6 +72,10 @@ impl Race {
             if !every.iter().any(|known| known.eq_ignore_ascii_case(name)) {
                 catalog.protocol(name).map_err(|error| error.at(PROTOCOL.name))?;
             }
+        }
+        let has_loss = given.text(&LOSS).is_some_and(|loss| LOSS.parse(loss).ok() != LOSS.default_value());
+        if has_loss && !given.has(&ENERGY) && catalog.is_stock(&LOSS) && catalog.is_stock(&ENERGY) {
+            given.set(&ENERGY, "true");
         }
         // Otherwise each protocol would get a graph of its own.
         if !given.has(&AGAINST) && given.text(&FAMILY).is_some_and(|family| catalog.is_tailored(family)) {

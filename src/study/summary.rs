@@ -25,11 +25,11 @@ pub(crate) fn table(mut points: Vec<&[Row]>) -> String {
         points = largest.take(2 * MOST_POINTS).collect();
     }
 
-    let header = ["series", "protocol", "family", "flush", "n", "m", "ok", "rounds", "bound", "ratio"]
-        .map(String::from)
-        .to_vec();
+    let has_energy = points.iter().any(|point| point[0].counts_energy);
+    let header = ["series", "protocol", "family", "flush", "n", "m", "ok", "rounds", "bound", "ratio"].into_iter();
+    let header = header.chain(has_energy.then_some("transmissions")).map(String::from).collect();
     let lines = points.iter().map(|point| {
-        let Row { series, protocol, family, flush, params, n, on_channel, .. } = &point[0];
+        let Row { series, family, flush, params, n, on_channel, .. } = &point[0];
         let k = on_channel.map(|run| format!(" k={}", run.k)).unwrap_or_default();
         let family = format!("{family}{k} {params}").trim_end().to_owned();
         let median = |value: fn(&Row) -> Option<f64>| Spread::of(point.iter().filter_map(value)).map(|it| it.median);
@@ -43,7 +43,9 @@ pub(crate) fn table(mut points: Vec<&[Row]>) -> String {
             whole(median(|row| row.bound)),
             median(|row| row.ratio).map_or_else(|| "-".to_owned(), three_digits),
         ];
-        [series, protocol, &family, flush].into_iter().cloned().chain(numbers).collect()
+        let energy = has_energy.then(|| whole(median(|row| row.transmissions.map(|count| count as f64))));
+        let names = [series, point[0].marked_protocol(), &family, flush].map(String::from);
+        names.into_iter().chain(numbers).chain(energy).collect()
     });
     let shown = if points.len() < all_points {
         format!(", at the largest size ({} of {all_points} points)", points.len())

@@ -46,6 +46,7 @@ impl<'a> RunKeys<'a> {
         let against = given.text(&AGAINST).filter(|_| is_tailored).and_then(|name| catalog.protocol(name).ok());
 
         let mut keys = vec![DUPLEX, LABEL_RANGE];
+        keys.extend(catalog.radio_keys());
         keys.extend((row.flush == "charged").then_some(FLUSH_COST));
         keys.extend((row.flush == "radio").then_some(BROADCAST_ROUNDS));
         keys.extend(protocol.into_iter().chain(against).flat_map(|protocol| protocol.keys()));
@@ -116,12 +117,13 @@ impl<'a> RunKeys<'a> {
     pub fn plan(&self) -> Option<Plan> {
         let Sizes { n, m, delta, .. } = self.values.sizes;
         let is_regular = n.zip(delta).map(|(n, delta)| n * delta) == m;
-        let plan = || self.protocol?.plan(&Setting::new(self.values.clone(), 1, is_regular).ok()?).ok();
+        let plan =
+            || self.protocol?.plan(&Setting::new(&**self.protocol?, self.values.clone(), 1, is_regular).ok()?).ok();
         fault::contain(plan).ok()?
     }
 
     /// Whether its plan may have flushes.
-    fn may_flush(&self) -> bool {
+    pub fn may_flush(&self) -> bool {
         self.plan().is_none_or(|plan| plan.flushes())
     }
 }

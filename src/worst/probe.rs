@@ -3,13 +3,10 @@
 //! Each test plays a few nodes twice, with one thing changed, and compares what they transmit. So it can miss a
 //! dependence that shows only late or rarely. No measured time rests on it.
 
-use std::sync::Arc;
-
 use super::target::{PlannedRun, Target};
 use crate::base::error::Result;
 use crate::base::fault;
 use crate::base::random::mix;
-use crate::engine::Network;
 use crate::engine::fast::Lockstep;
 use crate::engine::fast::units::Round;
 use crate::model::automaton::{Adaptive, Station};
@@ -63,15 +60,25 @@ impl Dependence {
 }
 
 impl Target {
-    /// Whether its plan for `n` nodes and `m` arcs changes with the seed.
+    /// Whether its plan for `n` nodes and `m` arcs changes with the seed, or its losses do.
     pub fn has_coins(&self, n: u64, m: u64) -> bool {
         let probe = || -> Result<bool> {
             let aim = self.aim_at_any(n, m, 1)?;
             let other = self.aim_at_any(n, m, 2)?.plan;
             let lengths = |plan: &Plan| plan.phases.iter().map(|phase| phase.rounds).collect::<Vec<_>>();
-            Ok(lengths(&aim.plan) != lengths(&other) || channels_with_coins(&aim, &other).any(|has_coins| has_coins))
+            let is_lossy = aim.setting.radio.loss.is_some();
+            Ok(is_lossy || lengths(&aim.plan) != lengths(&other) || channels_with_coins(&aim, &other).any(|it| it))
         };
         fault::contain(probe) == Ok(Ok(true))
+    }
+
+    /// Whether it hides its coins, and has some on every channel. Then a builder has nothing to read.
+    pub fn hides_every_channel(&self, n: u64, m: u64) -> bool {
+        let probe = || -> Result<bool> {
+            let other = self.aim_at_any(n, m, 2)?.plan;
+            Ok(channels_with_coins(&self.aim_at_any(n, m, 1)?, &other).all(|has_coins| has_coins))
+        };
+        self.protocol.hides_coins() && fault::contain(probe) == Ok(Ok(true))
     }
 }
 
@@ -148,8 +155,7 @@ fn transmissions(aim: &PlannedRun, adaptive: &dyn Adaptive, wiring: Wiring) -> O
     let count = labels(aim).count() as Node;
     let wired = if wiring == Wiring::Ring { count } else { 0 };
     let ring = (0..wired).map(|node| (node, (node + 1) % count));
-    let graph = Arc::new(Graph::simple(count as usize, &ring.collect::<Vec<_>>()).ok()?);
-    let network = Network::new(graph, count.into(), aim.setting.is_half_duplex(), 0);
+    let network = aim.trial_network(Graph::simple(count as usize, &ring.collect::<Vec<_>>()).ok()?);
     let task = aim.task.renumbered(|_| if aim.task.is_source(Node::MAX) { count - 1 } else { 0 });
     let mut stations = (0..).zip(labels(aim)).map(|(node, label)| {
         let in_degree = if wiring == Wiring::AloneAndAlike { 1 } else { most_senders(aim).min(1 << node) };

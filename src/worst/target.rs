@@ -9,6 +9,7 @@ use crate::engine::Network;
 use crate::model::graph::{Graph, Topology};
 use crate::model::plan::{Plan, Program};
 use crate::model::protocol::{BROADCAST_ROUNDS, FLUSH_COST, LABEL_RANGE, Protocol, Setting};
+use crate::model::radio::RadioModel;
 use crate::model::task::{TASK, Task};
 
 /// Labels and rounds are 64-bit numbers, and n passes of RoundRobin must fit.
@@ -48,14 +49,18 @@ impl Target {
             let hint: String = others.take(1).map(|other| format!("; set task = \"{}\"", other.name())).collect();
             refuse!("protocol = {name} is not meant for the task `{}`{hint}", task.name());
         }
-        Setting::new(known, 1, false).map(drop)
+        Setting::new(&*self.protocol, known, 1, false).map(drop)
     }
 
-    /// Refuses a plan that is borrowed from a built-in broadcast for another task.
-    pub fn check_plan(&self, plan: &Plan, task: Task) -> Result<()> {
-        if plan.programs().any(|it| matches!(it, Program::OnceInformed { .. }))
-            && !matches!(task, Task::Broadcast { .. })
-        {
+    /// Refuses a plan that is borrowed from a built-in broadcast for another task, or for a replay under loss.
+    pub fn check_plan(&self, plan: &Plan, setting: &Setting, task: Task) -> Result<()> {
+        let is_broadcast = plan.programs().any(|it| matches!(it, Program::OnceInformed { .. }));
+        if is_broadcast && plan.replay && setting.radio.loss.is_some() {
+            refuse!(
+                "protocol = {} replays a built-in broadcast, which cannot be done under loss",
+                self.protocol.name()
+            );
+        } else if is_broadcast && !matches!(task, Task::Broadcast { .. }) {
             refuse!(
                 "protocol = {} has the plan of a broadcast, which cannot do the task `{}`; set task = \"broadcast\"",
                 self.protocol.name(),
@@ -74,7 +79,7 @@ impl Target {
     /// The plan on any graph of these sizes.
     pub(super) fn aim(&self, n: u64, m: u64, delta: Option<u64>, seed: u64) -> Result<PlannedRun> {
         // Only deadlines depend on whether a graph is regular, and no construction reads them.
-        let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, delta)), seed, false)?;
+        let setting = Setting::new(&*self.protocol, self.keys.at(Sizes::of_graph(n, m, delta)), seed, false)?;
         Ok(PlannedRun { plan: setting.plan(&*self.protocol)?, task: self.task(setting.keys.sizes)?, setting, delta })
     }
 
@@ -87,6 +92,12 @@ impl Target {
     /// Whether there is a plan for `n` nodes and `m` arcs, and it passes a `test`.
     fn plan_is(&self, n: u64, m: u64, test: impl Fn(&Plan) -> bool) -> bool {
         fault::contain(|| self.aim_at_any(n, m, 1).is_ok_and(|aim| test(&aim.plan))) == Ok(true)
+    }
+
+    /// The rounds that no graph of these sizes can outlast, if its plan has a proved deadline that is the same for all.
+    pub fn proved_deadline(&self, n: u64, m: u64) -> Option<u64> {
+        let plan = fault::contain(|| self.aim(n, m, None, 1)).ok()?.ok()?.plan;
+        plan.deadline.filter(|_| plan.is_deadline_proved).map(|rounds| rounds.saturating_u64())
     }
 
     pub fn flushes(&self, n: u64, m: u64) -> bool {
@@ -128,10 +139,11 @@ impl Target {
     /// [`Self::on`], where `seed` draws only the labels.
     pub fn on_with_coins(&self, graph: Arc<Graph>, seed: u64, coins: u64) -> Result<(Setting, Plan, Network)> {
         let [n, m, delta] = [graph.n(), graph.m(), graph.delta()].map(|size| size as u64);
-        let setting = Setting::new(self.keys.at(Sizes::of_graph(n, m, Some(delta))), coins, graph.is_regular())?;
+        let setting =
+            Setting::new(&*self.protocol, self.keys.at(Sizes::of_graph(n, m, Some(delta))), coins, graph.is_regular())?;
         let mut plan = setting.plan(&*self.protocol)?;
         let task = self.task(setting.keys.sizes)?;
-        self.check_plan(&plan, task)?;
+        self.check_plan(&plan, &setting, task)?;
         task.check(&graph)?;
         let topology = self.protocol.topology();
         if !topology.contains(&graph) {
@@ -150,7 +162,17 @@ impl Target {
             plan.deadline = None;
         }
         let network = Network::new(graph, setting.label_range.saturating_u64(), setting.is_half_duplex(), seed);
-        Ok((setting, plan, network.with_task(task)))
+        let network = network.with_radio(setting.radio).with_task(task);
+        Ok((setting, plan, network))
+    }
+}
+
+impl PlannedRun {
+    /// The radios of `graph`, on which a builder plays nodes. It cannot know what will be lost, so nothing is.
+    pub fn trial_network(&self, graph: Graph) -> Network {
+        let labels = graph.n() as u64;
+        let network = Network::new(Arc::new(graph), labels, self.setting.is_half_duplex(), 0);
+        network.with_radio(RadioModel { loss: None, ..self.setting.radio })
     }
 }
 

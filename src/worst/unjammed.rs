@@ -16,7 +16,7 @@ pub(crate) struct JammingEvidence {
 }
 
 impl Target {
-    /// The names of the channels that were not jammed, each once. RoundRobin is left out, since nothing can jam it.
+    /// The names of the channels that were not jammed, each once. RoundRobin and TDMA are left out, since nothing can jam them.
     pub fn unjammed(&self, n: u64, m: u64, reach: JammingEvidence) -> Result<Vec<String>> {
         let aim = self.aim_at_any(n, m, 1)?;
         let other = self.aim_at_any(n, m, 2)?.plan;
@@ -26,6 +26,7 @@ impl Target {
             let is_hidden = reach.are_coins_hidden && has_coins.next() == Some(true);
             let is_jammed = match program {
                 Program::Strong(strong) if strong.is_round_robin() => continue,
+                Program::Tdma => continue,
                 Program::Strong(_) | Program::Oblivious(_) | Program::ByInDegree(_) | Program::TripleSelFirst(_) => {
                     true
                 }

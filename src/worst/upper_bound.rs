@@ -4,15 +4,20 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::base::bits::Kernel;
+use crate::base::count::Count;
 use crate::engine::{Halt, Limits, Network, fast};
 use crate::model::graph::{Graph, Node};
-use crate::model::plan::{Channel, Phase, Plan, Program};
+use crate::model::plan::{Channel, Discharge, Phase, Plan, Program, Rule};
 use crate::model::task::Task;
 
 /// A strong selector that isolates a node's senders crosses every arc into it in each of its passes, whatever the
 /// labels. With that as an arc's length, the task is done within the longest shortest path, if the first phase lasts
-/// that long. For gossip the paths lead through node 0.
+/// that long. For gossip the paths lead through node 0. Otherwise each pass has given each rumor one more holder, which
+/// bounds a Disperse(1) that follows.
 pub(crate) fn upper_bound(plan: &Plan, network: &Network) -> Option<u64> {
+    if may_end_early(plan) || network.is_lossy() {
+        return None;
+    }
     let phase = plan.phases.first().filter(|phase| !phase.ends_by_itself())?;
     let graph = &*network.graph;
     let selector = |channel: &Channel| {
@@ -40,7 +45,20 @@ pub(crate) fn upper_bound(plan: &Plan, network: &Network) -> Option<u64> {
     let has_round_robin = selectors.iter().any(|(slots, _)| slots.blocks == 1 && slots.width == network.label_range);
     let longest_path = network.label_range + (graph.n() as u64 - 2) * (network.label_range - 1);
     let rounds = if has_round_robin { rounds.min(longest_path) } else { rounds };
-    (phase.rounds >= rounds.into() && !may_end_early(plan)).then_some(rounds)
+    if phase.rounds >= rounds.into() {
+        return Some(rounds);
+    }
+    let holders = phase.rounds / passes.into_iter().max()? + 1;
+    Some((phase.rounds + disperse_rounds(plan.phases.get(1)?, graph, holders)?).saturating_u64())
+}
+
+/// If `phase` flushes until no rumor is pending: the rounds that this takes once each has so many `holders`.
+/// It is the greedy set cover, which needs at most ⌊(n/holders)·ln n⌋ + 1 flushes.
+fn disperse_rounds(phase: &Phase, graph: &Graph, holders: Count) -> Option<Count> {
+    let Discharge { frame, rule } = phase.discharge.as_ref()?;
+    let flushes_all = matches!(rule, Rule::Heaviest { at_least } if *at_least == Count::ONE);
+    let n = Count::from(graph.n() as u64);
+    flushes_all.then(|| (n.share(holders.min(n), n.ln()) + 1) * frame.rounds)
 }
 
 /// The longest of the shortest paths from `root`, by Dijkstra's algorithm.
@@ -70,12 +88,13 @@ fn eccentricity<'a>(
 
 /// A radio flush whose broadcasts are cut short may fail, and so end the run.
 fn may_end_early(plan: &Plan) -> bool {
-    let mut radio_flushes = plan.phases.iter().filter_map(|phase| phase.discharge.as_ref()?.frame.radio.as_ref());
+    let mut radio_flushes = plan.phases.iter().filter_map(|phase| phase.frame()?.radio.as_ref());
     radio_flushes.any(|radio| radio.broadcast_rounds < radio.broadcast.guarantee)
 }
 
 /// Whether the plan's strong selectors alone do the task within `rounds`. Flushes and other channels only add
-/// deliveries, and they are what takes long to simulate. It is `false` where there is nothing to leave out.
+/// deliveries, and they are what takes long to simulate. It is `false` where there is nothing to leave out,
+/// and under loss, whose coins depend on the numbers of the channels.
 pub(crate) fn selectors_suffice(
     plan: &Plan,
     network: &Network,
@@ -92,8 +111,9 @@ pub(crate) fn selectors_suffice(
         Phase::new("", length.into(), phase.channels.iter().filter(|channel| is_strong(&channel.0)).cloned())
     });
     let selectors = Plan::new(phases.filter(|phase| phase.rounds > 0.into()));
-    if may_end_early(plan) || selectors.programs().next().is_none() || !plan.flushes() && plan.programs().all(is_strong)
-    {
+    let leaves_out_all_or_nothing =
+        selectors.programs().next().is_none() || !plan.flushes() && plan.programs().all(is_strong);
+    if leaves_out_all_or_nothing || may_end_early(plan) || network.is_lossy() {
         return Ok(false);
     }
     Ok(fast::outcome_past(network, &selectors, rounds, kernel, limits)?.is_none())

@@ -44,8 +44,8 @@ impl PartialOrd for Setup<'_> {
 
 impl<'a> Setup<'a> {
     pub fn of(row: &'a Row) -> Self {
-        let Row { protocol, flush, family, params, series, .. } = row;
-        Self { task: row.task(), protocol, flush, family, params, series }
+        let Row { flush, family, params, series, .. } = row;
+        Self { task: row.task(), protocol: row.marked_protocol(), flush, family, params, series }
     }
 
     /// The task, or nothing for gossip, which goes without saying.

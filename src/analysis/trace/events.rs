@@ -10,7 +10,7 @@ use super::run::{Run, Stop, Terminals};
 use crate::base::caller;
 use crate::base::text::layout;
 use crate::engine::Limits;
-use crate::engine::reference::Played;
+use crate::engine::reference::{Played, World};
 use crate::model::graph::Node;
 use crate::study::row::Status;
 
@@ -36,6 +36,12 @@ enum TraceEvent<'a> {
         m: Option<u64>,
         delta: Option<u64>,
         duplex: &'a str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        loss: Option<f64>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        collision_detection: bool,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        knows_graph: bool,
         task: &'a str,
         #[serde(flatten)]
         terminals: Terminals,
@@ -59,6 +65,8 @@ enum TraceEvent<'a> {
         search: &'a [Node],
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         relay: &'a [Node],
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        lost: Vec<(usize, Node)>,
     },
     Flush {
         round: u64,
@@ -72,6 +80,10 @@ enum TraceEvent<'a> {
         gossip_steps: Option<u64>,
         quasi_rounds: Option<u64>,
         flushes: Option<u64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        transmissions: Option<u64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_transmissions: Option<u64>,
     },
 }
 
@@ -94,17 +106,20 @@ pub(super) fn record(run: &Run) -> Result<Vec<u8>, Stop> {
         m: row.m,
         delta: row.delta,
         duplex: if network.half_duplex { "half" } else { "full" },
+        loss: network.radio.loss.map(|loss| loss.probability),
+        collision_detection: network.radio.detects_collisions,
+        knows_graph: row.knows_graph,
         task: row.task(),
         terminals: run.terminals(),
         labels: network.graph.nodes().map(|node| network.label(node).0).collect(),
     })?;
     let mut current_phase = None;
-    run.watch(&limits, |number, round, _| {
+    run.watch(&limits, |number, round, world| {
         let place = Some((round.phase, round.is_replay));
         if std::mem::replace(&mut current_phase, place) != place {
             lines.push(&phase_event(run, number, round))?;
         }
-        round_events(number, round).try_for_each(|event| lines.push(&event))
+        round_events(number, round, world).try_for_each(|event| lines.push(&event))
     })?;
     lines.push(&TraceEvent::End {
         rounds,
@@ -114,6 +129,8 @@ pub(super) fn record(run: &Run) -> Result<Vec<u8>, Stop> {
         gossip_steps: row.gossip_steps,
         quasi_rounds: row.quasi_rounds,
         flushes: row.flushes,
+        transmissions: row.transmissions,
+        max_transmissions: row.max_transmissions,
     })?;
     Ok(lines.bytes)
 }
@@ -137,11 +154,11 @@ fn phase_event<'a>(run: &Run<'a>, number: u64, round: &Played) -> TraceEvent<'a>
         name: &phase.name,
         replay: round.is_replay,
         channels: phase.channel_names(),
-        frame_rounds: phase.discharge.as_ref().map(|discharge| discharge.frame.rounds.saturating_u64()),
+        frame_rounds: phase.frame().map(|frame| frame.rounds.saturating_u64()),
     }
 }
 
-fn round_events(number: u64, round: &Played) -> impl Iterator<Item = TraceEvent<'_>> {
+fn round_events<'a>(number: u64, round: &'a Played, world: &World) -> impl Iterator<Item = TraceEvent<'a>> {
     let flush = round.flush.as_ref();
     let frame = flush.and_then(|flush| flush.candidate).map(|node| TraceEvent::Frame { round: number, node });
     let transmit = (!round.is_silent()).then(|| TraceEvent::Transmit {
@@ -149,6 +166,7 @@ fn round_events(number: u64, round: &Played) -> impl Iterator<Item = TraceEvent<
         channels: &round.transmitters,
         search: flush.map_or(&[], |flush| &flush.searchers),
         relay: flush.map_or(&[], |flush| &flush.relays),
+        lost: world.losses(round),
     });
     [frame, transmit, round.flushed().map(|node| TraceEvent::Flush { round: number, node })].into_iter().flatten()
 }

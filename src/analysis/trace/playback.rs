@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::run::{Run, Stop, Terminals};
 use crate::base::text::names::shortened;
-use crate::engine::reference::Played;
+use crate::engine::reference::{Played, World};
 use crate::model::graph::Node;
 
 /// Larger graphs cannot be made out in a drawing.
@@ -39,6 +39,9 @@ struct Step {
     round: u64,
     /// The transmitters on each spreading channel, and then on the flush channel if there is one.
     air: Vec<Vec<Node>>,
+    /// Each `(channel, receiver)` that would have heard, but for loss.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    lost: Vec<(usize, Node)>,
     /// Each node that learns a rumor, with how many it then knows. In a broadcast only the source's counts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     news: Vec<(Node, usize)>,
@@ -88,7 +91,7 @@ impl Playback {
             }
             let counts = graph.nodes().map(|node| (node, world.rumors_known(node)));
             let news = counts.filter(|&(node, count)| std::mem::replace(&mut known[node as usize], count) != count);
-            playback.push(Step::new(number, round, candidate, news.collect()))
+            playback.push(Step::new(number, round, world, candidate, news.collect()))
         })?;
         Ok(playback)
     }
@@ -112,21 +115,21 @@ impl Playback {
 }
 
 impl Step {
-    fn new(number: u64, round: &Played, candidate: Option<Node>, news: Vec<(Node, usize)>) -> Self {
-        let on_flush_channel = round.flush.iter().map(|flush| [&flush.searchers[..], &flush.relays].concat());
+    fn new(number: u64, round: &Played, world: &World, candidate: Option<Node>, news: Vec<(Node, usize)>) -> Self {
         let stage = round.flush.as_ref().map(|flush| match (flush.is_charged, flush.flusher) {
             (true, _) if flush.ends_frame => FlushStage::Delivered,
             (true, _) => FlushStage::Waiting,
             (false, Some(_)) => FlushStage::Broadcast,
             (false, None) => FlushStage::Search,
         });
-        let air = round.transmitters.iter().cloned().chain(on_flush_channel).collect();
-        Self { round: number, air, news, flush: stage.zip(candidate) }
+        let mut air = vec![Vec::new(); round.width()];
+        round.lists().for_each(|(channel, list)| air[channel].extend(list));
+        Self { round: number, air, lost: world.losses(round), news, flush: stage.zip(candidate) }
     }
 
     /// About its length in JSON.
     fn bytes(&self) -> usize {
-        50 + 10 * self.news.len() + self.air.iter().map(|nodes| 3 + 4 * nodes.len()).sum::<usize>()
+        50 + 10 * (self.news.len() + self.lost.len()) + self.air.iter().map(|nodes| 3 + 4 * nodes.len()).sum::<usize>()
     }
 }
 

@@ -34,6 +34,11 @@ impl Block {
     }
 
     #[inline(always)]
+    pub fn has(&self, bit: usize) -> bool {
+        self.0[bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    #[inline(always)]
     fn zip(self, other: Self, op: impl Fn(u64, u64) -> u64) -> Self {
         let mut lanes = self.0;
         for (lane, other) in lanes.iter_mut().zip(other.0) {
@@ -78,6 +83,13 @@ impl Block {
     pub fn first(self) -> Option<usize> {
         let lane = self.0.iter().position(|&bits| bits != 0)?;
         Some(64 * lane + self.0[lane].trailing_zeros() as usize)
+    }
+
+    /// The highest set bit.
+    #[inline(always)]
+    pub fn last(self) -> Option<usize> {
+        let lane = self.0.iter().rposition(|&bits| bits != 0)?;
+        Some(64 * lane + self.0[lane].ilog2() as usize)
     }
 }
 

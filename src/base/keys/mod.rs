@@ -24,6 +24,8 @@ pub(crate) enum Kind {
     Formula,
     /// A positive number, and its default.
     Real(Option<f64>),
+    /// A number from 0, which is its default, up to but not including 1.
+    Probability,
     /// One of some words, and the default among them.
     Choice(&'static [&'static str], Option<&'static str>),
     Switch(bool),
@@ -54,6 +56,7 @@ impl Key {
     pub(crate) fn default_value(&self) -> Option<Value> {
         match self.kind {
             Kind::Real(default) => default.map(Value::Real),
+            Kind::Probability => Some(Value::Real(0.0)),
             Kind::Choice(_, default) => default.map(|word| Value::Text(word.to_owned())),
             Kind::Switch(default) => Some(Value::Switch(default)),
             Kind::Formula | Kind::Text => None,
@@ -64,7 +67,7 @@ impl Key {
     fn misread(&self, method: &str) -> Error {
         let right = match self.kind {
             Kind::Formula => "whole",
-            Kind::Real(_) => "real",
+            Kind::Real(_) | Kind::Probability => "real",
             Kind::Choice(..) | Kind::Text => "choice",
             Kind::Switch(_) => "switch",
         };
@@ -82,6 +85,10 @@ impl Key {
             Kind::Real(_) => match Formula::parse(text)?.real()? {
                 value if value > 0.0 && value.is_finite() => Value::Real(value),
                 _ => refuse!("it must be a positive number, not {text}"),
+            },
+            Kind::Probability => match Formula::parse(text)?.real()? {
+                value if (0.0..1.0).contains(&value) => Value::Real(value),
+                _ => refuse!("it must be a probability of at least 0 and below 1, not {text}"),
             },
             Kind::Choice(words, _) => match words.iter().find(|known| known.eq_ignore_ascii_case(&word)) {
                 Some(known) => Value::Text((*known).to_owned()),
@@ -139,7 +146,8 @@ impl Values {
     /// The value of a [`Key::real`].
     pub fn real(&self, key: &Key) -> f64 {
         match (self.given.get(key.name), key.kind) {
-            (Some(&Value::Real(value)), Kind::Real(_)) | (_, Kind::Real(Some(value))) => value,
+            (Some(&Value::Real(value)), Kind::Real(_) | Kind::Probability) | (_, Kind::Real(Some(value))) => value,
+            (_, Kind::Probability) => 0.0,
             _ => key.misread("real").raise(),
         }
     }
@@ -147,7 +155,7 @@ impl Values {
     /// The value of a [`Key::choice`].
     pub fn choice(&self, key: &Key) -> &str {
         match (self.given.get(key.name), key.kind) {
-            (_, Kind::Formula | Kind::Real(_) | Kind::Switch(_)) => key.misread("choice").raise(),
+            (_, Kind::Formula | Kind::Real(_) | Kind::Probability | Kind::Switch(_)) => key.misread("choice").raise(),
             (Some(Value::Text(word)), _) => word,
             (_, Kind::Choice(_, Some(word))) => word,
             _ => "",

@@ -22,6 +22,8 @@ use crate::study::sweep::first_few;
 use standings::Standings;
 
 /// Run every protocol on one network, and list them, the fastest first.
+///
+/// On a real radio, which is with --loss or --energy, they are ranked by single-channel steps. --loss turns on --energy.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness compare --graph mesh.graphml --largest-component\n  \
@@ -65,7 +67,7 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: GivenKeys) -> R
     signals::before_exit(|| {});
     let finishes = standings.print()?;
     for (row, audit) in &finishes {
-        let verdict = run::verdict(row.status, &audit.as_ref().map(Audit::failures).unwrap_or_default());
+        let verdict = run::verdict(row, &audit.as_ref().map(Audit::failures).unwrap_or_default());
         failures.extend(verdict.err().map(|error| format!("{}: {error}", row.protocol)));
     }
     if failures.is_empty() {

@@ -15,6 +15,13 @@ use crate::study::race::{self, Finish};
 use crate::study::row::{Row, Status};
 use crate::study::varied::may_be_idealised;
 
+/// The name of a column, and how to read it.
+type Measure = (&'static str, fn(&Row) -> Option<u64>);
+
+/// It is shown only where energy is counted. It leaves out charged flushes, so a run with any is not ranked by it.
+const TRANSMISSIONS: Measure = ("transmissions", |row| row.transmissions);
+const MEASURES: [Measure; 3] = [("rounds", Row::time), ("steps", Row::time_in_steps), TRANSMISSIONS];
+
 /// The results so far. They are printed once: at the end, or on an interrupt.
 pub(super) struct Standings {
     catalog: Catalog,
@@ -40,9 +47,13 @@ impl Standings {
 
     pub fn progress(&self) -> String {
         let finishes = self.finishes();
-        let times = || finishes.iter().flatten().filter_map(|(row, _)| Some((row.time()?, &row.protocol)));
-        let best = times().min().map(|(rounds, name)| format!(", and {name} leads with {} rounds", grouped(rounds)));
-        format!("{} of {} done{}", times().count(), finishes.len(), best.unwrap_or_default())
+        let done = || finishes.iter().flatten().map(|(row, _)| row).filter(|row| row.time().is_some());
+        let times = done().filter(|row| !row.knows_graph).filter_map(|row| {
+            let (unit, time) = MEASURES[usize::from(race::goes_by_steps(row))];
+            Some((time(row)?, &row.protocol, unit))
+        });
+        let best = times.min().map(|(time, name, unit)| format!(", and {name} leads with {} {unit}", grouped(time)));
+        format!("{} of {} done{}", done().count(), finishes.len(), best.unwrap_or_default())
     }
 
     /// Prints the ranking, and returns it.
@@ -59,7 +70,7 @@ impl Standings {
                 Fields::json_list(&objects) + "\n"
             }
         })?;
-        self.format.remark(caveats::unjammed(rows()))?;
+        self.format.remark(caveats::remarks(&self.catalog, rows()))?;
         Ok(finishes)
     }
 
@@ -75,25 +86,34 @@ impl Standings {
 /// The table of `rows`, which are sorted, and what it says.
 fn ranking(catalog: &Catalog, rows: &[&Row], against: Option<&str>) -> String {
     let Some(first) = rows.first() else { return String::new() };
-    let measures: [(&str, TimeOfRow); 2] = [("rounds", Row::time), ("steps", Row::time_in_steps)];
-    let least = |measure: TimeOfRow| rows.iter().filter_map(|row| measure(row)).min();
+    let measures = &MEASURES[..if first.counts_energy { 3 } else { 2 }];
+    let is_idealised = |row: &Row| may_be_idealised(catalog, std::slice::from_ref(row));
+    let is_too_low = |row: &Row, (name, _): &Measure| *name == TRANSMISSIONS.0 && is_idealised(row);
+    let rivals = |measure: Measure| rows.iter().filter(move |row| !row.knows_graph && !is_too_low(row, &measure));
+    let least = |measure: &Measure| rivals(*measure).filter_map(|row| measure.1(row)).min();
     let line = |row: &&Row| {
-        let times = measures.iter().flat_map(|&(_, measure)| match measure(row).zip(least(measure)) {
-            Some((time, least)) => [grouped(time), format!("{:.2}", time as f64 / least as f64)],
-            None => Default::default(),
+        let numbers = measures.iter().flat_map(|measure| {
+            let own = measure.1(row);
+            if is_too_low(row, measure) {
+                return [own.map(|own| format!("≥ {}", grouped(own))), None];
+            }
+            let factor = own.zip(least(measure)).map(|(own, least)| format!("{:.2}", own as f64 / least as f64));
+            [own.map(grouped), factor]
         });
-        let status = if row.status == Status::Ok { String::new() } else { row.status.to_string() };
-        let flushes = row.flushes.map(grouped).unwrap_or_default();
-        [row.protocol.clone()].into_iter().chain(times).chain([flushes, status]).collect()
+        let busiest = first.counts_energy.then_some(row.max_transmissions.map(grouped));
+        let status = (row.status != Status::Ok).then(|| row.status.to_string());
+        let cells = numbers.chain(busiest).chain([row.flushes.map(grouped), status]);
+        [row.marked_protocol().to_owned()].into_iter().chain(cells.map(Option::unwrap_or_default)).collect()
     };
-    let header = ["protocol", "rounds", "× best", "steps", "× best", "flushes"].map(String::from).to_vec();
-    let table = layout::columns(&[header].into_iter().chain(rows.iter().map(line)).collect::<Vec<_>>(), 1);
+    let header = ["protocol"].into_iter().chain(measures.iter().flat_map(|(name, _)| [*name, "× best"]));
+    let header = header.chain(first.counts_energy.then_some("busiest node")).chain(["flushes"]).map(String::from);
+    let table = layout::columns(&[header.collect()].into_iter().chain(rows.iter().map(line)).collect::<Vec<_>>(), 1);
 
     let sizes = [("n", Some(first.n)), ("m", first.m), (if first.family == MMAC { "k" } else { "delta" }, first.delta)];
     let sizes = sizes.iter().filter_map(|(name, size)| Some(format!(" {name}={}", (*size)?))).collect::<String>();
     let mut text = format!("{} on {}:{sizes} seed={}\n\n{table}\n", first.task(), first.series, first.seed);
-    for (name, measure) in measures.into_iter().filter(|&(_, measure)| least(measure).is_some()) {
-        let best = rows.iter().filter(|row| measure(row) == least(measure)).map(|row| row.protocol.as_str());
+    for measure @ (name, of_row) in measures.iter().filter(|measure| least(measure).is_some()) {
+        let best = rivals(*measure).filter(|row| of_row(row) == least(measure)).map(|row| row.protocol.as_str());
         text += &format!("Fewest {name}: {}.\n", best.collect::<Vec<_>>().join(", "));
     }
     if let Some(protocol) = against {
@@ -102,10 +122,11 @@ fn ranking(catalog: &Catalog, rows: &[&Row], against: Option<&str>) -> String {
         );
     }
     text += "A round uses all of a protocol's channels at once; steps are the same time on a single channel.\n";
-    if rows.iter().any(|row| may_be_idealised(catalog, std::slice::from_ref(row))) {
+    if race::goes_by_steps(first) {
+        text += "The order is by steps, as on a radio with one channel.\n";
+    }
+    if rows.iter().any(|row| is_idealised(row)) {
         text += "Flushes are idealised, at a stated price; --flush radio simulates them.\n";
     }
     text
 }
-
-type TimeOfRow = fn(&Row) -> Option<u64>;

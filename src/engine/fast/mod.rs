@@ -73,11 +73,14 @@ fn simulate_past(recorder: &mut Recorder, floor: Moment) -> Result<Option<Outcom
         let _stage = engine.limits.stopwatch.enter(Stage::Quasi);
         quasi = Some(measures::quasi_rounds(&measures::TimelineJourneys { engine, timeline, end }, gossip)?);
     }
+    let counts_energy = engine.network.radio.counts_energy;
+    let energy = counts_energy.then(|| measures::energy(engine, recorder.plan, timeline, end)).transpose()?;
     Ok(Some(Outcome::Done(Times {
         rounds: end.0,
         steps: timeline.steps_until(end).ok_or_else(|| engine.limits.too_long())?,
         quasi_rounds: quasi.map(|moment| moment.0),
         flushes: timeline.flushes.iter().filter(|flush| flush.end <= end).count() as u64,
+        energy,
     })))
 }
 

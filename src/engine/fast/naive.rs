@@ -12,8 +12,10 @@ use crate::base::bits::Kernel;
 use crate::base::count::Count;
 use crate::base::random::coin;
 use crate::engine::{Limits, Network, reference};
+use crate::model::frame::Frame;
 use crate::model::graph::{Graph, Node};
-use crate::model::plan::{Channel, Discharge, Frame, Layers, Phase, Plan, Program, Rule};
+use crate::model::plan::{Channel, Discharge, Layers, Phase, Plan, Program, Rule};
+use crate::model::radio::{Loss, RadioModel};
 use crate::model::selector::{DecayCoins, Schedule, Strong, TripleSel};
 use crate::properties::check;
 
@@ -24,6 +26,7 @@ struct Case {
     chords: Vec<(Node, Node)>,
     labels_per_node: u64,
     half_duplex: bool,
+    loss: Option<f64>,
     /// The rounds, the channels and the flush threshold of each.
     phases: Vec<(u64, Vec<ProgramKind>, Option<u64>)>,
     replay: bool,
@@ -58,12 +61,14 @@ fn cases() -> impl Strategy<Value = Case> {
     let phases = vec((1..700u64, vec(kind, 0..4), proptest::option::weighted(0.4, 1..30u64)), 1..4);
     let order = (2..90 as Node).prop_flat_map(|n| Just((0..n).collect::<Vec<_>>()).prop_shuffle());
     let chords = prop_oneof![vec((0..90 as Node, 0..90 as Node), 0..60), vec((0..90 as Node, 0..2 as Node), 300..400)];
-    (order, chords, prop_oneof![Just(1), Just(1), 2..500u64], any::<bool>(), phases, any::<bool>()).prop_map(
-        |(order, chords, labels_per_node, half_duplex, phases, replay)| Case {
+    let loss = proptest::option::weighted(0.2, 0.0..0.8);
+    (order, chords, prop_oneof![Just(1), Just(1), 2..500u64], any::<bool>(), loss, phases, any::<bool>()).prop_map(
+        |(order, chords, labels_per_node, half_duplex, loss, phases, replay)| Case {
             order,
             chords,
             labels_per_node,
             half_duplex,
+            loss,
             phases,
             replay,
         },
@@ -80,7 +85,9 @@ impl Case {
         arcs.sort_unstable();
         arcs.dedup();
         let graph = Arc::new(Graph::new(n as usize, &arcs).unwrap());
-        Network::new(graph, u64::from(n) * self.labels_per_node, self.half_duplex, 1)
+        let radio =
+            RadioModel { loss: self.loss.map(|probability| Loss::new(probability, 1)), ..RadioModel::default() };
+        Network::new(graph, u64::from(n) * self.labels_per_node, self.half_duplex, 1).with_radio(radio)
     }
 
     fn plan(&self, labels: Count) -> Plan {
@@ -121,8 +128,10 @@ impl<'a> Truth<'a> {
         let mut flushes = Vec::new();
         let mut start = Moment::START;
         let mut watch = |round: &reference::Played, world: &reference::World| {
-            deliveries
-                .push(round.transmitters.iter().flat_map(|transmitters| world.receptions(transmitters)).collect());
+            let lists = round.transmitters.iter().enumerate();
+            let signals = lists.flat_map(|(channel, list)| world.signals(world.rounds() - 1, channel, list));
+            let heard = |(to, signal)| if let reference::Signal::From(from) = signal { Some((from, to)) } else { None };
+            deliveries.push(signals.filter_map(heard).collect());
             if round.flush.as_ref().is_some_and(|flush| flush.starts_frame) {
                 start = Moment(world.rounds() - 1);
             }

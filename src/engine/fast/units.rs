@@ -4,6 +4,7 @@ use std::ops::{Add, Deref, DerefMut, Index, IndexMut, Sub};
 
 use fixedbitset::FixedBitSet;
 
+use crate::engine::Network;
 use crate::model::graph::{Graph, Node};
 
 /// An instant of the run: moment t comes after t rounds. A delivery reads its sender at one moment
@@ -56,6 +57,23 @@ impl Sub for Moment {
 /// A round as a schedule counts it: from the start of its phase. A replay has the same rounds at later moments.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Round(pub u64);
+
+/// Which channel of a run something plays on. That and the round decide whether a reception is lost.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct ChannelInRun {
+    /// Its place among the channels of its phase.
+    pub number: usize,
+    /// The moment before its round 0.
+    pub origin: Moment,
+}
+
+impl ChannelInRun {
+    /// Whether `receiver` loses what it would hear in `round`.
+    #[inline(always)]
+    pub fn loses(self, network: &Network, receiver: Node, round: u64) -> bool {
+        network.loses(receiver, self.number, (self.origin + round).0)
+    }
+}
 
 /// An arc, with its number among [`Graph::ids_in`].
 #[derive(Debug, Clone, Copy)]

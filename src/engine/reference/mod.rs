@@ -8,11 +8,11 @@ mod flush;
 mod nodes;
 mod world;
 
-pub(crate) use world::{Played, World};
+pub(crate) use world::{Played, Signal, World};
 
 use super::{Halt, Limits, Network, Outcome, Stage};
-use crate::model::plan::Plan;
-use flush::FlushPlayer;
+use crate::model::plan::{Phase, Plan};
+use flush::{FlushPlayer, RadioBroadcast};
 use nodes::Speakers;
 
 /// Is shown each round as it was played, and the world after it.
@@ -47,28 +47,27 @@ pub(crate) fn simulate_while<Stop: From<Halt>>(
             world.make_fresh_packets();
         }
         let mut channels: Vec<_> =
-            phase.channels.iter().map(|channel| Speakers::new(&channel.0, phase, limits)).collect();
-        let mut flush_channel = phase.discharge.as_ref().map(FlushPlayer::new);
+            phase.numbered_channels().map(|(number, program)| Speakers::new(program, number, phase, limits)).collect();
+        let mut frame: Option<FlushPlayer> = None;
 
         for t in (0..).take_while(|&t| phase.ends_by_itself() || t < phase.rounds.saturating_u64()) {
             limits.check_time()?;
             limits.stopwatch.reach(world.rounds());
-            let round = Played {
-                phase: index,
-                is_replay: false,
-                transmitters: channels
-                    .iter_mut()
-                    .map(|channel| channel.transmitters(t, &world))
-                    .collect::<Result<Vec<_>, _>>()?
-                    .concat(),
-                flush: flush_channel.as_mut().map(|channel| channel.act(t, &world)),
-            };
+            let mut transmitters = Vec::new();
+            for channel in &mut channels {
+                transmitters.extend(channel.transmitters(t, &world)?);
+            }
+            if frame.as_ref().is_none_or(FlushPlayer::is_over) {
+                frame = next_frame(phase, &channels, &world);
+            }
+            let flush = frame.as_mut().map(|frame| frame.act(&world));
+            let round = Played { phase: index, is_replay: false, transmitters, flush };
             world.play(&round, limits)?;
             watch(&round, &world)?;
             if let Some(times) = world.times() {
                 return Ok(Outcome::Done(times));
             }
-            if flush_channel.as_ref().is_some_and(FlushPlayer::has_failed) {
+            if frame.as_ref().is_some_and(FlushPlayer::has_failed) {
                 return Ok(Outcome::FlushFailed);
             }
             let found_none = round.flush.as_ref().is_some_and(|flush| flush.ends_frame && flush.flusher.is_none());
@@ -82,13 +81,29 @@ pub(crate) fn simulate_while<Stop: From<Halt>>(
         }
     }
 
-    for round in &transcript {
+    let mut broadcast = RadioBroadcast::default();
+    for mut round in transcript {
         limits.check_time()?;
-        world.play(round, limits)?;
-        watch(round, &world)?;
+        let radio = plan.phases[round.phase].frame().and_then(|frame| frame.radio.as_ref());
+        if let Some((radio, act)) = radio.zip(round.flush.as_mut()) {
+            broadcast.replay(radio, act, &world);
+        }
+        world.play(&round, limits)?;
+        watch(&round, &world)?;
         if let Some(times) = world.times() {
             return Ok(Outcome::Done(times));
         }
     }
     Ok(Outcome::Incomplete)
+}
+
+/// The frame that begins in this round: the next on the flush channel, or a broadcast that an automaton has just begun.
+fn next_frame<'a>(phase: &'a Phase, channels: &[Speakers], world: &World) -> Option<FlushPlayer<'a>> {
+    let frame = phase.frame()?;
+    if let Some(discharge) = &phase.discharge {
+        let key = |node| flush::key(&discharge.rule, world, node);
+        return Some(FlushPlayer::new(frame, phase.width() as usize - 1, world, key));
+    }
+    let (broadcaster, channel) = channels.iter().find_map(Speakers::broadcaster)?;
+    Some(FlushPlayer::new(frame, channel, world, |node| (node == broadcaster).into()))
 }

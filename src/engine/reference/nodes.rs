@@ -3,7 +3,7 @@
 use super::World;
 use super::automata::Actors;
 use crate::engine::by_in_degree::ByInDegree;
-use crate::engine::{Halt, Limits};
+use crate::engine::{Halt, Limits, colouring};
 use crate::model::graph::Node;
 use crate::model::plan::{Phase, Program};
 use crate::model::selector::Schedule;
@@ -11,9 +11,11 @@ use crate::model::selector::Schedule;
 /// One channel's program, and what its nodes remember for it.
 pub(super) struct Speakers<'a> {
     program: &'a Program,
+    /// That of its first channel.
+    number: usize,
     phase: &'a Phase,
     limits: &'a Limits,
-    /// A schedule by in-degree, or TripleSel's second channel as fixed when its current execution began.
+    /// A schedule by in-degree or by colour, or TripleSel's second channel as fixed when its current execution began.
     execution: Option<Box<dyn Schedule>>,
     /// The bytes taken for it.
     taken: usize,
@@ -24,9 +26,10 @@ pub(super) struct Speakers<'a> {
 }
 
 impl<'a> Speakers<'a> {
-    pub fn new(program: &'a Program, phase: &'a Phase, limits: &'a Limits) -> Self {
+    pub fn new(program: &'a Program, number: usize, phase: &'a Phase, limits: &'a Limits) -> Self {
         Self {
             program,
+            number,
             phase,
             limits,
             execution: None,
@@ -49,6 +52,12 @@ impl<'a> Speakers<'a> {
             Program::Oblivious(schedule) => following(&**schedule, t),
             Program::ByInDegree(schedules) => {
                 following(&**self.execution.get_or_insert_with(|| Box::new(ByInDegree::new(network, &**schedules))), t)
+            }
+            Program::Tdma => {
+                if t == 0 {
+                    self.execution = Some(Box::new(colouring::colour(network, self.limits)?));
+                }
+                self.execution.as_deref().map_or_else(Vec::new, |colours| following(colours, t))
             }
             Program::WhilePending(schedule) => {
                 following(schedule, t).into_iter().filter(|&node| world.is_rumor_pending(node)).collect()
@@ -92,10 +101,17 @@ impl<'a> Speakers<'a> {
                     self.taken = graph.n().saturating_mul(16 + adaptive.node_bytes());
                     self.limits.take(self.taken).inspect_err(|_| self.taken = 0)?;
                 }
-                let actors = self.actors.get_or_insert_with(|| Actors::new(&**adaptive, network));
-                return Ok(actors.play(t, world).unwrap_or_else(|error| error.raise()));
+                let rounds = self.phase.rounds.saturating_u64();
+                let actors = self.actors.get_or_insert_with(|| Actors::new(&**adaptive, network, rounds));
+                return Ok(actors.play(t, self.number, world).unwrap_or_else(|error| error.raise()));
             }
         }])
+    }
+
+    /// The node whose broadcast is under way, and the channel that it takes.
+    pub fn broadcaster(&self) -> Option<(Node, usize)> {
+        let on_air = self.actors.as_ref()?.on_air?;
+        Some((on_air.node as Node, self.number + on_air.channel))
     }
 
     /// Of the nodes that were informed when this `period` began, those that `transmit` now.
@@ -106,7 +122,7 @@ impl<'a> Speakers<'a> {
         let nodes = world.network.graph.nodes();
         let transmitters: Vec<Node> =
             nodes.filter(|&node| self.was_informed[node as usize] && transmit(node)).collect();
-        for (_, receiver) in world.receptions(&transmitters) {
+        for (_, receiver) in world.receptions(self.number, &transmitters) {
             self.informed[receiver as usize] = true;
         }
         transmitters

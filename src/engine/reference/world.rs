@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::engine::{Halt, Limits, Network, Times};
+use crate::engine::{Energy, Halt, Limits, Network, Times};
 use crate::model::graph::Node;
 use crate::model::task::Task;
 
@@ -21,9 +21,11 @@ pub(crate) struct Played {
     pub flush: Option<FlushAct>,
 }
 
-/// What happens on the flush channel in one round.
+/// What happens to a flush in one round.
 #[derive(Default)]
 pub(crate) struct FlushAct {
+    /// The flush channel, which comes after the others, or the one on which an automaton broadcasts.
+    pub channel: usize,
     pub starts_frame: bool,
     pub ends_frame: bool,
     /// In a frame's first round, the node with the highest key. No node can tell yet; it is for watchers.
@@ -36,12 +38,23 @@ pub(crate) struct FlushAct {
     pub searchers: Vec<Node>,
     /// Who transmits the flusher's message.
     pub relays: Vec<Node>,
+    /// The round of that message's broadcast, while it is under way.
+    pub message_round: Option<u64>,
+}
+
+/// What a listener gets on one channel in one round, unless that is silence.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Signal {
+    From(Node),
+    /// It would have been heard, and sounds like silence.
+    Lost,
+    Collision,
 }
 
 impl Played {
     /// Whether no node transmits on any channel.
     pub fn is_silent(&self) -> bool {
-        self.lists().all(Vec::is_empty)
+        self.lists().all(|(_, list)| list.is_empty())
     }
 
     /// The node whose flush ends with this round.
@@ -49,13 +62,20 @@ impl Played {
         self.flush.as_ref().filter(|flush| flush.ends_frame)?.flusher
     }
 
-    fn lists(&self) -> impl Iterator<Item = &Vec<Node>> {
-        self.transmitters.iter().chain(self.flush.iter().flat_map(|flush| [&flush.searchers, &flush.relays]))
+    /// Each list of transmitters, with its channel.
+    pub fn lists(&self) -> impl Iterator<Item = (usize, &Vec<Node>)> {
+        let of_flush = self.flush.iter().flat_map(|it| [(it.channel, &it.searchers), (it.channel, &it.relays)]);
+        self.transmitters.iter().enumerate().chain(of_flush)
+    }
+
+    /// The channels of its phase.
+    pub fn width(&self) -> usize {
+        self.transmitters.len().max(self.flush.as_ref().map_or(0, |flush| flush.channel + 1))
     }
 
     /// About what it costs to keep.
     pub(super) fn bytes(&self) -> usize {
-        2 * size_of::<Self>() + self.lists().map(|list| 40 + 4 * list.capacity()).sum::<usize>()
+        2 * size_of::<Self>() + self.lists().map(|(_, list)| 40 + 4 * list.capacity()).sum::<usize>()
     }
 }
 
@@ -69,6 +89,8 @@ pub(crate) struct World<'a> {
     rounds: u64,
     steps: u64,
     flushes: u64,
+    /// By node.
+    transmissions: Vec<u64>,
     quasi_rounds: Option<u64>,
     is_done: bool,
 }
@@ -89,6 +111,7 @@ impl<'a> World<'a> {
             rounds: 0,
             steps: 0,
             flushes: 0,
+            transmissions: vec![0; n],
             quasi_rounds: None,
             is_done: false,
         }
@@ -103,8 +126,8 @@ impl<'a> World<'a> {
         self.pending.insert_range(n..);
     }
 
-    /// The collision rule: each `(sender, receiver)` where the receiver hears that sender alone.
-    pub fn receptions(&self, transmitters: &[Node]) -> Vec<(Node, Node)> {
+    /// The rule for a reception: what each listener gets from the `transmitters` on `channel`, in `round` of the run.
+    pub fn signals(&self, round: u64, channel: usize, transmitters: &[Node]) -> Vec<(Node, Signal)> {
         if transmitters.is_empty() {
             return Vec::new();
         }
@@ -115,18 +138,36 @@ impl<'a> World<'a> {
         listeners
             .filter_map(|receiver| {
                 let mut on_air = graph.senders(receiver).iter().filter(|&&sender| transmits[sender as usize]);
-                match (on_air.next(), on_air.next()) {
-                    (Some(&sender), None) => Some((sender, receiver)),
-                    _ => None,
-                }
+                let signal = match (on_air.next()?, on_air.next()) {
+                    (_, Some(_)) => Signal::Collision,
+                    _ if self.network.loses(receiver, channel, round) => Signal::Lost,
+                    (&sender, None) => Signal::From(sender),
+                };
+                Some((receiver, signal))
             })
             .collect()
+    }
+
+    /// Each `(channel, receiver)` whose reception was lost in `round`, which has just been played.
+    pub fn losses(&self, round: &Played) -> Vec<(usize, Node)> {
+        let lists = round.lists().filter(|_| self.network.is_lossy());
+        let signals = lists.flat_map(|(channel, list)| {
+            self.signals(self.rounds - 1, channel, list).into_iter().map(move |signal| (channel, signal))
+        });
+        signals.filter(|(_, (_, signal))| *signal == Signal::Lost).map(|(channel, (node, _))| (channel, node)).collect()
+    }
+
+    /// Each `(sender, receiver)` that is heard on `channel`, in the round that is to be played.
+    pub(super) fn receptions(&self, channel: usize, transmitters: &[Node]) -> Vec<(Node, Node)> {
+        let heard =
+            |(receiver, signal)| if let Signal::From(sender) = signal { Some((sender, receiver)) } else { None };
+        self.signals(self.rounds, channel, transmitters).into_iter().filter_map(heard).collect()
     }
 
     pub(super) fn play(&mut self, round: &Played, limits: &Limits) -> Result<(), Halt> {
         // Messages are copied before any arrives, so that nothing crosses two arcs in a round.
         let mut heard: Vec<_> =
-            round.transmitters.iter().flat_map(|transmitters| self.receptions(transmitters)).collect();
+            (0..).zip(&round.transmitters).flat_map(|(channel, list)| self.receptions(channel, list)).collect();
         heard.retain(|&(sender, receiver)| !self.known[sender as usize].is_subset(&self.known[receiver as usize]));
         heard.sort_unstable();
         let by_sender = || heard.chunk_by(|one, other| one.0 == other.0);
@@ -144,7 +185,8 @@ impl<'a> World<'a> {
             }
             if let Some(flusher) = flush.flusher {
                 let message = &self.known_at_frame_start[flusher as usize];
-                messages.extend(self.receptions(&flush.relays).iter().map(|&(_, receiver)| (receiver, message)));
+                let relayed = self.receptions(flush.channel, &flush.relays);
+                messages.extend(relayed.iter().map(|&(_, receiver)| (receiver, message)));
                 if flush.ends_frame && flush.is_charged {
                     messages.extend(self.network.graph.nodes().map(|receiver| (receiver, message)));
                 }
@@ -160,7 +202,8 @@ impl<'a> World<'a> {
             self.known[*receiver as usize].union_with(message);
         }
         self.rounds += 1;
-        self.steps += round.transmitters.len() as u64 + u64::from(round.flush.is_some());
+        self.steps += round.width() as u64;
+        round.lists().flat_map(|(_, list)| list).for_each(|&node| self.transmissions[node as usize] += 1);
         if !messages.is_empty() {
             self.measure();
         }
@@ -187,7 +230,10 @@ impl<'a> World<'a> {
     /// The run's times, once its task is done.
     pub(super) fn times(&self) -> Option<Times> {
         let quasi_rounds = if self.network.task == Task::Gossip { self.quasi_rounds } else { None };
-        self.is_done.then_some(Times { rounds: self.rounds, steps: self.steps, quasi_rounds, flushes: self.flushes })
+        self.is_done.then(|| {
+            let energy = Energy::of(&self.transmissions).filter(|_| self.network.radio.counts_energy);
+            Times { rounds: self.rounds, steps: self.steps, quasi_rounds, flushes: self.flushes, energy }
+        })
     }
 
     /// The rounds played so far.

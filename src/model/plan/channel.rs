@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::automaton::{Adaptive, Automaton, Maker, Station};
+use crate::model::frame::Frame;
 use crate::model::selector::{DecayCoins, Pattern, Schedule, Strong, TripleSel};
 
 /// One radio channel of a [`Phase`](super::Phase), or several that an [`Automaton`] shares.
@@ -24,7 +25,15 @@ impl Channel {
     /// So many `channels`, from 1 to 64, with one [`Automaton`] on them at each node. It is made when the phase begins,
     /// and hears no other channel.
     pub fn adaptive<A: Automaton>(channels: usize, make: impl Fn(Station) -> A + Send + Sync + 'static) -> Self {
-        Self(Program::Adaptive(Arc::new(Maker { channels, make: Arc::new(make) })))
+        Self::of_automata(channels, None, make)
+    }
+
+    pub(in crate::model) fn of_automata<A: Automaton>(
+        channels: usize,
+        broadcast_frame: Option<Frame>,
+        make: impl Fn(Station) -> A + Send + Sync + 'static,
+    ) -> Self {
+        Self(Program::Adaptive(Arc::new(Maker { channels, broadcast_frame, make: Arc::new(make) })))
     }
 }
 
@@ -54,6 +63,8 @@ pub(crate) enum Program {
         period: u64,
     },
     Adaptive(Arc<dyn Adaptive>),
+    /// One colour at a time, of a colouring of the very graph that it runs on.
+    Tdma,
 }
 
 impl Program {
@@ -83,6 +94,7 @@ impl Program {
             Self::TripleSelFirst(triplesel) => format!("TripleSel of {}, channel 1", triplesel.length()),
             Self::TripleSelSecond { triplesel, .. } => format!("TripleSel of {}, channel 2", triplesel.length()),
             Self::Decay(_) => "decay".to_owned(),
+            Self::Tdma => "colours".to_owned(),
             Self::OnceInformed { .. } => "broadcast".to_owned(),
             Self::Adaptive(_) => return (0..self.width()).map(|channel| format!("adaptive {channel}")).collect(),
         }]

@@ -2,14 +2,12 @@
 
 mod channel;
 
-use std::sync::Arc;
-
 pub use channel::Channel;
 pub(crate) use channel::{DegreeSchedules, Program};
 
 use super::automaton::MOST_CHANNELS;
+use super::frame::Frame;
 use super::graph::{Graph, Node};
-use super::selector::Broadcast;
 use crate::base::count::Count;
 use crate::base::error::{Result, refuse};
 
@@ -19,6 +17,8 @@ pub struct Plan {
     pub(crate) phases: Vec<Phase>,
     pub(crate) replay: bool,
     pub(crate) deadline: Option<Count>,
+    /// Whether the search for hard graphs may rely on it.
+    pub(crate) is_deadline_proved: bool,
     /// The protocol's derived numbers by name, for `harness bounds`.
     pub(crate) parameters: Vec<(String, Count)>,
 }
@@ -26,7 +26,13 @@ pub struct Plan {
 impl Plan {
     /// Runs `phases` in order, and promises nothing.
     pub fn new(phases: impl IntoIterator<Item = Phase>) -> Self {
-        Self { phases: phases.into_iter().collect(), replay: false, deadline: None, parameters: Vec::new() }
+        Self {
+            phases: phases.into_iter().collect(),
+            replay: false,
+            deadline: None,
+            is_deadline_proved: false,
+            parameters: Vec::new(),
+        }
     }
 
     /// After the last phase, every node repeats its transmissions and flushes with all it knows by
@@ -42,6 +48,13 @@ impl Plan {
         Self { deadline: Some(rounds), ..self }
     }
 
+    /// Like [`Self::with_deadline`], but the family `hardest` takes your word for it: once a graph takes that long, it
+    /// tries no further ones. So it can miss a counterexample.
+    #[must_use]
+    pub fn with_proved_deadline(self, rounds: Count) -> Self {
+        Self { is_deadline_proved: true, ..self.with_deadline(rounds) }
+    }
+
     /// Promises the task by the end of the plan.
     pub(crate) fn guaranteed(self) -> Self {
         let once: Count = self.phases.iter().map(|phase| phase.rounds).sum();
@@ -54,9 +67,14 @@ impl Plan {
         self
     }
 
-    /// Whether some phase has a flush channel.
+    /// Whether some phase has a flush channel, or nodes that may broadcast.
     pub(crate) fn flushes(&self) -> bool {
-        self.phases.iter().any(|phase| phase.discharge.is_some())
+        self.phases.iter().any(|phase| phase.frame().is_some())
+    }
+
+    /// Whether it rests on knowing the graph, which no protocol may.
+    pub(crate) fn knows_graph(&self) -> bool {
+        self.programs().any(|program| matches!(program, Program::Tdma))
     }
 
     /// What is on the spreading channels of all its phases.
@@ -80,13 +98,16 @@ pub struct Phase {
     pub(crate) rounds: Count,
     pub(crate) channels: Vec<Channel>,
     pub(crate) discharge: Option<Discharge>,
+    /// The layers of its packets, where it has these without a discharge.
+    pub(crate) packets: Option<Layers>,
     pub(crate) lemmas: Option<Lemmas>,
 }
 
 impl Phase {
     /// Runs `channels` side by side for `rounds`.
     pub fn new(name: impl Into<String>, rounds: Count, channels: impl IntoIterator<Item = Channel>) -> Self {
-        Self { name: name.into(), rounds, channels: channels.into_iter().collect(), discharge: None, lemmas: None }
+        let channels = channels.into_iter().collect();
+        Self { name: name.into(), rounds, channels, discharge: None, packets: None, lemmas: None }
     }
 
     /// Adds the flush channel, and rounds the length up to whole frames.
@@ -94,6 +115,25 @@ impl Phase {
     pub fn with_discharge(self, discharge: Discharge) -> Self {
         let frame = discharge.frame_rounds();
         Self { rounds: self.rounds.div_ceil(frame) * frame, discharge: Some(discharge), ..self }
+    }
+
+    /// Every node makes a fresh packet when the phase begins, for [TripleSel](crate::TripleSel::channels) to serve by
+    /// these `layers`. Nothing is flushed, so the packets stay pending, and the graph need not be strongly connected.
+    #[must_use]
+    pub fn with_packets(self, layers: Layers) -> Self {
+        Self { packets: Some(layers), ..self }
+    }
+
+    /// How its flushes happen: those of its discharge, or the broadcasts of its automata.
+    pub(crate) fn frame(&self) -> Option<&Frame> {
+        self.discharge.iter().map(|discharge| &discharge.frame).chain(self.broadcast_frames()).next()
+    }
+
+    fn broadcast_frames(&self) -> impl Iterator<Item = &Frame> {
+        self.channels.iter().filter_map(|channel| match &channel.0 {
+            Program::Adaptive(adaptive) => adaptive.broadcast_frame(),
+            _ => None,
+        })
     }
 
     /// The steps that one round takes on a single channel.
@@ -113,20 +153,26 @@ impl Phase {
         self.channels.iter().flat_map(|channel| channel.0.describe()).collect()
     }
 
-    /// Refuses parts that do not fit together.
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Refuses parts that do not fit together. The limit on channels holds only at sizes that `can_be_simulated`.
+    pub(crate) fn check(&self, can_be_simulated: bool) -> Result<()> {
+        let flush_rules = usize::from(self.discharge.is_some()) + usize::from(self.packets.is_some());
+        if flush_rules + self.broadcast_frames().count() > 1 {
+            refuse!("it may have only one of `with_discharge`, `with_packets` and `Channel::broadcasting`");
+        }
+        let most_channels = if can_be_simulated { MOST_CHANNELS } else { usize::MAX };
         let counted = match &self.discharge {
             Some(Discharge { rule: Rule::Eligible { layers, thresholds }, .. }) => {
                 layers.low..layers.low.saturating_add(thresholds.len() as u32)
             }
-            _ => 0..0,
+            _ => self.packets.map_or(0..0, |layers| layers.low..layers.top.saturating_add(1)),
         };
         for channel in &self.channels {
             match channel.0 {
                 Program::TripleSelSecond { layer, .. } if !counted.contains(&layer) => refuse!(
-                    "TripleSel serves the packets of layer {layer}, but no `Discharge::eligible` has a threshold for them"
+                    "TripleSel serves the packets of layer {layer}, but neither a threshold of `Discharge::eligible` \
+                     nor `Phase::with_packets` has that layer"
                 ),
-                ref program if !(1..=MOST_CHANNELS).contains(&program.width()) => {
+                ref program if !(1..=most_channels).contains(&program.width()) => {
                     refuse!("an adaptive node has 1 to {MOST_CHANNELS} channels, not {}", program.width())
                 }
                 _ => {}
@@ -140,11 +186,11 @@ impl Phase {
         matches!(self.discharge, Some(Discharge { rule: Rule::Heaviest { .. }, .. }))
     }
 
-    /// The layers of its flush rule, if that has any.
+    /// The layers of its packets, if its nodes make any.
     pub(crate) fn layers(&self) -> Option<Layers> {
         match self.discharge {
             Some(Discharge { rule: Rule::Eligible { layers, .. }, .. }) => Some(layers),
-            _ => None,
+            _ => self.packets,
         }
     }
 }
@@ -171,25 +217,6 @@ impl Discharge {
         self.frame.rounds = self.frame.rounds.max(rounds);
         self
     }
-}
-
-/// How a frame finds and flushes its node.
-#[derive(Debug, Clone)]
-pub(crate) struct Frame {
-    /// L.
-    pub rounds: Count,
-    /// `None` in the charged model, where everyone simply has the message when the frame ends.
-    pub radio: Option<RadioFlush>,
-}
-
-/// A search for the highest key, one broadcast a bit, and then the winner's broadcast.
-#[derive(Debug, Clone)]
-pub(crate) struct RadioFlush {
-    pub broadcast: Arc<Broadcast>,
-    /// B, the rounds given to each broadcast.
-    pub broadcast_rounds: Count,
-    /// W, the bits in a key.
-    pub key_bits: u32,
 }
 
 /// Which node a frame flushes: the one with the highest key, where 0 stands for "not eligible".

@@ -1,10 +1,12 @@
 //! The parts that the paper's protocols are made of, sized for a [`Setting`].
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Setting;
 use crate::base::count::Count;
-use crate::base::error::Result;
+use crate::base::error::{Result, refuse};
+use crate::model::automaton::{Automaton, Station};
 use crate::model::plan::{Channel, Discharge, Layers, Program, Rule};
 use crate::model::selector::{Dyadic, Pattern, Schedule, Strong, TripleSel, permutation_selector};
 
@@ -61,6 +63,17 @@ impl Selector {
         }
     }
 
+    /// The first of `rounds` in which `label` transmits, so that an [`Automaton`] can sleep until then.
+    pub fn next_transmission(&self, label: u64, mut rounds: Range<u64>) -> Option<u64> {
+        match self.0 {
+            _ if rounds.is_empty() => None,
+            Sets::Strong(strong) => {
+                Some(strong.slots().next_transmission(label, rounds.start)).filter(|&it| it < rounds.end)
+            }
+            Sets::Random(..) => rounds.find(|&round| self.transmits(label, round)),
+        }
+    }
+
     /// A channel on which every node follows it.
     pub fn channel(&self) -> Channel {
         match self.0 {
@@ -96,10 +109,35 @@ impl TripleSel {
         Self::sized(setting.label_range, setting.contenders(k).lg(), r.max(Count::ONE), |r| setting.strong(r))
     }
 
-    /// Its two channels, for a phase with a [`Discharge::eligible`] that counts the packets of `layer`.
-    /// Each execution serves the pending ones that a node held when it began.
+    /// Its two channels, for a phase whose nodes make packets of `layer`: by a [`Discharge::eligible`], or with no flush
+    /// by [`Phase::with_packets`](crate::Phase::with_packets). Each execution serves the pending ones that a node held
+    /// when it began.
     pub fn channels(self, layer: u32) -> [Channel; 2] {
         [Program::TripleSelFirst(self), Program::TripleSelSecond { triplesel: self, layer }].map(Channel)
+    }
+
+    /// One execution of its two channels, for an [`Automaton`] that decides by itself which `packets` it serves.
+    /// A packet is known by a label, and rounds count from the start of the execution.
+    pub fn schedules(&self, packets: impl IntoIterator<Item = u64>) -> [Box<dyn Schedule>; 2] {
+        [Box::new(self.first_channel()), Box::new(self.second_channel(packets.into_iter().collect(), HashMap::new()))]
+    }
+}
+
+impl Channel {
+    /// Like [`Self::adaptive`], but a node may also [broadcast](crate::Radio::broadcast). That needs a strongly
+    /// connected graph, and a phase with no other way to flush.
+    ///
+    /// # Errors
+    /// If a key of the flush model has no value, or there are no [`Setting::broadcast_rounds`].
+    pub fn broadcasting<A: Automaton>(
+        setting: &Setting,
+        channels: usize,
+        make: impl Fn(Station) -> A + Send + Sync + 'static,
+    ) -> Result<Self> {
+        match setting.broadcast_frame()? {
+            None => refuse!("flush = none leaves no way to broadcast, and this protocol needs one"),
+            frame => Ok(Self::of_automata(channels, frame, make)),
+        }
     }
 }
 

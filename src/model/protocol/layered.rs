@@ -3,7 +3,8 @@
 use super::{Setting, THRESHOLD_SCALE};
 use crate::base::count::Count;
 use crate::base::error::Result;
-use crate::model::plan::{Channel, Discharge, Frame, Layers, Lemmas, Phase, Program, Rule};
+use crate::model::frame::Frame;
+use crate::model::plan::{Channel, Discharge, Layers, Lemmas, Phase, Program, Rule};
 
 /// The sizes from which thresholds follow.
 #[derive(Clone, Copy)]

@@ -1,11 +1,15 @@
 //! The protocols, one to a file. Each turns what nodes know into a [`Plan`].
 
+mod aloha;
 mod blocks;
 mod bounded_degree;
 mod cgr;
 mod decay;
+mod decay_gossip;
+mod gather_dag;
 mod grx;
 mod layered;
+mod leader_tree;
 mod randomized;
 mod regular;
 mod round_robin;
@@ -14,6 +18,7 @@ mod selector;
 mod setting;
 mod simple_sparse;
 mod sparse;
+mod tdma;
 
 use std::sync::Arc;
 
@@ -21,6 +26,7 @@ pub use blocks::Selector;
 pub(crate) use selector::DIAMETER;
 pub use setting::Setting;
 pub(crate) use setting::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
+pub(crate) use tdma::Tdma;
 
 use super::graph::Topology;
 use super::plan::Plan;
@@ -80,6 +86,11 @@ pub trait Protocol: Send + Sync {
         true
     }
 
+    /// Whether graphs that are built against it must not see its coins. The key `graph_seed` is then 0 unless it is set.
+    fn hides_coins(&self) -> bool {
+        false
+    }
+
     /// Any text that changes whenever its plans could. Stored runs are resumed only under the same fingerprint.
     ///
     /// With none, they belong to the very executable that made them.
@@ -90,10 +101,14 @@ pub trait Protocol: Send + Sync {
 
 /// The built-in protocols, for a [`Simulation`](crate::Simulation) or to build on.
 pub mod protocols {
+    pub use super::aloha::Aloha;
     pub use super::bounded_degree::BoundedDegree;
     pub use super::cgr::Cgr;
     pub use super::decay::Decay;
+    pub use super::decay_gossip::DecayGossip;
+    pub use super::gather_dag::GatherDag;
     pub use super::grx::Grx;
+    pub use super::leader_tree::LeaderTree;
     pub use super::randomized::Randomized;
     pub use super::regular::{Regular, RegularTuned};
     pub use super::round_robin::RoundRobin;
@@ -117,6 +132,11 @@ pub(crate) fn built_in() -> Vec<Arc<dyn Protocol>> {
         Arc::new(protocols::Randomized),
         Arc::new(protocols::SelectiveBroadcast),
         Arc::new(protocols::Decay),
+        Arc::new(protocols::LeaderTree),
+        Arc::new(protocols::GatherDag),
+        Arc::new(protocols::Aloha),
+        Arc::new(protocols::DecayGossip),
+        Arc::new(Tdma),
     ]
 }
 

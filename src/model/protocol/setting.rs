@@ -6,7 +6,10 @@ use super::Protocol;
 use crate::base::count::Count;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::keys::{Key, Sizes, Values};
-use crate::model::plan::{Channel, Discharge, Frame, Lemmas, Phase, Plan, Program, RadioFlush, Rule};
+use crate::model::frame::{Frame, RadioFlush};
+use crate::model::graph::MAX_NODES;
+use crate::model::plan::{Channel, Discharge, Lemmas, Phase, Plan, Program, Rule};
+use crate::model::radio::RadioModel;
 use crate::model::selector::{Broadcast, Strong};
 
 pub(crate) const FLUSH: Key = Key::choice(
@@ -36,11 +39,12 @@ pub struct Setting {
     pub keys: Values,
     /// Whether the graph is promised to be regular. Only deadlines may depend on it.
     pub(crate) is_regular: bool,
+    pub(crate) radio: RadioModel,
 }
 
 impl Setting {
     /// Checks the model's keys against the sizes in `keys`.
-    pub(crate) fn new(keys: Values, seed: u64, is_regular: bool) -> Result<Self> {
+    pub(crate) fn new(protocol: &dyn Protocol, keys: Values, seed: u64, is_regular: bool) -> Result<Self> {
         let n = keys.sizes.n.ok_or_else(|| Error::input("`n` is missing"))?;
         for key in [&LABEL_RANGE, &FLUSH_COST] {
             if let Some(value) = keys.whole(key)?.filter(|&value| value < n) {
@@ -48,13 +52,14 @@ impl Setting {
             }
         }
         keys.whole(&BROADCAST_ROUNDS)?;
-        Ok(Self { n, label_range: keys.whole(&LABEL_RANGE)?.unwrap_or(n), seed, keys, is_regular })
+        let radio = RadioModel::new(&keys, protocol.keys(), seed);
+        Ok(Self { n, label_range: keys.whole(&LABEL_RANGE)?.unwrap_or(n), seed, keys, is_regular, radio })
     }
 
     /// The plain model on a graph with `n` nodes and `m` arcs.
     pub(crate) fn plain(n: u64, m: u64) -> Self {
         let keys = Values::default().at(Sizes::of_graph(n, m, None));
-        Self { n: n.into(), label_range: n.into(), seed: 0, keys, is_regular: false }
+        Self { n: n.into(), label_range: n.into(), seed: 0, keys, is_regular: false, radio: RadioModel::default() }
     }
 
     /// The number of arcs.
@@ -76,6 +81,25 @@ impl Setting {
     /// Whether a node that transmits on a channel hears nothing on it.
     pub fn is_half_duplex(&self) -> bool {
         self.keys.choice(&DUPLEX) == "half"
+    }
+
+    /// Whether an automaton is [told of collisions](crate::Automaton::detect_collision).
+    pub fn detects_collisions(&self) -> bool {
+        self.radio.detects_collisions
+    }
+
+    /// The rounds that one [`Radio::broadcast`](crate::Radio::broadcast) takes under the run's flush model.
+    /// `None` under `flush = "none"`.
+    ///
+    /// # Errors
+    /// If a key of the flush model has no value.
+    pub fn broadcast_rounds(&self) -> Result<Option<Count>> {
+        Ok(self.broadcast_frame()?.map(|frame| frame.rounds))
+    }
+
+    /// A frame whose node is known, so that there is only one key to search among.
+    pub(super) fn broadcast_frame(&self) -> Result<Option<Frame>> {
+        (self.keys.choice(&FLUSH) != "none").then(|| self.frame(Count::ONE)).transpose()
     }
 
     /// A phase of `passes` of RoundRobin. Each crosses every arc.
@@ -150,25 +174,25 @@ impl Setting {
         Ok(Frame { rounds, radio: Some(RadioFlush { broadcast, broadcast_rounds, key_bits }) })
     }
 
-    /// The plan of `protocol`, under the flush model that was asked for.
+    /// The plan of `protocol`, under the flush model and the loss that were asked for.
     pub(crate) fn plan(&self, protocol: &dyn Protocol) -> Result<Plan> {
         let mut plan = protocol.plan(self)?;
         for phase in &plan.phases {
             phase
-                .check()
+                .check(self.n <= MAX_NODES.into())
                 .map_err(|error| error.at(format!("protocol = {}, phase `{}`", protocol.name(), phase.name)))?;
         }
-        let Some(frame) = plan.phases.iter().find_map(|phase| Some(phase.discharge.as_ref()?.frame.clone())) else {
+        if self.radio.loss.is_some() {
+            plan.deadline = None;
+        }
+        let Some(frame) = plan.phases.iter().find_map(Phase::frame).cloned() else {
             return Ok(plan);
         };
         if self.keys.choice(&FLUSH) == "none" {
             // n passes of RoundRobin, or of any shorter selector that crosses every arc, are enough.
             let first = plan.phases.swap_remove(0);
-            return Ok(Plan::new([Phase::new(
-                first.name,
-                first.rounds.max(self.n * self.label_range),
-                first.channels,
-            )]));
+            let rounds = first.rounds.max(self.n * self.label_range);
+            return Ok(Plan::new([Phase { rounds, discharge: None, lemmas: None, ..first }]));
         }
         plan = plan.showing("frame_rounds", frame.rounds);
         if let Some(radio) = frame.radio {

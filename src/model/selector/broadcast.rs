@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::random::OneIn;
-use super::{LN_INVERSE_EPSILON, Schedule, Slots, Strong, WINDOW};
+use super::{LN_INVERSE_EPSILON, Schedule, Slots, Strong, WINDOW, count_repeating};
 use crate::base::count::Count;
 
 /// The schedule that informed nodes follow. It serves one source, or many with the same message.
@@ -54,6 +54,18 @@ impl Broadcast {
     /// How many selectors take turns: 1 if it is RoundRobin.
     pub fn selectors(&self) -> u64 {
         self.levels.len() as u64
+    }
+
+    /// How often `label` would transmit before `round`, were it informed from the start.
+    pub fn transmissions_before(&self, label: u64, round: u64) -> u64 {
+        let on_level = |(first, level): (u64, &Level)| {
+            let turns = round.saturating_sub(first).div_ceil(self.selectors());
+            match *level {
+                Level::Strong(slots) => slots.transmissions_before(label, turns),
+                Level::Random { sets, length } => count_repeating(&sets, label, length, length, turns),
+            }
+        };
+        (0..).zip(&self.levels).map(on_level).sum()
     }
 
     /// Whether a label transmits in `round`.

@@ -1,16 +1,20 @@
 //! Who transmits in which slot.
 
 mod broadcast;
+mod colouring;
 mod decay;
 mod pattern;
 mod random;
+mod random_access;
 mod strong;
 mod triplesel;
 
 pub(crate) use broadcast::Broadcast;
+pub(crate) use colouring::Colouring;
 pub(crate) use decay::DecayCoins;
 pub(crate) use pattern::{Pattern, permutation_selector};
 pub(crate) use random::{Dyadic, LN_INVERSE_EPSILON};
+pub use random_access::RandomAccess;
 pub(crate) use strong::{Slots, Strong};
 pub use triplesel::TripleSel;
 
@@ -22,7 +26,7 @@ use crate::base::bits::Block;
 ///
 /// The engines ask about rounds in any order and more than once, so the answer must never change.
 /// They also ask past the end of the phase, where any answer will do.
-/// For randomness, use [`coin`](crate::coin).
+/// For randomness, use [`coin`](crate::coin), or [`RandomAccess`].
 pub trait Schedule: Send + Sync {
     /// Whether `label` transmits in `round`, counted from the start of the phase.
     fn transmits(&self, label: u64, round: u64) -> bool;
@@ -33,7 +37,7 @@ pub trait Schedule: Send + Sync {
         window_by_rounds(self, label, window)
     }
 
-    /// Must be true if `label` transmits in one of a few `rounds`, and may be otherwise. Override it
+    /// Must be true if `label` transmits in one of `rounds`, at most 512, and may be otherwise. Override it
     /// where silence is quicker to prove than a window is to make.
     fn may_transmit(&self, _label: u64, _rounds: Range<u64>) -> bool {
         true
@@ -50,6 +54,25 @@ fn window_by_rounds(schedule: &(impl Schedule + ?Sized), label: u64, window: u64
 
 /// The rounds in one [`Schedule::window`].
 pub(crate) const WINDOW: u64 = Block::BITS as u64;
+
+/// In how many of `rounds` a `label` transmits.
+pub(crate) fn count_transmissions(schedule: &dyn Schedule, label: u64, rounds: Range<u64>) -> u64 {
+    let in_window = |window: u64| {
+        let [start, end] = [rounds.start, rounds.end].map(|it| it.saturating_sub(window * WINDOW).min(WINDOW) as usize);
+        u64::from((Block(schedule.window(label, window)) & Block::range(start, end)).count())
+    };
+    if rounds.is_empty() { 0 } else { (rounds.start / WINDOW..rounds.end.div_ceil(WINDOW)).map(in_window).sum() }
+}
+
+/// [`count_transmissions`] before `round`, if `schedule` plays for `length` rounds, and starts again after `period`.
+pub(crate) fn count_repeating(schedule: &dyn Schedule, label: u64, length: u64, period: u64, round: u64) -> u64 {
+    let cut = length.min(round % period);
+    let before_cut = count_transmissions(schedule, label, 0..cut);
+    match round / period {
+        0 => before_cut,
+        periods => before_cut + periods * (before_cut + count_transmissions(schedule, label, cut..length)),
+    }
+}
 
 /// Checks the overridden methods against the schedule's definition.
 #[cfg(test)]

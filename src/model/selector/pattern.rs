@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::random::{Dyadic, OneIn};
-use super::{LN_INVERSE_EPSILON, Schedule, Slots, Strong};
+use super::{Colouring, LN_INVERSE_EPSILON, Schedule, Slots, Strong};
 use crate::base::count::Count;
 use std::f64::consts::E;
 
@@ -13,6 +13,8 @@ pub(crate) enum Pattern {
     OneIn(OneIn),
     /// Its slots are the labels, so no two nodes collide.
     RoundRobin(Slots),
+    /// Its slots are the colours of one graph, on which no two nodes collide.
+    Colours(Arc<Colouring>),
     Other(Arc<dyn Schedule>),
 }
 
@@ -23,11 +25,19 @@ impl Pattern {
         match self {
             Self::Dyadic(sets) => sets.among(label, word, rounds),
             Self::OneIn(sets) => sets.among(label, word, rounds),
-            Self::RoundRobin(slots) => {
-                let first = (label + slots.width - 64 * word % slots.width) % slots.width;
-                (first..64).step_by(slots.width as usize).fold(0, |turns, bit| turns | 1 << bit) & rounds
-            }
+            Self::RoundRobin(slots) => turns_in_word(label, slots.width, word) & rounds,
+            Self::Colours(colours) => turns_in_word(colours.of(label), colours.turns.width, word) & rounds,
             Self::Other(schedule) => schedule.window(label, word / 8)[word as usize % 8] & rounds,
+        }
+    }
+
+    /// If nodes take turns and never collide: the RoundRobin that they follow, and the slot of `label` in it.
+    #[inline(always)]
+    pub fn turn(&self, label: u64) -> Option<(Slots, u64)> {
+        match self {
+            Self::RoundRobin(slots) => Some((*slots, label)),
+            Self::Colours(colours) => Some((colours.turns, colours.of(label))),
+            _ => None,
         }
     }
 
@@ -50,7 +60,7 @@ impl Pattern {
     /// About how many nanoseconds [`Self::among`] takes for a whole word.
     pub fn cost(&self) -> u64 {
         match self {
-            Self::Dyadic(_) | Self::RoundRobin(_) => 15,
+            Self::Dyadic(_) | Self::RoundRobin(_) | Self::Colours(_) => 15,
             Self::OneIn(_) => 100,
             Self::Other(_) => 1000,
         }
@@ -61,9 +71,17 @@ impl Pattern {
             Self::Dyadic(sets) => sets,
             Self::OneIn(sets) => sets,
             Self::RoundRobin(slots) => slots,
+            Self::Colours(colours) => &**colours,
             Self::Other(schedule) => &**schedule,
         }
     }
+}
+
+/// A bit for each of the rounds `64·word..64·(word + 1)` that is `slot` modulo `period`.
+#[inline(always)]
+fn turns_in_word(slot: u64, period: u64, word: u64) -> u64 {
+    let first = (slot + period - 64 * word % period) % period;
+    (first..64).step_by(period as usize).fold(0, |turns, bit| turns | 1 << bit)
 }
 
 impl Schedule for Pattern {

@@ -76,6 +76,22 @@ impl Slots {
         (label % self.width + block * self.slot(label / self.width, block)) % self.width
     }
 
+    /// The round in which `label` transmits within block number `count`, counted on through all passes.
+    fn round_in_block(self, label: u64, count: u64) -> u64 {
+        (count * self.width).saturating_add(self.slot(label, count % self.blocks))
+    }
+
+    /// How often `label` transmits before `round`.
+    pub fn transmissions_before(self, label: u64, round: u64) -> u64 {
+        let block = round / self.width;
+        block + u64::from(self.round_in_block(label, block) < round)
+    }
+
+    /// The first round from `round` on in which `label` transmits.
+    pub fn next_transmission(self, label: u64, round: u64) -> u64 {
+        self.round_in_block(label, self.transmissions_before(label, round))
+    }
+
     /// [`Self::slot`] for ascending `labels`. Those that differ only in their lowest digit cost no division.
     #[inline]
     pub fn slots_of(self, labels: impl Iterator<Item = u64>, block: u64) -> impl Iterator<Item = u64> {

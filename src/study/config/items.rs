@@ -121,7 +121,7 @@ impl Field {
                     .map(|value| format!("{value:.0}", value = value.round()))
                     .collect())
             }
-            (Item::Range { from, to, stride }, Kind::Real(_)) => {
+            (Item::Range { from, to, stride }, Kind::Real(_) | Kind::Probability) => {
                 Ok(walk(from.real()?, to.real()?, *stride)?.into_iter().map(|value| format!("{value:.11e}")).collect())
             }
             _ => refuse!("it takes no range"),

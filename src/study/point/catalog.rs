@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result, refuse, unknown_or_like};
 use crate::base::keys::{Key, Values};
 use crate::model::graph::families::{self, Family};
 use crate::model::protocol::{self, Protocol};
+use crate::model::radio::RADIO_KEYS;
 use crate::model::task::TASK;
 use crate::study::keys;
 
@@ -35,8 +36,9 @@ const FIXED_FAMILIES: &str = "cycle star complete grid random power-law geometri
     stretched-necklace jammed-necklace jammed-path hub-path";
 
 /// What people call the protocols and the families.
-const PROTOCOL_SYNONYMS: [(&str, &str); 4] = [
-    ("round-robin", "rr tdma"),
+const PROTOCOL_SYNONYMS: [(&str, &str); 5] = [
+    ("round-robin", "rr"),
+    ("aloha", "slotted-aloha"),
     ("sparse", "sparse-q-gossip"),
     ("simple-sparse", "simple-sparse-q-gossip"),
     ("regular", "delta-regular-q-gossip"),
@@ -157,6 +159,11 @@ impl Catalog {
             || self.families[self.built_in.1..].iter().any(|own| own.name() == family)
     }
 
+    /// Whether `protocol` is the built-in one that knows the graph.
+    pub fn is_yardstick(&self, protocol: &str) -> bool {
+        protocol == protocol::Tdma.name() && !self.is_registered(protocol, "")
+    }
+
     /// The fingerprints of those of `protocols` and `family` that are a user's own.
     pub fn fingerprints(&self, protocols: &[&str], family: &str) -> Vec<Option<String>> {
         let own_protocols = self.protocols[self.built_in.0..].iter();
@@ -168,6 +175,11 @@ impl Catalog {
 
     pub fn protocol_keys(&self) -> Vec<Key> {
         distinct(self.protocols.iter().flat_map(|protocol| protocol.keys()))
+    }
+
+    /// The keys of a real radio whose names no user has taken.
+    pub fn radio_keys(&self) -> Vec<Key> {
+        RADIO_KEYS.into_iter().filter(|key| self.is_stock(key)).collect()
     }
 
     /// Whether `task` is the harness's key, and not one of a user's own.
@@ -195,7 +207,8 @@ impl Catalog {
 
     /// Every key of a series, once.
     pub fn keys(&self) -> Vec<Key> {
-        distinct(&[common_keys(), self.protocol_keys(), self.family_keys(), keys::OF_TASKS.to_vec()].concat())
+        let yielding = [&keys::OF_TASKS[..], &RADIO_KEYS, &[keys::GOAL]].concat();
+        distinct(&[common_keys(), self.protocol_keys(), self.family_keys(), yielding].concat())
     }
 
     /// Why `key` may have had no effect.

@@ -25,12 +25,19 @@ pub(crate) struct GraphExperiment {
     pub source: GraphSource,
     /// The keys of the model and of the protocol.
     pub keys: Values,
+    /// The key `goal`, which is in `params` and no part of a run's identity.
+    pub for_report: Values,
     pub uses_reference: bool,
     pub audit: bool,
     /// Whether `task` was set, which gives its rows further columns.
     pub names_task: bool,
     /// Whether all seeds are known to give the same run.
     pub ignores_seed: bool,
+    /// Whether its rows have the columns of energy.
+    pub counts_energy: bool,
+    pub is_lossy: bool,
+    /// Whether it is a yardstick, and no protocol of the model.
+    pub knows_graph: bool,
 }
 
 /// A run with its graph built and its plan made.
@@ -104,6 +111,9 @@ impl GraphExperiment {
             bound_sparse: m.and_then(|m| power_of_two(0.6 * (Count::from(m).log2() + Count::from(n).log2()))),
             construction: self.source.hardest().map(|_| String::new()),
             unjammed: self.source.hardest().map(|_| String::new()),
+            counts_energy: self.counts_energy,
+            is_lossy: self.is_lossy,
+            knows_graph: self.knows_graph,
             ..Row::blank(self.protocol.name(), self.source.family(), seed, n)
         }
     }
@@ -133,6 +143,10 @@ impl PreparedRun<'_> {
         {
             row.rounds = Some(times.rounds);
             row.steps = Some(times.steps);
+        }
+        if let Some(energy) = outcome.times().and_then(|times| times.energy) {
+            row.transmissions = Some(energy.total);
+            row.max_transmissions = Some(energy.most);
         }
         row.with_ratio()
     }

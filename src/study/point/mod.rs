@@ -78,7 +78,7 @@ impl Point {
 
     pub fn params(&self) -> String {
         match &self.experiment {
-            Experiment::OnGraph(gossip) => params([&gossip.source.keys, &gossip.keys]),
+            Experiment::OnGraph(gossip) => params([&gossip.source.keys, &gossip.keys, &gossip.for_report]),
             Experiment::MultiSet(channel) => params([&channel.keys]),
         }
     }

@@ -18,7 +18,7 @@ use crate::model::graph::{Graph, Topology};
 use crate::model::plan::Plan;
 use crate::model::protocol::{Protocol, Setting};
 use crate::model::task::{TASK, Task};
-use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, M, N, NAME, PROTOCOL, TIMEOUT};
+use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, GOAL, M, N, NAME, PROTOCOL, TIMEOUT};
 use crate::worst::Target;
 
 /// Turns keys into points.
@@ -69,7 +69,8 @@ impl<'a> Resolver<'a> {
         let mut sizes = read_sizes(given, &[N, M, DELTA], keys.choice(&TASK) != Task::Gossip.name())?;
         let regular_m = sizes.n.zip(sizes.delta).map(|(n, delta)| n * delta);
         sizes.m = sizes.m.or(regular_m);
-        Ok((protocol, Setting::new(keys.at(sizes), 1, sizes.m == regular_m)?))
+        let setting = Setting::new(&*protocol, keys.at(sizes), 1, sizes.m == regular_m)?;
+        Ok((protocol, setting))
     }
 
     /// The point of a single run, whose timeout covers reading its graph file too.
@@ -108,28 +109,39 @@ impl<'a> Resolver<'a> {
         })?;
         // For the estimate, Δ may be a guess.
         let sizes = Sizes::of_graph(source.n, source.m, source.delta.or(Some(source.m.div_ceil(source.n))));
-        let setting = Setting::new(target.keys.at(sizes), 1, false)?;
+        let setting = Setting::new(&*target.protocol, target.keys.at(sizes), 1, false)?;
+        let is_lossy = setting.radio.loss.is_some();
+        if is_lossy && how.switch(&AUDIT) {
+            refuse!("audit: the lemmas that it checks assume that nothing is lost; leave out `audit` or `loss`");
+        }
         let task = target.task(sizes)?;
+        let mut for_report = Values::default().at(sizes);
+        self.catalog.read_stock(given, &mut for_report, &[GOAL])?;
+        for_report.whole(&GOAL)?;
         warnings::of_other_id(&source, task);
         check_topology(&target, &source, self.catalog.is_registered("", source.family()))?;
         // A plan that panics does so again in its runs, and spoils only those.
         let plan = fault::contain(|| setting.plan(&*target.protocol)).unwrap_or_else(|_| Ok(Plan::new([])))?;
-        target.check_plan(&plan, task)?;
+        target.check_plan(&plan, &setting, task)?;
         let Target { protocol, keys } = target;
         let estimate = Cost::of_gossip(&source, &setting, &plan, uses_reference);
         warnings::of_mismatch(&source, protocol.name(), &setting, &plan);
         let has_fixed_labels = setting.label_range == setting.n || source.graph_seed.is_some();
-        let ignores_seed = source.ignores_seed() && has_fixed_labels && !protocol.uses_seed();
+        let ignores_seed = source.ignores_seed() && has_fixed_labels && !protocol.uses_seed() && !is_lossy;
         let names_task = self.catalog.has_tasks() && given.has(&TASK);
         Ok((
             GraphExperiment {
                 protocol,
                 source,
                 keys,
+                for_report,
                 uses_reference,
                 audit: how.switch(&AUDIT),
                 names_task,
                 ignores_seed,
+                counts_energy: setting.radio.counts_energy,
+                is_lossy,
+                knows_graph: plan.knows_graph(),
             },
             estimate,
         ))

@@ -5,6 +5,7 @@ use super::{Catalog, GivenKeys};
 use crate::base::error::Result;
 use crate::base::keys::{Key, Value, Values};
 use crate::model::protocol::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
+use crate::model::radio::RADIO_KEYS;
 use crate::model::task::{SINK, SOURCE, TASK};
 use crate::study::keys::{AGAINST, AGAINST_KEYS, PROTOCOL};
 use crate::worst::Target;
@@ -21,6 +22,7 @@ pub(super) fn read_target(catalog: &Catalog, name: &str, key: &Key, given: &mut 
 fn read_model(catalog: &Catalog, given: &mut GivenKeys) -> Result<Values> {
     let mut keys = Values::default();
     given.read_into(&mut keys, &[FLUSH, DUPLEX, LABEL_RANGE])?;
+    catalog.read_stock(given, &mut keys, &RADIO_KEYS)?;
     match keys.choice(&FLUSH) {
         "charged" => given.read_into(&mut keys, &[FLUSH_COST])?,
         "radio" => given.read_into(&mut keys, &[BROADCAST_ROUNDS])?,

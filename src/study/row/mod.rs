@@ -138,6 +138,22 @@ pub struct Row {
     /// The same time in steps of a single radio channel.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub steps: Option<u64>,
+    /// With `energy = true`: the transmissions of all nodes until the task was done, one for each channel and round.
+    /// Those of a charged flush are not simulated, and not counted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transmissions: Option<u64>,
+    /// Those of the busiest node.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_transmissions: Option<u64>,
+    /// Whether it is a run of `tdma`, which knows the graph, and so is a yardstick and no rival.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub knows_graph: bool,
+    /// Whether it has the columns of energy, even if it did not finish.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) counts_energy: bool,
+    /// Whether receptions could be lost.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_lossy: bool,
     /// These depend on the study, and not on the run alone.
     #[serde(skip)]
     pub(crate) varied: Varied,
@@ -163,6 +179,15 @@ pub(crate) const CHANNEL_COLUMNS: [&str; 3] = ["k", "r", "channel"];
 /// The further columns of a study that sets `task`.
 pub(crate) const TASK_COLUMNS: [&str; 3] = ["task", "rounds", "steps"];
 
+/// The further columns of a study that sets `energy`.
+pub(crate) const ENERGY_COLUMNS: [&str; 2] = ["transmissions", "max_transmissions"];
+
+/// The further column of a study with `tdma`.
+pub(crate) const KNOWS_GRAPH: &str = "knows_graph";
+
+/// What tables and figures call `tdma`.
+pub(crate) const YARDSTICK_NAME: &str = "tdma (knows the graph)";
+
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct ChannelRun {
     pub k: u64,
@@ -178,6 +203,8 @@ pub(crate) struct Layout {
     pub has_construction: bool,
     pub has_task: bool,
     pub has_unjammed: bool,
+    pub has_energy: bool,
+    pub has_yardstick: bool,
     pub varied: BTreeSet<String>,
 }
 
@@ -189,6 +216,8 @@ impl Layout {
             has_construction: row.construction.is_some(),
             has_task: row.task.is_some(),
             has_unjammed: row.unjammed.is_some(),
+            has_energy: row.counts_energy,
+            has_yardstick: row.knows_graph,
             ..Self::default()
         }
     }
@@ -207,6 +236,8 @@ impl Layout {
         fixed
             .chain(of_task)
             .chain(self.has_unjammed.then_some("unjammed"))
+            .chain(ENERGY_COLUMNS.into_iter().filter(move |_| self.has_energy))
+            .chain(self.has_yardstick.then_some(KNOWS_GRAPH))
             .chain(self.varied.iter().map(String::as_str))
     }
 
@@ -220,7 +251,10 @@ impl Layout {
             self.varied.iter().map(|name| row.varied.get(name).map(|value| as_text(value)).unwrap_or_default());
         let unjammed = self.has_unjammed.then(|| row.unjammed.clone().unwrap_or_default());
         let fixed = row.cells().into_iter().chain(of_channel).chain(construction);
-        fixed.chain(of_task.into_iter().flatten()).chain(unjammed).chain(varied)
+        let of_energy = self.has_energy.then(|| [row.transmissions, row.max_transmissions].map(number));
+        let knows_graph = self.has_yardstick.then(|| row.knows_graph.to_string());
+        let further = of_task.into_iter().flatten().chain(unjammed).chain(of_energy.into_iter().flatten());
+        fixed.chain(further).chain(knows_graph).chain(varied)
     }
 
     pub fn line(&self, row: &Row) -> Vec<u8> {
@@ -266,8 +300,18 @@ impl Row {
             task: None,
             rounds: None,
             steps: None,
+            transmissions: None,
+            max_transmissions: None,
+            knows_graph: false,
+            counts_energy: false,
+            is_lossy: false,
             varied: Varied::default(),
         }
+    }
+
+    /// Its protocol as people are shown it.
+    pub(crate) fn marked_protocol(&self) -> &str {
+        if self.knows_graph { YARDSTICK_NAME } else { &self.protocol }
     }
 
     pub(crate) fn task(&self) -> &str {
@@ -287,6 +331,16 @@ impl Row {
 
     pub(crate) fn time_in_steps(&self) -> Option<u64> {
         self.gossip_steps.or(self.steps)
+    }
+
+    /// Whether the run has ended without its task done, as a run under loss may. That is a result, and no fault.
+    pub(crate) fn is_stopped_by_loss(&self) -> bool {
+        self.is_lossy && matches!(self.status, Status::Incomplete | Status::FlushFailed)
+    }
+
+    /// Whether its status is one that makes a command fail.
+    pub(crate) fn has_failed(&self) -> bool {
+        self.status != Status::Ok && !self.is_stopped_by_loss()
     }
 
     /// Its rounds and its deadline, if it finished after that.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{COLUMNS, Row, Status, TASK_COLUMNS, Varied, column_of};
+use super::{COLUMNS, ENERGY_COLUMNS, KNOWS_GRAPH, Row, Status, TASK_COLUMNS, Varied, column_of};
 use crate::base::error::{Error, Result, refuse, unknown};
 use crate::base::text::cells::from_text;
 use crate::base::text::header::Header;
@@ -26,7 +26,8 @@ const MAX_KEYS: usize = 64;
 const REQUIRED: [&str; 3] = ["protocol", "n", "gossip_rounds"];
 
 /// The columns that hold no numbers.
-const TEXT_COLUMNS: [&str; 8] = ["series", "protocol", "family", "flush", "params", "status", "task", "unjammed"];
+const TEXT_COLUMNS: [&str; 9] =
+    ["series", "protocol", "family", "flush", "params", "status", "task", "unjammed", KNOWS_GRAPH];
 
 /// The numbers that say which run a row is, and its time. A report can do without any other.
 const ESSENTIAL: [&str; 6] = ["seed", "n", "m", "delta", "gossip_rounds", "rounds"];
@@ -42,7 +43,11 @@ pub(crate) fn read(path: &Path) -> Result<(Vec<Row>, Vec<String>)> {
 
 pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
     let header = find_header(text)?;
-    let names = COLUMNS.into_iter().chain(TASK_COLUMNS.into_iter().filter(|_| has_tasks(&header))).chain(["unjammed"]);
+    let names = COLUMNS
+        .into_iter()
+        .chain(TASK_COLUMNS.into_iter().filter(|_| has_tasks(&header)))
+        .chain(["unjammed", KNOWS_GRAPH])
+        .chain(ENERGY_COLUMNS);
     let columns: Vec<(&str, usize)> = names.filter_map(|name| Some((name, header.column(name)?))).collect();
     columns.iter().try_for_each(|&(_, column)| header.check_unique(column))?;
 
@@ -219,13 +224,19 @@ impl<'a> Cells<'a> {
             );
         }
         let empty = |name| Error::Input(format!("`{name}` is empty; fill it in, or delete the line"));
+        let params = self.filled("params").map(from_text).unwrap_or_default();
+        let has_key = |start: &str| params.split(';').any(|pair| pair.starts_with(start));
+        // Without the key, columns of these names are a user's own.
+        let counts_energy = has_key("energy=true");
+        let [transmissions, max_transmissions] =
+            ENERGY_COLUMNS.map(|name| if counts_energy { self.count(name) } else { Ok(None) });
         Ok(Row {
             series: canonical(self.text("series")).into_owned(),
             protocol: self.filled("protocol").map(keyword).ok_or_else(|| empty("protocol"))?,
             family: keyword(self.cell("family")),
             flush: keyword(self.cell("flush")),
             seed: self.count("seed")?.unwrap_or(0),
-            params: self.filled("params").map(from_text).unwrap_or_default().to_owned(),
+            params: params.to_owned(),
             n: self.count("n")?.ok_or_else(|| empty("n"))?,
             m: self.count("m")?,
             delta: self.count("delta")?,
@@ -247,6 +258,11 @@ impl<'a> Cells<'a> {
             task,
             rounds,
             steps: self.count("steps")?,
+            transmissions: transmissions?,
+            max_transmissions: max_transmissions?,
+            knows_graph: ["true", "1"].contains(&key(self.cell(KNOWS_GRAPH)).as_str()),
+            counts_energy,
+            is_lossy: has_key("loss="),
         })
     }
 

@@ -37,6 +37,12 @@ pub(crate) struct Entry {
     /// Whether its rows have a `task`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub names_task: bool,
+    /// Whether they have the columns of energy.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub counts_energy: bool,
+    /// Whether they are marked as those of a yardstick.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub knows_graph: bool,
     /// Whether its runs are audited.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_audited: bool,
@@ -84,6 +90,8 @@ impl Entry {
             names_unjammed: is_hardest,
             varied: Varied::default(),
             names_task: point.on_graph().is_some_and(|gossip| gossip.names_task),
+            counts_energy: point.on_graph().is_some_and(|gossip| gossip.counts_energy),
+            knows_graph: point.on_graph().is_some_and(|gossip| gossip.knows_graph),
             is_audited: point.on_graph().is_some_and(|gossip| gossip.audit),
             ignores_seed: point.on_graph().is_some_and(|gossip| gossip.ignores_seed),
             is_left_to_another: false,

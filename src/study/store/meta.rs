@@ -66,6 +66,8 @@ impl<'a> Meta<'a> {
             has_task: self.points.iter().any(|entry| entry.names_task),
             has_construction: self.points.iter().any(|entry| entry.is_hardest),
             has_unjammed: self.points.iter().any(|entry| entry.names_unjammed),
+            has_energy: self.points.iter().any(|entry| entry.counts_energy),
+            has_yardstick: self.points.iter().any(|entry| entry.knows_graph),
             varied: self.points.iter().flat_map(|entry| entry.varied.keys().cloned()).collect(),
         }
     }

@@ -81,7 +81,7 @@ impl Tally {
                     tally.missing.push((*place, seed));
                     continue;
                 };
-                let status = (record.row.status != Status::Ok).then(|| record.row.status.to_string());
+                let status = record.row.has_failed().then(|| record.row.status.to_string());
                 let status = record.error.clone().or(status);
                 let line = |cause: &String| format!("{} seed={seed}: {cause}", entry.point);
                 tally.failures.extend(status.iter().chain(&record.audit_failures).map(line));

@@ -89,8 +89,7 @@ enum Rehearsed<'a> {
 impl<'a> Rehearsal<'a> {
     pub fn new(aim: &PlannedRun, labels: Arc<Labels>, fixed: FixedPart, limits: &'a Limits) -> Self {
         let graph = Graph::simple(labels.n as usize, &fixed.arcs).expect("the fixed arcs are simple");
-        let network =
-            Network::new(Arc::new(graph), labels.n.into(), aim.setting.is_half_duplex(), 0).with_task(aim.task);
+        let network = aim.trial_network(graph).with_task(aim.task);
         Self {
             partial: PartialNetwork { fixed, network, labels, hubs: Vec::new(), limits },
             playing: None,

@@ -212,20 +212,31 @@ impl<'a> Recording<'a> {
                     nodes.keep(hub.automaton, channel as usize);
                 }
             }
+            let mut collided = 0;
             while let Some(&Reverse((heard, sender, place))) = on_air.peek().filter(|next| next.0.0 / CHANNELS == round)
             {
                 let channel = heard % CHANNELS;
-                let mut contenders = u64::from(partial.network.half_duplex) & own_channels >> channel;
+                let is_deaf = partial.network.half_duplex && own_channels >> channel & 1 == 1;
+                let mut contenders = 0;
                 while let Some(&Reverse((_, sender, place))) = on_air.peek().filter(|next| next.0.0 == heard) {
                     on_air.pop();
                     on_air.extend(coming(sent, sender, place + 1));
                     contenders += 1;
                 }
-                if contenders == 1 {
+                if is_deaf {
+                    continue;
+                } else if contenders == 1 {
                     or_raise(nodes.deliver_kept(sender, place, hub.automaton, channel as usize, round));
                     if hub.is_listening {
                         hub.due = round + 1;
                     }
+                } else if partial.network.radio.detects_collisions {
+                    collided |= 1 << channel;
+                }
+            }
+            for channel in ones(collided) {
+                if or_raise(nodes.tell_of_collision(hub.automaton, channel as usize, round)) && hub.is_listening {
+                    hub.due = round + 1;
                 }
             }
         }

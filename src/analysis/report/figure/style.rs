@@ -4,6 +4,7 @@
 use std::f64::consts::TAU;
 
 use super::scene::{Colour, Mark, Pen, Spot};
+use crate::study::row::YARDSTICK_NAME;
 
 pub(super) const INK: Colour = 0x222222;
 pub(super) const FAINT_INK: Colour = 0x777777;
@@ -31,7 +32,7 @@ const fn star(corners: u8, degrees: u8) -> Marker {
 }
 
 /// The colours are from Okabe and Ito's and Tol's palettes for colour-blind readers. `scripts/plot.py` has the same.
-const PROTOCOLS: [(&str, Colour, Marker); 14] = [
+const PROTOCOLS: [(&str, Colour, Marker); 19] = [
     ("sparse", 0x0072b2, polygon(16, 0)),
     ("simple-sparse", 0xd55e00, polygon(4, 45)),
     ("regular", 0x009e73, polygon(3, 0)),
@@ -44,6 +45,11 @@ const PROTOCOLS: [(&str, Colour, Marker); 14] = [
     ("randomized", 0x44aa99, polygon(3, 90)),
     ("decay", 0x56b4e9, polygon(6, 30)),
     ("selective-broadcast", 0x8c510a, star(7, 0)),
+    ("leader-tree", 0x004488, polygon(5, 18)),
+    ("gather-dag", 0xbb5566, polygon(7, 0)),
+    ("aloha", 0xee7733, star(6, 30)),
+    ("decay-gossip", 0x33bbee, polygon(5, 54)),
+    (YARDSTICK_NAME, 0x888888, star(9, 0)),
     ("triplesel", 0x882255, polygon(5, 0)),
     ("strong", 0x117733, star(6, 0)),
 ];

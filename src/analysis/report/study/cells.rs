@@ -3,7 +3,8 @@
 use super::words::graphs;
 use crate::analysis::report::{Cell, Tone};
 use crate::analysis::{Datum, Setup, Size};
-use crate::base::numbers::grouped;
+use crate::base::numbers::{Spread, grouped, thousands};
+use crate::study::row::Row;
 
 /// The headings of [`names`].
 pub(super) const NAMES: [&str; 5] = ["series", "task", "protocol", "graphs", "flush"];
@@ -22,6 +23,17 @@ pub(super) fn sizes(point: &Datum) -> [Cell; 3] {
     let given = |size| point.second.filter(|second| second.0 == size).map(|second| second.1);
     [Some(point.n), given(Size::Arcs), given(Size::Degree)]
         .map(|size| Cell::number(size.map(grouped).unwrap_or_default()))
+}
+
+/// The headings of [`energy`].
+pub(super) const ENERGY: [&str; 2] = ["transmissions", "busiest node"];
+
+/// The medians, which are empty where energy was not counted.
+pub(super) fn energy(point: &Datum) -> [Cell; ENERGY.len()] {
+    let columns: [fn(&Row) -> Option<f64>; 2] =
+        [|row| Some(row.transmissions? as f64), |row| Some(row.max_transmissions? as f64)];
+    let median = |column| Spread::of(point.samples(column)).map(|it| thousands(it.median));
+    columns.map(|column| Cell::number(median(column).unwrap_or_default()))
 }
 
 /// Empty if there are none.

@@ -3,20 +3,24 @@
 use std::collections::BTreeMap;
 
 use super::panel::with_figures;
-use super::plots::{SizePanel, by_size, empty_figure, times};
+use super::plots::{Line, SizePanel, by_size, empty_figure, times};
 use super::words::{self, distinct_places, in_a_row, longer};
 use super::{Answer, MAX_FINDINGS};
 use crate::analysis::fit::{self, Estimate};
-use crate::analysis::report::{Figure, Section, Table};
+use crate::analysis::report::{Figure, Section, Series, Table};
 use crate::analysis::{Curve, Datum, ROUNDS, STEPS, Size};
+use crate::base::count::Count;
+use crate::base::keys::{Formula, Sizes};
 use crate::base::numbers::{Spread, decimal, size_of_graph};
-use crate::study::row::Row;
+use crate::study::keys::GOAL;
+use crate::study::point::Catalog;
+use crate::study::row::{Row, YARDSTICK_NAME};
 
 /// If it `leads` the report, its first figure stands apart and its section is open. `None` if no size varies.
 ///
 /// That figure is along `size` if any is. Of those, it has the study's usual task and flush model, the most protocols,
 /// and then the hardest graphs.
-pub(super) fn answer(curves: &[Curve], exponents: Table, size: Size, leads: bool) -> Option<Answer> {
+pub(super) fn answer(catalog: &Catalog, curves: &[Curve], exponents: Table, size: Size, leads: bool) -> Option<Answer> {
     let mut usual: BTreeMap<_, usize> = BTreeMap::new();
     curves.iter().for_each(|curve| *usual.entry((curve.setup.task, curve.setup.flush)).or_default() += 1);
     let mut panels = by_size(curves.iter().filter(|curve| curve.timed().nth(1).is_some()), |_| "");
@@ -32,7 +36,11 @@ pub(super) fn answer(curves: &[Curve], exponents: Table, size: Size, leads: bool
     let (first, others) = panels.split_at_checked(usize::from(leads)).filter(|_| !panels.is_empty())?;
     let heats: Vec<_> = panels.iter().flat_map(heats).collect();
     let subjects: Vec<_> = heats.iter().map(|heat| (heat[0].setup, heat[0].law.as_str())).collect();
-    let findings = heats.iter().zip(distinct_places(&subjects)).map(|(heat, opening)| finding(&opening, heat));
+    let findings = heats
+        .iter()
+        .zip(distinct_places(&subjects))
+        .map(|(heat, opening)| finding(&opening, heat) + &goal_growth(catalog, heat[0]));
+    let figure = |panel: &SizePanel| figure(catalog, panel);
     Some(Answer {
         findings: findings.take(MAX_FINDINGS).collect(),
         figure: first.first().and_then(figure),
@@ -40,11 +48,38 @@ pub(super) fn answer(curves: &[Curve], exponents: Table, size: Size, leads: bool
     })
 }
 
-fn figure(panel: &SizePanel) -> Option<Figure> {
-    Some(
-        empty_figure(panel, &format!("time against {}", panel.members[0].curve.along.column()), panel.rounds())
-            .with(times(panel)),
-    )
+fn figure(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
+    let mut goals: BTreeMap<&str, Line> = BTreeMap::new();
+    for (formula, line) in panel.members.iter().filter_map(|member| goal(catalog, member.curve)) {
+        let longest = goals.entry(formula).or_default();
+        *longest = std::cmp::max_by_key(std::mem::take(longest), line, Vec::len);
+    }
+    let goals = goals.into_iter().map(|(formula, line)| Series::fitted_line(format!("goal {formula}"), line).broad());
+    let kind = format!("time against {}", panel.members[0].curve.along.column());
+    Some(empty_figure(panel, &kind, panel.rounds()).with(times(panel)).with(goals))
+}
+
+/// The formula that the runs of `curve` have for the key `goal`, and its line.
+fn goal<'a>(catalog: &Catalog, curve: &Curve<'a>) -> Option<(&'a str, Line)> {
+    let (_, text) = curve.setup.pairs().find(|(key, _)| *key == GOAL.name && catalog.is_stock(&GOAL))?;
+    let formula = Formula::parse(text).ok()?;
+    let value = |point: &Datum| {
+        let [n, m, delta] = Size::ALL.map(|size| point.size(size).map(|size| Count::from(size as u64)));
+        Some(formula.whole(&Sizes { n, m, delta, ..Sizes::default() }).ok()?.ratio(Count::ONE))
+    };
+    Some((text, curve.trace(value)))
+}
+
+/// A sentence to follow a finding, with its leading space. It is empty if there is no goal.
+fn goal_growth(catalog: &Catalog, curve: &Curve) -> String {
+    match goal(catalog, curve).as_ref().map(|(formula, line)| (formula, &line[..])) {
+        Some((formula, [first, .., last])) if first.0 < last.0 => {
+            let slope = libm::log(last.1 / first.1) / libm::log(last.0 / first.0);
+            let x = curve.along.symbol();
+            format!(" The goal, {formula}, has the slope {} against {x}, without any logarithm.", decimal(slope, 2))
+        }
+        _ => String::new(),
+    }
 }
 
 /// The curves on the same graphs, the hardest graphs first.
@@ -102,6 +137,7 @@ fn finding(opening: &str, heat: &[&Curve]) -> String {
 
 /// The largest size at which all runs of all the curves finished, and who is the fastest there.
 fn race<'a>(heat: &[&'a Curve<'a>]) -> Option<(&'a Datum<'a>, String)> {
+    let heat: Vec<&Curve> = heat.iter().copied().filter(|curve| curve.setup.protocol != YARDSTICK_NAME).collect();
     let site = |point: &Datum| (point.n, point.second);
     let sites: Vec<BTreeMap<_, _>> =
         heat.iter().map(|curve| curve.timed().map(|it| (site(it), it)).collect()).collect();
@@ -114,7 +150,8 @@ fn race<'a>(heat: &[&'a Curve<'a>]) -> Option<(&'a Datum<'a>, String)> {
         let winners = entries.iter().take_while(|entry| entry.0 == entries[0].0).count();
         Some((entries, winners))
     };
-    let (point, (rounds, winners)) = heat[0].points.iter().rev().find_map(|it| Some((it, ranked(it, ROUNDS)?)))?;
+    let (point, (rounds, winners)) =
+        heat.first()?.points.iter().rev().find_map(|it| Some((it, ranked(it, ROUNDS)?)))?;
     let names = |entries: &[(f64, &str)]| {
         format!("{} {}", in_a_row(entries.iter().map(|entry| entry.1)), if entries.len() == 1 { "is" } else { "are" })
     };

@@ -70,7 +70,7 @@ pub(crate) fn study(catalog: &Catalog, rows: &[Row], x: Option<&str>) -> Result<
     let mut shown: Vec<_> = variations.iter().filter(|it| it.is_setting() || is_leading(it)).collect();
     shown.sort_by(|a, b| b.effect().total_cmp(&a.effect()));
     let by_keys = shown.into_iter().map(|variation| by_key::answer(variation, is_leading(variation)));
-    let growth = growth::answer(&curves, fits.exponents(), size, lead == Lead::Size(size));
+    let growth = growth::answer(catalog, &curves, fits.exponents(), size, lead == Lead::Size(size));
     let has_growth = growth.is_some();
     let mut answers: Vec<Answer> = by_keys.chain(growth).collect();
     let keys = answers.len() - usize::from(has_growth);
@@ -85,6 +85,7 @@ pub(crate) fn study(catalog: &Catalog, rows: &[Row], x: Option<&str>) -> Result<
     findings.push(overview::outcome(&rows));
     findings.splice(..0, caveats::missed_deadlines(rows.iter().copied()));
     findings.extend(overview::doubts_about_graphs(catalog, &rows));
+    findings.extend(caveats::of_radios(catalog, rows.iter().copied()));
 
     // A lone size is worth a figure only if there is nothing else to show.
     let drawn: Vec<&Curve> =

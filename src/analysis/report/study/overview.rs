@@ -39,7 +39,8 @@ pub(super) fn outcome(rows: &[&Row]) -> String {
         (0, 1) => "The one run finished".to_owned(),
         (0, runs) => format!("All {} runs finished", grouped(runs)),
         (failed, runs) => {
-            format!("{} of {} failed, and no figure or fit has them", grouped(failed), counted(runs, "run"))
+            let verb = if rows.iter().any(|row| row.has_failed()) { "failed" } else { "did not finish" };
+            format!("{} of {} {verb}, and no figure or fit has them", grouped(failed), counted(runs, "run"))
         }
     };
     match late {
@@ -83,7 +84,7 @@ pub(super) fn section(rows: &[&Row]) -> Section {
     for (Natural(name), rows) in series {
         table.push([
             Cell::from(name),
-            listed(distinct(&rows, |row| &row.protocol)).into(),
+            listed(distinct(&rows, Row::marked_protocol)).into(),
             listed(distinct(&rows, |row| &row.family)).into(),
             listed(distinct(&rows, |row| &row.flush)).into(),
             Cell::number(extent(rows.iter().map(|row| row.n as f64))),

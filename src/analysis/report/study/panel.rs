@@ -10,6 +10,8 @@ use crate::base::text::counted;
 use crate::base::text::names::Natural;
 
 const MAX_CURVES: usize = 10;
+/// A figure may have more curves if each is another protocol, so that all of them race in one.
+const MAX_PROTOCOLS: usize = 16;
 /// A section draws no more figures than this.
 const MAX_PANELS: usize = 24;
 
@@ -58,7 +60,7 @@ pub(super) fn panels<'a, C>(
         let (protocols, protocol_count) = numbered(curves.iter().map(|(_, facets)| facets.setup.protocol));
         let (variants, variant_count) = numbered(curves.iter().map(|(_, facets)| (&facets.own, facets.setup.series)));
         let even = |count: usize, most: usize| count.div_ceil(count.div_ceil(most));
-        let protocols_in_a_part = even(protocol_count, MAX_CURVES + 2);
+        let protocols_in_a_part = even(protocol_count, MAX_PROTOCOLS);
         let room = if curves.len() <= MAX_CURVES { MAX_VARIANTS } else { MAX_CURVES / protocols_in_a_part };
         let variants_in_a_part = even(variant_count, room.clamp(1, MAX_VARIANTS));
         let mut parts: BTreeMap<_, Vec<_>> = BTreeMap::new();

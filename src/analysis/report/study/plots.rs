@@ -10,7 +10,7 @@ use crate::study::point::Catalog;
 
 /// Its curves share the size that varies and, along n, the law.
 pub(super) type SizePanel<'a> = Panel<'a, Curve<'a>>;
-type Line = Vec<(f64, f64)>;
+pub(super) type Line = Vec<(f64, f64)>;
 
 /// Panels whose curves have one `subject`. Those with no time are left out.
 pub(super) fn by_size<'a>(

@@ -3,26 +3,31 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::cells::{failures, sizes};
+use super::cells::{ENERGY, energy, failures, sizes};
 use super::words::{flush_label, listed, series_label};
 use crate::analysis::comparison::{Comparison, Contender, comparisons};
 use crate::analysis::report::{Cell, Section, Table, Tone};
 use crate::analysis::{Datum, Group, ROUNDS, STEPS};
 use crate::base::numbers::thousands;
 use crate::base::text::names::Natural;
+use crate::study::row::YARDSTICK_NAME;
 
 /// The keys in `params` that change the graph, the radio model or the job. The others make a variant of the protocol.
-const ARENA_KEYS: [&str; 17] = [
+const ARENA_KEYS: [&str; 21] = [
     "against",
+    "collision_detection",
     "component",
     "copies",
     "duplex",
+    "energy",
     "expected_m",
     "exponent",
+    "goal",
     "graph",
     "graph_format",
     "label_range",
     "labels",
+    "loss",
     "processors",
     "r",
     "radius",
@@ -64,7 +69,8 @@ pub(super) fn section(groups: &[Group]) -> Option<Section> {
 
     let arenas: Vec<_> = arenas.iter().collect();
     let tables = arenas.chunks(if arenas.len() > MAX_TABLES { arenas.len() } else { 1 }).map(|arenas| {
-        let header = ["graphs", "n", "m", "Δ", "protocol", "rounds", "rank", "steps", "rank in steps", "failed"];
+        let header = ["graphs", "n", "m", "Δ", "protocol", "rounds", "rank", "steps", "rank in steps"];
+        let header = header.into_iter().chain(ENERGY).chain(["failed"]);
         let name = if let [(Natural(name), _)] = arenas { name.as_str() } else { "" };
         let mut table = Table::new("Protocols, the fastest first", header)
             .named(format!("ranking {}", name.trim_end_matches("flush: charged")));
@@ -84,17 +90,20 @@ fn add(table: &mut Table, arena: &str, heat: &Heat) {
     let times = |runs: &Datum| [ROUNDS, STEPS].map(|time| runs.fair_median(time));
     let mut entrants: Vec<_> = heat.iter().map(|(name, runs)| (name, runs, times(runs))).collect();
     entrants.sort_by(|a, b| a.2[0].unwrap_or(f64::INFINITY).total_cmp(&b.2[0].unwrap_or(f64::INFINITY)));
+    entrants.sort_by_key(|((protocol, _), ..)| *protocol == YARDSTICK_NAME);
     let in_order = [0, 1].map(|measure| {
-        let mut times: Vec<f64> = entrants.iter().filter_map(|entrant| entrant.2[measure]).collect();
+        let rivals = entrants.iter().filter(|((protocol, _), ..)| *protocol != YARDSTICK_NAME);
+        let mut times: Vec<f64> = rivals.filter_map(|entrant| entrant.2[measure]).collect();
         times.sort_by(f64::total_cmp);
         times
     });
     for ((protocol, keys), runs, times) in entrants {
         let ranked = times.iter().zip(&in_order).flat_map(|(time, all)| {
             let rank = time.map(|time| 1 + all.partition_point(|&other| other < time));
+            let rank = rank.filter(|_| *protocol != YARDSTICK_NAME);
             [Cell::maybe(time.map(thousands)).tone((rank == Some(1)).then_some(Tone::Good)), Cell::maybe(rank)]
         });
         let names = [Cell::from(arena)].into_iter().chain(sizes(runs)).chain([listed([*protocol, keys]).into()]);
-        table.push(names.chain(ranked).chain([failures(runs.failures())]));
+        table.push(names.chain(ranked).chain(energy(runs)).chain([failures(runs.failures())]));
     }
 }

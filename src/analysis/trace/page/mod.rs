@@ -7,7 +7,10 @@ use super::overview::{Chart, Handover, Overview};
 use super::playback::Playback;
 use super::run::{Run, Stop};
 use crate::base::numbers::grouped;
+use crate::model::frame::Frame;
+use crate::model::plan::Phase;
 use crate::model::task::Task;
+use crate::study::caveats::YARDSTICK;
 use crate::study::row::Row;
 
 const STYLE: &str = include_str!("style.css");
@@ -52,16 +55,20 @@ pub(super) fn render(run: &Run) -> Result<Vec<u8>, Stop> {
 }
 
 fn flush_model(run: &Run) -> String {
-    let frame = run.plan.phases.iter().find_map(|phase| Some(&phase.discharge.as_ref()?.frame));
+    let frame = run.plan.phases.iter().find_map(Phase::frame);
     let meaning = match frame {
         None if run.row.flush == "none" => "No node flushes.".to_owned(),
         None => "It has no effect, since this protocol never flushes.".to_owned(),
+        Some(Frame { radio: Some(radio), .. }) if radio.key_bits == 0 => {
+            "Each broadcast goes through the collision rule.".to_owned()
+        }
         Some(frame) if frame.radio.is_some() => {
             "The search for each flusher and its broadcast go through the collision rule.".to_owned()
         }
         Some(frame) => format!(
-            "It is an idealisation: a flush reaches every node after {} rounds, without collisions.",
-            grouped(frame.rounds.saturating_u64())
+            "It is an idealisation: a flush reaches every node after {} rounds, without collisions.{}",
+            grouped(frame.rounds.saturating_u64()),
+            if run.row.counts_energy { " Its transmissions are not counted." } else { "" }
         ),
     };
     format!("Flush model: {}. {meaning}", run.row.flush)
@@ -88,7 +95,14 @@ impl TracePage<'_> {
             Some(rounds) => format!("After {} rounds, {goal}.", grouped(rounds)),
             None => format!("The run ends before {goal}."),
         };
-        format!("{start}. {end} A node hears a neighbour only while no other transmits.")
+        let radio = self.run.network.radio;
+        let remarks = [
+            radio.loss.map(|loss| format!(" Even then, a reception is lost with probability {}.", loss.probability)),
+            radio.detects_collisions.then(|| " An automaton can tell a collision from silence.".to_owned()),
+            self.row.knows_graph.then(|| format!(" {YARDSTICK}")),
+        ];
+        let remarks: String = remarks.into_iter().flatten().collect();
+        format!("{start}. {end} A node hears a neighbour only while no other transmits.{remarks}")
     }
 
     /// The row's numbers that apply, by their names in the CSV.
@@ -102,6 +116,8 @@ impl TracePage<'_> {
             ("rounds", row.rounds.filter(|_| row.gossip_rounds.is_none())),
             ("quasi_rounds", row.quasi_rounds),
             ("flushes", row.flushes),
+            ("transmissions", row.transmissions),
+            ("max_transmissions", row.max_transmissions),
         ];
         let numbers = numbers.into_iter().filter_map(|(name, number)| Some((name, grouped(number?))));
         let deadline = row.deadline_rounds.map(|rounds| ("deadline_rounds", grouped(rounds)));

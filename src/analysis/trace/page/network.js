@@ -58,15 +58,17 @@ class Network {
     return svg("path", { class: name, d: `M${end(a, this.radius)}L${end(b, -this.radius - 1)}` });
   }
 
-  /** What comes of `transmitters` on one channel: the arcs that are heard, those that are lost, and where. */
-  listen(transmitters) {
+  /** What comes of `transmitters` on one channel: the arcs that are heard, those that collide and where, and those that
+   * fade because their receiver is among the `unlucky`. */
+  listen(transmitters, unlucky) {
     const senders = this.names.map(() => []);
     for (const from of transmitters) this.receivers[from].forEach((to) => senders[to].push(from));
     if (this.halfDuplex) transmitters.forEach((node) => (senders[node] = []));
-    const arcsInto = (isChosen) => senders.flatMap((all, to) => (isChosen(all) ? all.map((from) => [from, to]) : []));
+    const arcsInto = (isChosen) => senders.flatMap((all, to) => (isChosen(all, to) ? all.map((from) => [from, to]) : []));
     return {
       transmitters,
-      heard: arcsInto((all) => all.length === 1),
+      heard: arcsInto((all, to) => all.length === 1 && !unlucky.includes(to)),
+      faded: arcsInto((_, to) => unlucky.includes(to)),
       lost: arcsInto((all) => all.length > 1),
       collisions: senders.flatMap((all, node) => (all.length > 1 ? [node] : [])),
     };
@@ -81,6 +83,7 @@ class Network {
     const all = (part) => channels.flatMap((channel) => channel[part]);
     this.signals.replaceChildren(
       ...all("lost").map(([from, to]) => this.line("lost", from, to, 2)),
+      ...all("faded").map(([from, to]) => this.line("faded", from, to, 2)),
       ...all("heard").map(([from, to]) => this.line("heard", from, to, 2)),
     );
     const r = this.radius;

@@ -73,7 +73,8 @@ class Player {
     for (const { news = [] } of this.steps.slice(0, this.position)) {
       for (const [node, count] of news) known[node] = count;
     }
-    const channels = (phase?.channels ?? []).map((_, place) => this.network.listen(step.air[place] ?? []));
+    const unlucky = (place) => (step.lost ?? []).filter(([channel]) => channel === place).map(([, node]) => node);
+    const channels = (phase?.channels ?? []).map((_, place) => this.network.listen(step.air[place] ?? [], unlucky(place)));
     const drawn = this.channel === null ? channels : [channels[this.channel]];
     this.network.show(known, drawn, step.flush?.[1]);
     this.count(channels);
@@ -118,12 +119,13 @@ class Player {
     return `skipped ${what}`;
   }
 
-  describe({ round, news = [], flush }, known) {
+  describe({ round, news = [], lost = [], flush }, known) {
     const { names, source } = this.playback;
     const isBroadcast = source !== undefined;
     if (round < 0) return isBroadcast ? `Only node ${names[source]} has the rumor.` : "Each node knows only its own rumor.";
     return [
       flush && Player.FLUSH_STAGES[flush[0]](`node ${names[flush[1]]}`),
+      lost.length > 0 && `Loss took ${counted(lost.length, "reception")}.`,
       `${news.length === 0 ? "No node" : counted(news.length, "node")} learnt ${isBroadcast ? "the" : "a new"} rumor.`,
       this.progress(known),
     ].filter(Boolean).join(" ");

@@ -4,7 +4,7 @@
 //! the round in which the receiver's second most enduring contender drops out, until its sender does.
 
 use super::{Context, LogWriter, ReactiveChannel, ReceptionLog};
-use crate::engine::fast::units::{ByNode, Round, members};
+use crate::engine::fast::units::{ByNode, ChannelInRun, Round, members};
 use crate::engine::{Halt, Rank};
 use crate::model::graph::Node;
 use crate::model::selector::DecayCoins;
@@ -18,6 +18,7 @@ const LEAST_WORK_PER_NODE: usize = 8;
 pub(in crate::engine::fast) struct DecayChannel<'a> {
     context: Context<'a>,
     decay: DecayCoins,
+    channel: ChannelInRun,
     now: Round,
     /// The transmitters so far, summed over the Decay phases.
     work: usize,
@@ -25,18 +26,20 @@ pub(in crate::engine::fast) struct DecayChannel<'a> {
     /// For each node in one Decay phase: its stamina, or 0, and the two greatest among its contenders.
     own: ByNode<u8>,
     greatest: ByNode<[u8; 2]>,
+    /// While transmissions are counted: the round before which they are, and each node's so far.
+    counts: Option<(Round, ByNode<u64>)>,
 }
 
 impl ReactiveChannel for DecayChannel<'_> {
     /// Plays whole broadcasts, at least one, until round `end` or until the work has grown by an eighth.
-    fn play(&mut self, end: Round) -> Result<ReceptionLog, Halt> {
+    fn play(&mut self, end: Round) -> Result<Vec<ReceptionLog>, Halt> {
         let network = self.context.network;
         let graph = &self.context.network.graph;
         let limits = self.context.limits;
         let length = self.decay.length().saturating_u64();
         let start = self.now;
         let enough = self.work + (self.work / GROWTH_PART).min(MOST_WORK).max(LEAST_WORK_PER_NODE * graph.n());
-        let mut log = LogWriter::new(self.context, start);
+        let mut log = LogWriter::new(self.context, self.channel.number, start);
         let mut time_check = limits.time_check();
         while self.now == start || self.now < end && self.work < enough && log.has_room_for(self.now) {
             let sources = self.decay.sources(self.now.0 / length, graph.n()).into_iter();
@@ -52,17 +55,26 @@ impl ReactiveChannel for DecayChannel<'_> {
             self.now.0 += length;
             self.work += 1;
         }
-        log.finish(self.now)
+        Ok(vec![log.finish(self.now)?])
     }
 }
 
 impl<'a> DecayChannel<'a> {
-    pub fn new(context: Context<'a>, decay: DecayCoins) -> Self {
+    pub fn new(context: Context<'a>, decay: DecayCoins, channel: ChannelInRun) -> Self {
         let graph = &context.network.graph;
         let is_informed = ByNode::filled(graph, false);
         let own = ByNode::filled(graph, 0);
         let greatest = ByNode::filled(graph, [0; 2]);
-        Self { context, decay, now: Round(0), work: 0, is_informed, own, greatest }
+        Self { context, decay, channel, now: Round(0), work: 0, is_informed, own, greatest, counts: None }
+    }
+
+    /// Plays on until round `end`, and returns how often each node has transmitted before it.
+    pub fn count_transmissions(mut self, end: Round) -> Result<ByNode<u64>, Halt> {
+        self.counts = Some((end, ByNode::filled(&self.context.network.graph, 0)));
+        while self.now < end {
+            self.play(end)?.iter().for_each(|log| self.context.limits.give_back(log.bytes()));
+        }
+        Ok(self.counts.map(|(_, counts)| counts).unwrap_or_default())
     }
 
     /// Plays the Decay phase that begins in round `first`.
@@ -73,6 +85,10 @@ impl<'a> DecayChannel<'a> {
         let stamina = self.decay.stamina(first.0);
         informed.iter().for_each(|&node| self.own[node] = stamina(network.rank(node).0));
         self.work += count;
+        if let Some((end, counts)) = &mut self.counts {
+            let rounds_left = end.0.saturating_sub(first.0);
+            informed.iter().for_each(|&node| counts[node] += rounds_left.min(self.own[node].into()));
+        }
         let are_most_informed = count > graph.n() / 2;
         let heard = if are_most_informed { self.listen() } else { self.contend(informed) };
         for sender in heard {
@@ -93,7 +109,9 @@ impl<'a> DecayChannel<'a> {
                 round = change;
             }
             if informed.len() < graph.n() {
-                let heard = receivers.iter().filter(|receiver| from(receiver) < end);
+                let channel = self.channel;
+                let is_kept = |receiver: Node, round: u8| !channel.loses(network, receiver, first.0 + u64::from(round));
+                let heard = receivers.iter().filter(|&&to| (from(&to)..end).any(|round| is_kept(to, round)));
                 informed.extend(heard.filter(|&&receiver| !std::mem::replace(&mut self.is_informed[receiver], true)));
             }
         }

@@ -13,11 +13,21 @@ const LOG_BYTES: usize = size_of::<ReceptionLog>() + 128;
 /// A channel whose nodes react to what they hear, as far as it has been played.
 pub(in crate::engine::fast) trait ReactiveChannel: Send {
     /// Plays on from the end of its last log, for one round at least. Nothing from `end` on is needed yet.
-    fn play(&mut self, end: Round) -> Result<ReceptionLog, Halt>;
+    /// All the logs that it returns end in the same round.
+    fn play(&mut self, end: Round) -> Result<Vec<ReceptionLog>, Halt>;
+
+    /// The broadcasts that its nodes have begun since this was last asked: each node, channel and first round.
+    fn take_broadcasts(&mut self) -> Vec<(Node, usize, Round)> {
+        Vec::new()
+    }
 }
 
 /// Who heard whom on a reactive channel in some rounds, by sender. The receivers that hear a sender are its *audience*.
+///
+/// Lost receptions are logged too, since a replay has other losses.
 pub(in crate::engine::fast) struct ReceptionLog {
+    /// Its place among the channels of its phase. Without loss, it may stand for the next ones too.
+    pub(super) channel: usize,
     start: Round,
     pub end: Round,
     /// For each sender, and once more for the end: where its transmissions start. They are in order.
@@ -72,6 +82,7 @@ impl ReceptionLog {
 /// A [`ReceptionLog`] that is being written.
 pub(in crate::engine::fast) struct LogWriter<'a> {
     limits: &'a Limits,
+    channel: usize,
     start: Round,
     transmissions: Vec<(Node, Transmission)>,
     audiences: Vec<u64>,
@@ -82,11 +93,11 @@ pub(in crate::engine::fast) struct LogWriter<'a> {
 }
 
 impl<'a> LogWriter<'a> {
-    pub fn new(context: Context<'a>, start: Round) -> Self {
+    pub fn new(context: Context<'a>, channel: usize, start: Round) -> Self {
         let limits = context.limits;
         let latest_audience = ByNode::filled(&context.network.graph, None);
         let (transmissions, audiences) = Default::default();
-        Self { limits, start, transmissions, audiences, open_audience: 0, latest_audience, taken: 0 }
+        Self { limits, channel, start, transmissions, audiences, open_audience: 0, latest_audience, taken: 0 }
     }
 
     /// Whether more should be played into it from `round` on. A log counts its rounds in 32 bits.
@@ -143,7 +154,14 @@ impl<'a> LogWriter<'a> {
             transmissions[starts[sender as usize] as usize] = transmission;
         }
         self.audiences.shrink_to_fit();
-        let log = ReceptionLog { start: self.start, end, starts, transmissions, audiences: self.audiences };
+        let log = ReceptionLog {
+            channel: self.channel,
+            start: self.start,
+            end,
+            starts,
+            transmissions,
+            audiences: self.audiences,
+        };
         self.limits.give_back(self.taken - log.bytes());
         Ok(log)
     }

@@ -11,7 +11,7 @@ use super::scan::WordSpan;
 use super::{ActiveChannels, Context, ScannedSchedule, SelectorCode};
 use crate::base::bits::Block;
 use crate::engine::collision::Collisions;
-use crate::engine::fast::units::Round;
+use crate::engine::fast::units::{Moment, Round};
 use crate::engine::{Network, Rank};
 use crate::model::graph::Node;
 
@@ -54,11 +54,13 @@ impl ClearMask {
     }
 
     /// From round `first` on, with a channel for each of `codes` and `schedules`, and maybe one for RoundRobin.
+    /// The phase began at `origin`.
     pub fn new(
         context: &Context,
         round_robin: bool,
         codes: &[SelectorCode],
         schedules: &[ScannedSchedule],
+        origin: Moment,
         first: Round,
     ) -> Self {
         let network = context.network;
@@ -89,7 +91,7 @@ impl ClearMask {
             parts.collect::<Vec<_>>().into_par_iter().for_each(|(receivers, clear)| {
                 kernel.run(
                     #[inline(always)]
-                    |_| resolve(network, &sends, receivers, clear),
+                    |_| resolve(network, lanes, origin + first.0, &sends, receivers, clear),
                 );
             });
         }
@@ -120,9 +122,16 @@ fn transmit(network: &Network, lanes: &[Lane], senders: Range<u32>, first: Round
     }
 }
 
-/// Adds, for each arc into `receivers`, the rounds in which it is clear in some lane.
+/// Adds, for each arc into `receivers`, the rounds in which it is clear in some lane. They follow `start`.
 #[inline(always)]
-fn resolve(network: &Network, sends: &[Block], receivers: Range<Node>, mut clear: &mut [u64]) {
+fn resolve(
+    network: &Network,
+    lanes: &[Lane],
+    start: Moment,
+    sends: &[Block],
+    receivers: Range<Node>,
+    mut clear: &mut [u64],
+) {
     for receiver in receivers {
         let senders = network.graph.senders(receiver);
         let mut collisions = Collisions::default();
@@ -132,8 +141,19 @@ fn resolve(network: &Network, sends: &[Block], receivers: Range<Node>, mut clear
         if network.half_duplex {
             collisions.add(sends[network.rank(receiver).0 as usize]);
         }
+        if network.is_lossy() {
+            collisions.spoil(losses(network, lanes, start, receiver, collisions.lone()));
+        }
         for (clear, &sender) in clear.split_off_mut(..senders.len()).unwrap_or_default().iter_mut().zip(senders) {
             *clear |= collisions.clear(sends[network.rank(sender).0 as usize]).in_any_lane();
         }
     }
+}
+
+/// Those of the `lone` transmissions, in the rounds after `start`, that `receiver` loses.
+fn losses(network: &Network, lanes: &[Lane], start: Moment, receiver: Node, lone: Block) -> Block {
+    Block::of(lone.ones().filter(|&bit| match lanes[bit / 64] {
+        Lane::ScannedSchedule(scanned, _) => network.loses(receiver, scanned.channel, (start + bit as u64 % 64).0),
+        Lane::Selector(_) => unreachable!("under loss, strong selectors are scanned"),
+    }))
 }

@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::{ActiveChannels, CacheId, ClearMask, Context};
+use super::timeline::Segment;
+use super::{CacheId, ClearMask, Context};
 use crate::engine::fast::units::Round;
 
 /// The masks may take so many bytes for each node, and at least the second figure, if the run can spare them.
@@ -24,7 +25,8 @@ const CACHE_MISS_FACTOR: u64 = 3;
 /// Query costs are reported in steps of one part in so many of a mask's cost, since each report takes a lock.
 pub(super) const REPORTS_PER_MASK: u64 = 256;
 
-/// Some active channels, and the first of 64 of their rounds.
+/// Some active channels, and the first of 64 of their rounds. A replay has the same masks but for its losses, so under
+/// loss that round counts from the start of the run.
 type MaskKey = (CacheId, u64);
 
 /// The clear masks of one run.
@@ -56,16 +58,16 @@ impl ClearMaskCache {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The mask of `active` from round `first`, if there is one, or if the `queries` so far justify its `cost`.
+    /// The mask of `segment` from round `first`, if there is one, or if the `queries` so far justify its `cost`.
     pub(super) fn get(
         &self,
         context: &Context,
-        active: &ActiveChannels,
+        segment: &Segment,
         first: Round,
         cost: u64,
         queries: &mut QueryCost,
     ) -> Option<Arc<ClearMask>> {
-        let key = (active.id, first.0);
+        let key = (segment.active.id, if context.network.is_lossy() { (segment.origin + first.0).0 } else { first.0 });
         let mut cached = self.lock();
         if let Some(mask) = cached.masks.get(&key) {
             return mask.clone();
@@ -103,7 +105,7 @@ impl ClearMaskCache {
         cached.masks.insert(key, None);
         drop(cached);
 
-        let mask = Arc::new(ClearMask::new(context, active.round_robin, active.codes(), &active.schedules, first));
+        let mask = Arc::new(segment.mask(context, first));
         limits.give_back(workspace);
         let mut cached = self.lock();
         cached.masks.insert(key, Some(Arc::clone(&mask)));

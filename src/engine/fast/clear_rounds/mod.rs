@@ -12,6 +12,9 @@
 //! | Nodes that react to what they hear | A [`ReactiveChannel`] is played forward, and writes a [`ReceptionLog`] |
 //!
 //! Where many arcs are asked about in the same 64 rounds, one [`ClearMask`] resolves them all with the collision kernel.
+//!
+//! Where receptions can be lost, an arc is clear only if it is not. That does not repeat with any period, so strong
+//! selectors are then scanned like other schedules.
 
 mod code;
 mod decay;
@@ -38,7 +41,7 @@ pub(super) use scan::ScannedSchedule;
 pub(super) use scan::WindowCache;
 pub(super) use table::ClearTable;
 pub(crate) use timeline::Timeline;
-pub(super) use timeline::{Flush, PhaseStart};
+pub(super) use timeline::{Flush, PhaseStart, RadioBroadcast};
 
 use crate::base::bits::Kernel;
 use crate::engine::{Limits, Network};

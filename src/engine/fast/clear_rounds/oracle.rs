@@ -110,7 +110,7 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
     fn ask_for_mask(&mut self) {
         self.next_request = u64::MAX;
         if let (Some(cost), Some(first)) = (self.segment.mask_cost, self.mask_start) {
-            self.mask = self.masks.get(&self.context, &self.segment.active, first, cost, &mut self.query_cost);
+            self.mask = self.masks.get(&self.context, self.segment, first, cost, &mut self.query_cost);
             self.next_request = self.query_cost.total + FIRST_REQUEST_NANOS.max(cost / REPORTS_PER_MASK);
         }
     }
@@ -175,16 +175,33 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
             wait = wait.or_clear_after(rounds);
         }
         for log in &active.logs {
-            wait = wait.or_clear_after(log.wait::<FORWARD>(network, link, self.round, wait.rounds));
+            let shortened = wait.or_clear_after(log.wait::<FORWARD>(network, link, self.round, wait.rounds));
+            wait = self.unless_lost(link, log.channel, wait, shortened);
         }
         for scanned in active.schedules.iter().filter(|scanned| scanned.speaks(link.sender)) {
-            wait = scanned.shorten::<FORWARD>(network, self.windows, link, self.round, wait);
-            self.query_cost.total += scanned.pattern.cost().min(MOST_SCAN_NANOS);
+            let shortened = scanned.shorten::<FORWARD>(network, self.windows, link, self.round, wait);
+            wait = self.unless_lost(link, scanned.channel, wait, shortened);
+            // One mask would have saved only that part of the query which lies within its own rounds.
+            let masks_spanned = 1 + shortened.rounds / ClearMask::ROUNDS;
+            self.query_cost.total += scanned.pattern.cost().min(MOST_SCAN_NANOS) / masks_spanned;
         }
         if self.query_cost.total >= self.next_request {
             self.ask_for_mask();
         }
         wait
+    }
+
+    /// The `shortened` wait. But if `channel` has shortened it to a reception that is lost, the arc is to be asked about
+    /// again after that round.
+    #[inline(always)]
+    fn unless_lost(&self, link: Link, channel: usize, before: Wait, shortened: Wait) -> Wait {
+        let network = self.context.network;
+        if !network.is_lossy() || !shortened.is_clear || shortened == before {
+            return shortened;
+        }
+        let round = if FORWARD { self.round.0 + shortened.rounds } else { self.round.0 - shortened.rounds };
+        let is_lost = network.loses(link.receiver, channel, (self.segment.origin + round).0);
+        if is_lost { Wait::at_least(shortened.rounds + 1) } else { shortened }
     }
 }
 

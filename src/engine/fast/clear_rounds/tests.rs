@@ -61,18 +61,12 @@ fn each_arc_waits_for_its_nearest_clear_round_on_any_mix_of_channels() {
 }
 
 #[test]
-fn a_sheet_has_every_delivery_of_its_rounds_and_no_other() {
+fn a_mask_has_every_delivery_of_its_rounds_and_no_other() {
     for_runs(200, |engine, timeline, truth| {
-        for Segment { start, end, origin, active, .. } in
+        for segment @ Segment { start, end, origin, .. } in
             timeline.segments.iter().filter(|segment| segment.active.logs.is_empty())
         {
-            let mask = ClearMask::new(
-                engine,
-                active.round_robin,
-                active.codes(),
-                &active.schedules,
-                start.round_since(*origin),
-            );
+            let mask = segment.mask(engine, start.round_since(*origin));
             for (bit, round) in (0..64).zip(start.0..truth.end().min(*end).0) {
                 for link in links(&engine.network.graph) {
                     let is_clear = truth.deliveries[round as usize].contains(&(link.sender, link.receiver));

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::{ActiveChannels, ClearMask, Context, ScannedSchedule};
 use crate::engine::Network;
-use crate::engine::fast::units::{ByNode, Link, Moment};
+use crate::engine::fast::units::{ByNode, Link, Moment, Round};
 use crate::model::graph::Node;
+use crate::model::selector::Broadcast;
 
 /// About what the allocator adds to the parts of a segment.
 const ALLOCATOR_BYTES: usize = 96;
@@ -19,6 +20,8 @@ pub(crate) struct Timeline {
     /// In order; their frames do not overlap.
     pub flushes: Vec<Flush>,
     pub phases: Vec<PhaseStart>,
+    /// In order. They are kept only where energy is counted.
+    pub(in crate::engine::fast) radio_broadcasts: Vec<RadioBroadcast>,
 }
 
 /// The rounds between `start` and `end`, in which the spreading channels do not change.
@@ -34,6 +37,12 @@ pub(super) struct Segment {
 }
 
 impl Segment {
+    /// The clear mask from round `first` of its phase. It leaves out reactive channels.
+    pub fn mask(&self, context: &Context, first: Round) -> ClearMask {
+        let active = &self.active;
+        ClearMask::new(context, active.round_robin, active.codes(), &active.schedules, self.origin, first)
+    }
+
     /// With its channels but not the logs, and with room for the timeline to grow and to be replayed.
     fn bytes(&self) -> usize {
         4 * size_of::<Self>()
@@ -47,6 +56,8 @@ impl Segment {
 #[derive(Clone)]
 pub(crate) struct Flush {
     pub node: Node,
+    /// Its place among the channels of its phase.
+    pub channel: usize,
     /// The frame starts, and the message is read.
     pub start: Moment,
     pub end: Moment,
@@ -56,9 +67,9 @@ pub(crate) struct Flush {
 }
 
 impl Flush {
-    pub fn new(node: Node, start: Moment, end: Moment, delays: Option<ByNode<u64>>) -> Self {
+    pub fn new(node: Node, channel: usize, start: Moment, end: Moment, delays: Option<ByNode<u64>>) -> Self {
         let longest_delay = delays.as_ref().and_then(|delays| delays.iter().copied().max()).unwrap_or(end - start);
-        Self { node, start, end, delays: delays.map(Arc::new), longest_delay }
+        Self { node, channel, start, end, delays: delays.map(Arc::new), longest_delay }
     }
 
     /// The moment from which `node` has the message.
@@ -81,8 +92,18 @@ impl Flush {
         }
         let cut = |&delay: &u64| if self.start + delay <= moment { delay } else { u64::MAX };
         let delays = self.delays.as_ref()?.iter().map(cut).collect();
-        Some(Self::new(self.node, self.start, moment, Some(delays)))
+        Some(Self::new(self.node, self.channel, self.start, moment, Some(delays)))
     }
+}
+
+/// One broadcast of a radio flush, in which each node follows a schedule from when it is informed.
+#[derive(Clone)]
+pub(in crate::engine::fast) struct RadioBroadcast {
+    pub schedule: Arc<Broadcast>,
+    pub start: Moment,
+    pub rounds: u64,
+    /// From which moment of the broadcast each node is informed.
+    pub informed: Arc<ByNode<Moment>>,
 }
 
 /// When a phase of the plan, or its replay, begins.
@@ -127,10 +148,8 @@ impl Timeline {
 
     /// The mask of the rounds after `moment`, and how many of them lie in its segment. It leaves out reactive channels.
     pub(in crate::engine::fast) fn mask_after(&self, context: &Context, moment: Moment) -> (ClearMask, u64) {
-        let Segment { active, origin, end, .. } = self.segment_after(moment);
-        let first = moment.round_since(*origin);
-        let mask = ClearMask::new(context, active.round_robin, active.codes(), &active.schedules, first);
-        (mask, ClearMask::ROUNDS.min(*end - moment))
+        let segment = self.segment_after(moment);
+        (segment.mask(context, moment.round_since(segment.origin)), ClearMask::ROUNDS.min(segment.end - moment))
     }
 
     /// The scanned schedules that are active within `span`, each with the moments between which it is.
@@ -142,7 +161,7 @@ impl Timeline {
             .flat_map(|(segment, part)| segment.active.schedules.iter().map(move |it| (it, part.clone())))
     }
 
-    /// The first moment in `span` after which `receiver` hears anyone on a channel that is logged.
+    /// The first moment in `span` after which `receiver` hears anyone on a channel that is logged, or loses that.
     pub(in crate::engine::fast) fn first_logged_reception(
         &self,
         network: &Network,
@@ -226,6 +245,11 @@ impl Timeline {
         self.phases.iter().copied().zip(self.phases.iter().skip(1).map(|next| next.start).chain([self.end()]))
     }
 
+    /// When the phase with this place in the plan began, before any replay.
+    pub fn first_start(&self, index: usize) -> Moment {
+        self.phases[index].start
+    }
+
     /// The steps on a single channel before `moment`, if they can be counted.
     pub fn steps_until(&self, moment: Moment) -> Option<u64> {
         let mut begun = self.phase_spans().filter(|(phase, _)| phase.start < moment);
@@ -257,6 +281,8 @@ impl Timeline {
                 end: flush.end + shift,
                 ..flush
             }));
+            let broadcasts = self.radio_broadcasts.iter().filter(|broadcast| broadcast.start < moment).cloned();
+            result.radio_broadcasts.extend(broadcasts.map(|it| RadioBroadcast { start: it.start + shift, ..it }));
             let phases = self.phases.iter().filter(|phase| phase.start < moment);
             result.phases.extend(phases.map(|&phase| PhaseStart {
                 start: phase.start + shift,

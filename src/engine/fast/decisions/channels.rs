@@ -8,13 +8,14 @@ use fixedbitset::FixedBitSet;
 use super::Holdings;
 use super::automata::AdaptiveChannel;
 use super::informed::BroadcastChannel;
-use crate::engine::Halt;
 use crate::engine::by_in_degree::ByInDegree;
 use crate::engine::fast::clear_rounds::{
     ActiveChannels, ClearTable, DecayChannel, ReactiveChannel, ReceptionLog, ScannedSchedule, Timeline,
 };
 use crate::engine::fast::journeys::Engine;
-use crate::engine::fast::units::{Moment, Round, members, set_of};
+use crate::engine::fast::units::{ChannelInRun, Moment, Round, members, set_of};
+use crate::engine::{Halt, colouring};
+use crate::model::graph::Node;
 use crate::model::plan::{Phase, Program};
 use crate::model::selector::{Pattern, Slots, TripleSel};
 
@@ -40,7 +41,7 @@ fn table_for(
 ) -> Result<Option<Arc<ClearTable>>, Halt> {
     let network = engine.network;
     let selectors = tabled_selectors(phase);
-    if selectors.is_empty() {
+    if selectors.is_empty() || network.is_lossy() {
         return Ok(None);
     }
     if latest.as_ref().is_none_or(|table| !table.codes().iter().map(|code| &code.slots).eq(&selectors)) {
@@ -49,6 +50,26 @@ fn table_for(
         *latest = Some(Arc::new(ClearTable::new(network, &selectors)));
     }
     Ok(latest.clone())
+}
+
+/// The schedule of a `program` that is settled before the run begins. `None` for any other.
+pub(in crate::engine::fast) fn settled_schedule(
+    engine: &Engine,
+    program: &Program,
+) -> Result<Option<ScannedSchedule>, Halt> {
+    let network = engine.network;
+    Ok(Some(ScannedSchedule::new(match program {
+        Program::Strong(strong) if strong.is_round_robin() => Pattern::RoundRobin(strong.slots()),
+        Program::Strong(strong) => Pattern::Other(Arc::new(strong.slots())),
+        Program::Oblivious(schedule) => Pattern::Other(Arc::clone(schedule)),
+        Program::ByInDegree(by_degree) => Pattern::Other(Arc::new(ByInDegree::new(network, &**by_degree))),
+        Program::Tdma => Pattern::Colours(Arc::new(colouring::colour(network, engine.limits)?)),
+        Program::TripleSelFirst(triplesel) => {
+            let (pattern, length) = triplesel.first_selector();
+            return Ok(Some(ScannedSchedule::new(pattern).repeating(length, triplesel.length().saturating_u64())));
+        }
+        _ => return Ok(None),
+    })))
 }
 
 /// The spreading channels of the phase that is being recorded.
@@ -64,8 +85,8 @@ pub(super) struct PhaseChannels<'a> {
     active: Option<Arc<ActiveChannels>>,
 }
 
-/// A channel that is played round by round, with its latest log.
-type LoggedChannel<'a> = (Box<dyn ReactiveChannel + 'a>, Option<Arc<ReceptionLog>>);
+/// A channel that is played round by round, with its latest logs.
+type LoggedChannel<'a> = (Box<dyn ReactiveChannel + 'a>, Vec<Arc<ReceptionLog>>);
 
 /// TripleSel's second channel, which serves the pending packets of some `makers`.
 struct PacketChannel {
@@ -92,41 +113,48 @@ impl<'a> PhaseChannels<'a> {
         let mut reactive: Vec<Box<dyn ReactiveChannel + 'a>> = Vec::new();
         for (number, program) in phase.numbered_channels() {
             let scanned = |pattern| ScannedSchedule::new(pattern).on_channel(number);
+            let channel = ChannelInRun { number, origin: start };
+            let rounds = phase.rounds.saturating_u64();
             match program {
-                Program::Strong(strong) => round_robin |= strong.is_round_robin(),
-                Program::Oblivious(schedule) => schedules.push(scanned(Pattern::Other(Arc::clone(schedule)))),
-                Program::ByInDegree(by_degree) => {
-                    schedules.push(scanned(Pattern::Other(Arc::new(ByInDegree::new(engine.network, &**by_degree)))));
+                Program::Strong(strong) if !engine.network.is_lossy() => round_robin |= strong.is_round_robin(),
+                Program::Strong(_)
+                | Program::Oblivious(_)
+                | Program::ByInDegree(_)
+                | Program::Tdma
+                | Program::TripleSelFirst(_) => {
+                    schedules.extend(settled_schedule(engine, program)?.map(|it| it.on_channel(number)));
                 }
                 Program::WhilePending(pattern) => {
                     schedules.push(scanned(pattern.clone()).only_for(pending.followed().clone()));
-                }
-                Program::TripleSelFirst(triplesel) => {
-                    let (pattern, length) = triplesel.first_selector();
-                    schedules.push(scanned(pattern).repeating(length, triplesel.length().saturating_u64()));
                 }
                 &Program::TripleSelSecond { triplesel, layer } => {
                     let is_served = |&node: &_| phase.layers().is_some_and(|layers| layers.of(graph, node) == layer);
                     let makers = set_of(graph, graph.nodes().filter(is_served));
                     second_channels.push(PacketChannel { number, triplesel, makers, execution: None });
                 }
-                &Program::Decay(decay) => reactive.push(Box::new(DecayChannel::new(**engine, decay))),
+                &Program::Decay(decay) => reactive.push(Box::new(DecayChannel::new(**engine, decay, channel))),
                 Program::OnceInformed { schedule, period } => {
-                    let scanned = ScannedSchedule::new(Pattern::Other(Arc::clone(schedule)));
-                    let length = phase.rounds.saturating_u64();
-                    reactive.push(Box::new(BroadcastChannel::new(engine, &scanned, *period, length)?));
+                    let scanned = scanned(Pattern::Other(Arc::clone(schedule)));
+                    reactive.push(Box::new(BroadcastChannel::new(engine, &scanned, start, *period, rounds)?));
                 }
-                Program::Adaptive(adaptive) => reactive.push(Box::new(AdaptiveChannel::new(**engine, &**adaptive)?)),
+                Program::Adaptive(adaptive) => {
+                    reactive.push(Box::new(AdaptiveChannel::new(**engine, &**adaptive, channel, rounds)?))
+                }
             }
         }
         let table = table_for(engine, phase, latest_table)?;
-        let reactive = reactive.into_iter().map(|channel| (channel, None)).collect();
+        let reactive = reactive.into_iter().map(|channel| (channel, Vec::new())).collect();
         Ok(Self { engine, start, round_robin, table, schedules, second_channels, reactive, active: None })
     }
 
     /// Whether some channel depends on who holds the packets of `makers`.
     pub fn serve(&self, makers: &FixedBitSet) -> bool {
         self.second_channels.iter().any(|channel| !channel.makers.is_disjoint(makers))
+    }
+
+    /// [`ReactiveChannel::take_broadcasts`] for all its channels.
+    pub fn take_broadcasts(&mut self) -> Vec<(Node, usize, Round)> {
+        self.reactive.iter_mut().flat_map(|(channel, _)| channel.take_broadcasts()).collect()
     }
 
     /// The active channels from the timeline's end, and until when at most. The next decision is at `end`.
@@ -138,7 +166,7 @@ impl<'a> PhaseChannels<'a> {
         pending: &mut Holdings,
         end: Moment,
         phase_end: Moment,
-    ) -> Result<(&Arc<ActiveChannels>, Moment), Halt> {
+    ) -> Result<(Arc<ActiveChannels>, Moment), Halt> {
         let now = timeline.end();
         let mut until = end;
         let round = now.round_since(self.start);
@@ -158,20 +186,20 @@ impl<'a> PhaseChannels<'a> {
                 until = until.min(now + (length - round.0 % length));
             }
         }
-        for (channel, log) in &mut self.reactive {
-            if log.as_ref().is_none_or(|log| log.end <= round) {
-                *log = Some(Arc::new(channel.play(phase_end.round_since(self.start))?));
+        for (channel, logs) in &mut self.reactive {
+            if logs.iter().all(|log| log.end <= round) {
+                *logs = channel.play(phase_end.round_since(self.start))?.into_iter().map(Arc::new).collect();
                 self.active = None;
             }
-            until = log.iter().fold(until, |until, log| until.min(self.start + log.end.0));
+            until = logs.iter().fold(until, |until, log| until.min(self.start + log.end.0));
         }
         let active = self.active.get_or_insert_with(|| {
             let executions = self.second_channels.iter().filter_map(|channel| channel.execution.as_ref());
             let schedules = self.schedules.iter().chain(executions).cloned().collect();
-            let logs = self.reactive.iter().filter_map(|(_, log)| log.clone()).collect();
+            let logs = self.reactive.iter().flat_map(|(_, logs)| logs.clone()).collect();
             Arc::new(ActiveChannels::new(self.round_robin, self.table.clone(), schedules, logs))
         });
-        Ok((active, until))
+        Ok((Arc::clone(active), until))
     }
 }
 

@@ -2,15 +2,15 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::Holdings;
 use super::channels::PhaseChannels;
-use super::{Holdings, radio_flush};
-use crate::engine::fast::clear_rounds::{Flush, ScannedSchedule, Timeline};
+use super::radio_flush::RadioFlusher;
+use crate::engine::fast::clear_rounds::{Flush, Timeline};
 use crate::engine::fast::journeys::{Engine, sources};
 use crate::engine::fast::units::{ByNode, Moment, set_of};
 use crate::engine::{Halt, Rank};
 use crate::model::graph::Node;
 use crate::model::plan::{Discharge, Rule};
-use crate::model::selector::Pattern;
 
 /// The state of one phase's flush channel.
 pub(super) struct FlushChannel<'a> {
@@ -18,7 +18,8 @@ pub(super) struct FlushChannel<'a> {
     discharge: &'a Discharge,
     /// The layers of the rule that still have enough pending packets to make a node eligible.
     layers: Vec<Layer>,
-    broadcast: Option<ScannedSchedule>,
+    /// Its place among the channels of its phase.
+    number: usize,
     /// How often in a row the highest node was asked in vain, and the frames until it is asked again.
     misses: u32,
     pause: u32,
@@ -31,16 +32,21 @@ type Layer = (FixedBitSet, u64);
 pub(super) enum FrameOutcome {
     /// With the pending items that it carries.
     Flushes(Flush, FixedBitSet),
+    /// It finds no node, or its search by radio fails.
     FindsNone,
     /// It finds no node, and nor can a later frame of the phase.
     FindsNoMore,
-    /// A radio broadcast ends at this moment without having reached everyone.
-    Fails(Moment),
 }
 
 impl<'a> FlushChannel<'a> {
     /// If the rule counts packets, every node makes a fresh one at `start`, and these become the `pending` items.
-    pub fn new(engine: &'a Engine<'a>, discharge: &'a Discharge, start: Moment, pending: &mut Holdings<'a>) -> Self {
+    pub fn new(
+        engine: &'a Engine<'a>,
+        discharge: &'a Discharge,
+        number: usize,
+        start: Moment,
+        pending: &mut Holdings<'a>,
+    ) -> Self {
         let graph = &engine.network.graph;
         let mut layers = Vec::<Layer>::new();
         if let Rule::Eligible { layers: rule, thresholds } = &discharge.rule {
@@ -53,21 +59,20 @@ impl<'a> FlushChannel<'a> {
             *pending = Holdings::new(engine, start);
             pending.forget(&uncounted);
         }
-        let broadcast =
-            discharge.frame.radio.as_ref().map(|radio| ScannedSchedule::new(Pattern::Other(radio.broadcast.clone())));
-        Self { engine, discharge, layers, broadcast, misses: 0, pause: 0 }
+        Self { engine, discharge, layers, number, misses: 0, pause: 0 }
     }
 
     pub fn frame_rounds(&self) -> u64 {
         self.discharge.frame.rounds.saturating_u64()
     }
 
-    /// Plays the frame that begins at the timeline's end.
+    /// Plays the frame that begins at the timeline's end, by `radio` unless it is charged.
     pub fn frame(
         &mut self,
         timeline: &Timeline,
         pending: &mut Holdings,
         channels: &PhaseChannels,
+        radio: Option<&mut RadioFlusher>,
     ) -> Result<FrameOutcome, Halt> {
         let start = timeline.end();
         let end = timeline.end() + self.frame_rounds();
@@ -82,24 +87,24 @@ impl<'a> FlushChannel<'a> {
             if self.layers.is_empty() {
                 return Ok(FrameOutcome::FindsNoMore);
             } else if let Some((node, message)) = self.ask_the_highest(timeline, pending)? {
-                return Ok(FrameOutcome::Flushes(Flush::new(node, start, end, None), message));
+                return Ok(FrameOutcome::Flushes(Flush::new(node, self.number, start, end, None), message));
             }
         }
         pending.advance(timeline, start)?;
         let keys = self.keys(pending);
-        let flush = |node, delays| FrameOutcome::Flushes(Flush::new(node, start, end, delays), pending.held_by(node));
-        let Some((radio, scanned)) = self.discharge.frame.radio.as_ref().zip(self.broadcast.as_ref()) else {
-            let highest = keys.entries().filter(|&(_, key)| key > 0).max_by_key(|&(_, key)| key);
-            return Ok(highest.map_or(FrameOutcome::FindsNone, |(node, _)| flush(node, None)));
-        };
-        Ok(match radio_flush::play_frame(self.engine, radio, scanned, &keys)? {
-            Ok(Some((node, delays))) => {
-                self.engine.take(size_of_val(&*delays))?;
-                flush(node, Some(delays))
+        let flush = match radio {
+            Some(radio) => {
+                let winner = radio.search(&keys, self.number, start)?;
+                winner.map(|node| radio.flush(node, self.number, start..end)).transpose()?
             }
-            Ok(None) => FrameOutcome::FindsNone,
-            Err(missed) => FrameOutcome::Fails(start + missed.after),
-        })
+            None => {
+                let highest = keys.entries().filter(|&(_, key)| key > 0).max_by_key(|&(_, key)| key);
+                highest.map(|(node, _)| Flush::new(node, self.number, start, end, None))
+            }
+        };
+        let Some(flush) = flush else { return Ok(FrameOutcome::FindsNone) };
+        let items = pending.held_by(flush.node);
+        Ok(FrameOutcome::Flushes(flush, items))
     }
 
     /// The node with the highest label and its pending items, if one search shows it to be eligible.
@@ -109,7 +114,7 @@ impl<'a> FlushChannel<'a> {
         timeline: &Timeline,
         pending: &Holdings,
     ) -> Result<Option<(Node, FixedBitSet)>, Halt> {
-        if self.broadcast.is_some() || timeline.end() == pending.born() {
+        if self.discharge.frame.radio.is_some() || timeline.end() == pending.born() {
             return Ok(None);
         } else if self.pause > 0 {
             self.pause -= 1;

@@ -7,21 +7,23 @@ use crate::engine::Halt;
 use crate::engine::collision::Collisions;
 use crate::engine::fast::clear_rounds::{LogWriter, ReactiveChannel, ReceptionLog, ScannedSchedule};
 use crate::engine::fast::journeys::{Engine, Event, EventKind, Scratch};
-use crate::engine::fast::units::{ByNode, Moment, Round};
+use crate::engine::fast::units::{ByNode, ChannelInRun, Moment, Round};
 use crate::model::graph::Node;
 use crate::model::selector::WINDOW;
 
 /// The moment of a broadcast from which each node is informed, or never if not within `length` rounds.
-/// It follows `scanned` from the next multiple of `period` on.
-pub(super) fn spread(
+/// It follows `scanned` from the next multiple of `period` on. The broadcast begins at the moment `origin` of the run.
+pub(in crate::engine::fast) fn spread(
     engine: &Engine,
     scanned: &ScannedSchedule,
+    origin: Moment,
     period: u64,
     sources: &[Node],
     length: u64,
 ) -> Result<Informed, Halt> {
     let network = engine.network;
     let graph = &engine.network.graph;
+    let channel = ChannelInRun { number: scanned.channel, origin };
     let mut scratch = engine.borrow_scratch();
     let Scratch { queue, batch, windows, .. } = &mut *scratch;
     let mut informed = ByNode::filled(graph, Moment::NEVER);
@@ -68,12 +70,14 @@ pub(super) fn spread(
                         collisions.add(rounds);
                         speakers.push((sender, rounds));
                     }
-                    let Some(heard) = (collisions.lone() & Block::range(bit as usize, Block::BITS)).first() else {
+                    let lone = collisions.lone() & Block::range(bit as usize, Block::BITS);
+                    let is_kept = |&bit: &usize| !channel.loses(network, node, window * WINDOW + bit as u64);
+                    let Some(heard) = lone.ones().find(is_kept) else {
                         due[node] = Moment::NEVER;
                         queue.push(Event { at: now + (WINDOW - bit), node, kind: EventKind::Check });
                         continue;
                     };
-                    let predecessor = speakers.iter().find(|(_, rounds)| rounds.0[heard / 64] >> (heard % 64) & 1 == 1);
+                    let predecessor = speakers.iter().find(|(_, rounds)| rounds.has(heard));
                     due[node] = now + (heard as u64 + 1 - bit);
                     predecessors[node] = predecessor.map_or(node, |it| it.0);
                     queue.push(Event { at: due[node], node, kind: EventKind::Reception });
@@ -86,7 +90,7 @@ pub(super) fn spread(
 }
 
 /// When each node of a broadcast is informed, and by whom.
-pub(super) struct Informed {
+pub(in crate::engine::fast) struct Informed {
     pub since: ByNode<Moment>,
     predecessors: ByNode<Node>,
 }
@@ -94,26 +98,33 @@ pub(super) struct Informed {
 /// Logs how each node was informed, and nothing else. For the source's rumor that is all that happens.
 pub(super) struct BroadcastChannel<'a> {
     engine: &'a Engine<'a>,
+    channel: usize,
     now: Round,
     /// Each `(round, sender, receiver)` still to be logged, the earliest last.
     receptions: Vec<(Round, Node, Node)>,
 }
 
 impl<'a> BroadcastChannel<'a> {
-    pub fn new(engine: &'a Engine<'a>, scanned: &ScannedSchedule, period: u64, length: u64) -> Result<Self, Halt> {
+    pub fn new(
+        engine: &'a Engine<'a>,
+        scanned: &ScannedSchedule,
+        origin: Moment,
+        period: u64,
+        length: u64,
+    ) -> Result<Self, Halt> {
         let network = engine.network;
         let sources: Vec<Node> = network.graph.nodes().filter(|&node| network.task.is_source(node)).collect();
-        let Informed { since, predecessors } = spread(engine, scanned, period, &sources, length)?;
+        let Informed { since, predecessors } = spread(engine, scanned, origin, period, &sources, length)?;
         let told = since.entries().filter(|&(_, since)| Moment::START < since && since < Moment::NEVER);
         let mut receptions: Vec<_> = told.map(|(node, since)| (Round(since.0 - 1), predecessors[node], node)).collect();
         receptions.sort_unstable_by(|one, other| other.cmp(one));
-        Ok(Self { engine, now: Round(0), receptions })
+        Ok(Self { engine, channel: scanned.channel, now: Round(0), receptions })
     }
 }
 
 impl ReactiveChannel for BroadcastChannel<'_> {
-    fn play(&mut self, end: Round) -> Result<ReceptionLog, Halt> {
-        let mut log = LogWriter::new(**self.engine, self.now);
+    fn play(&mut self, end: Round) -> Result<Vec<ReceptionLog>, Halt> {
+        let mut log = LogWriter::new(**self.engine, self.channel, self.now);
         while let Some(&(round, sender, _)) = self.receptions.last().filter(|next| log.has_room_for(next.0)) {
             for receivers in self.engine.network.graph.receivers(sender).chunks(64) {
                 let hears = |&receiver: &Node| self.receptions.pop_if(|next| *next == (round, sender, receiver));
@@ -124,6 +135,6 @@ impl ReactiveChannel for BroadcastChannel<'_> {
             log.account(round)?;
         }
         self.now = self.receptions.last().map_or(end, |next| next.0);
-        log.finish(self.now)
+        Ok(vec![log.finish(self.now)?])
     }
 }

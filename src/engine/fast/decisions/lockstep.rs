@@ -2,13 +2,15 @@
 //!
 //! What a node does next depends on this round, so the collision kernel runs across its channels and not across rounds.
 
+use rustc_hash::FxHashMap;
+
+use super::wake_ups::WakeUps;
 use crate::base::error::Result;
 use crate::engine::Network;
 use crate::engine::collision::Collisions;
 use crate::engine::fast::clear_rounds::LogWriter;
-use crate::engine::fast::journeys::{Event, EventKind, EventQueue};
-use crate::engine::fast::units::{ByNode, Moment, Round};
-use crate::model::automaton::{Adaptive, Population, Sleep, Station};
+use crate::engine::fast::units::{ByNode, ChannelInRun, Round};
+use crate::model::automaton::{Adaptive, BroadcastOnAir, Population, Sleep, Station};
 use crate::model::graph::{Graph, Node};
 
 /// What is kept for each node, with its place in the lists.
@@ -17,6 +19,7 @@ const NODE_BYTES: usize = 120;
 /// Plays the automata of one phase round by round, all at the same round. Rumors play no part here.
 pub(crate) struct Lockstep {
     pub nodes: Box<dyn Population>,
+    first_channel: ChannelInRun,
     has_many_channels: bool,
     wake_ups: WakeUps,
     /// Who acts in the round that was last taken from the sleepers.
@@ -28,57 +31,11 @@ pub(crate) struct Lockstep {
     pub senders: Vec<(Node, u64)>,
     /// Each `(channel, sender, receiver)` that is heard in that round.
     heard: Vec<(u32, Node, Node)>,
-}
-
-/// Who acts when. The event queue's moments are rounds of the phase.
-struct WakeUps {
-    /// The next round, and those who act in it. They have no event for that.
-    next: u64,
-    awake: Vec<Node>,
-    due: ByNode<u64>,
-    is_listening: ByNode<bool>,
-    queue: EventQueue,
-    /// The node's earliest event. A node that puts off its round gets a new one only when that has come.
-    alarms: ByNode<u64>,
-    batch: Vec<Event>,
-}
-
-impl WakeUps {
-    #[inline(always)]
-    fn wake_in(&mut self, node: Node, round: u64) {
-        self.due[node] = round;
-        if round == self.next {
-            self.awake.push(node);
-        } else if round < self.alarms[node] {
-            self.alarms[node] = round;
-            self.queue.push(Event { at: Moment(round), node, kind: EventKind::Check });
-        }
-    }
-
-    /// Moves on to the next round before `end` that may have `actors`, and finds them.
-    fn pop(&mut self, end: Round, actors: &mut Vec<Node>) -> Option<Round> {
-        actors.clear();
-        if self.next >= end.0 {
-            return None;
-        }
-        let limit = if self.awake.is_empty() { end.0 } else { self.next + 1 };
-        let rung = self.queue.pop(Moment(limit), &mut self.batch).map(|moment| moment.0);
-        let round = rung.or((!self.awake.is_empty()).then_some(self.next))?;
-        std::mem::swap(actors, &mut self.awake);
-        actors.iter().for_each(|&node| self.due[node] = u64::MAX);
-        self.next = round + 1;
-        for place in 0..if rung.is_some() { self.batch.len() } else { 0 } {
-            let node = self.batch[place].node;
-            if self.alarms[node] == round {
-                self.alarms[node] = u64::MAX;
-                match std::mem::replace(&mut self.due[node], u64::MAX) {
-                    due if due == round => actors.push(node),
-                    due => self.wake_in(node, due),
-                }
-            }
-        }
-        Some(Round(round))
-    }
+    /// Each `(channel, listener)` that detects a collision in that round.
+    collided: Vec<(u32, Node)>,
+    /// The broadcast that is under way in that round.
+    pub broadcast: Option<BroadcastOnAir>,
+    may_broadcast: bool,
 }
 
 impl Lockstep {
@@ -87,35 +44,36 @@ impl Lockstep {
         network.graph.n().saturating_mul(NODE_BYTES + adaptive.node_bytes())
     }
 
-    pub fn new(network: &Network, adaptive: &dyn Adaptive) -> Self {
-        Self::of_some(&network.graph, adaptive, &mut network.stations(), network.graph.nodes().collect())
+    /// For a phase of so many rounds, in which its channels begin with the `first`.
+    pub fn new(network: &Network, adaptive: &dyn Adaptive, first: ChannelInRun, phase_rounds: u64) -> Self {
+        let nodes = adaptive.start(&mut network.stations(), phase_rounds);
+        Self { first_channel: first, ..Self::of(&network.graph, adaptive, nodes, network.graph.nodes().collect()) }
     }
 
-    /// For a part of a network: its nodes are told these `stations`, and only the `awake` ones ever act.
+    /// For a part of a network: its nodes are told these `stations`, only the `awake` ones ever act, and none broadcasts.
     pub fn of_some(
         graph: &Graph,
         adaptive: &dyn Adaptive,
         stations: &mut dyn Iterator<Item = Station>,
         awake: Vec<Node>,
     ) -> Self {
-        let wake_ups = WakeUps {
-            next: 0,
-            awake,
-            due: ByNode::filled(graph, 0),
-            is_listening: ByNode::filled(graph, false),
-            queue: EventQueue::default(),
-            alarms: ByNode::filled(graph, u64::MAX),
-            batch: Vec::new(),
-        };
+        Self::of(graph, adaptive, adaptive.start(stations, 0), awake)
+    }
+
+    fn of(graph: &Graph, adaptive: &dyn Adaptive, nodes: Box<dyn Population>, awake: Vec<Node>) -> Self {
         Self {
-            nodes: adaptive.start(stations),
+            nodes,
+            first_channel: ChannelInRun::default(),
             has_many_channels: adaptive.channels() > 1,
-            wake_ups,
+            wake_ups: WakeUps::new(graph, awake),
             actors: Vec::new(),
             acts: Vec::new(),
             collisions: ByNode::filled(graph, Collisions::default()),
             senders: Vec::new(),
             heard: Vec::new(),
+            collided: Vec::new(),
+            broadcast: None,
+            may_broadcast: adaptive.broadcast_frame().is_some(),
         }
     }
 
@@ -126,31 +84,30 @@ impl Lockstep {
 
     /// Plays that `round`. Returns its work: the nodes that acted, and the arcs out of transmitters.
     pub fn play(&mut self, network: &Network, round: Round) -> Result<usize> {
-        self.play_into(network, round, None)
+        self.play_into(network, round, &mut [])
     }
 
-    /// [`Self::play`], with the receptions written to a `log`.
-    pub(super) fn play_into(&mut self, network: &Network, round: Round, log: Option<&mut LogWriter>) -> Result<usize> {
+    /// [`Self::play`], with the receptions written to `logs`: one for all channels, or one for each.
+    pub(super) fn play_into(&mut self, network: &Network, round: Round, logs: &mut [LogWriter]) -> Result<usize> {
         self.act(round)?;
-        let arcs = self.collide(network, round, log);
-        self.hear(round)?;
-        Ok(1 + self.actors.len() + arcs)
+        let arcs = self.collide(network, round, logs);
+        self.hear(network, round)?;
+        let broadcast_hearers = if self.may_broadcast { self.follow_broadcast(&network.graph, round)? } else { 0 };
+        Ok(1 + self.actors.len() + arcs + broadcast_hearers)
     }
 
     fn act(&mut self, Round(round): Round) -> Result<()> {
         self.senders.clear();
         self.nodes.act_all(&self.actors, round, &mut self.acts)?;
         for (&node, &(channels, sleep)) in self.actors.iter().zip(&self.acts) {
-            let (due, is_listening) = sleep.alarm(round);
-            self.wake_ups.is_listening[node] = is_listening;
-            self.wake_ups.wake_in(node, due);
+            self.wake_ups.sleep(node, round, sleep);
             self.senders.extend((channels != 0).then_some((node, channels)));
         }
         Ok(())
     }
 
     /// Finds and logs who hears whom. Returns the number of arcs out of transmitters.
-    fn collide(&mut self, network: &Network, Round(round): Round, mut log: Option<&mut LogWriter>) -> usize {
+    fn collide(&mut self, network: &Network, Round(round): Round, logs: &mut [LogWriter]) -> usize {
         let graph = &network.graph;
         let collisions = &mut *self.collisions;
         let mut arcs = 0;
@@ -166,17 +123,24 @@ impl Lockstep {
             for receivers in graph.receivers(sender).chunks(64) {
                 let clear = |receiver: Node| collisions[receiver as usize].clear(channels);
                 let hearers = receivers.iter().rfold(0, |word, &receiver| 2 * word + u64::from(clear(receiver) != 0));
-                if let Some(log) = &mut log {
+                if let [log] = logs {
                     log.push_audience(hearers);
+                } else {
+                    for (channel, log) in logs.iter_mut().enumerate() {
+                        let on_channel = |word: u64, &receiver: &Node| 2 * word + (clear(receiver) >> channel & 1);
+                        log.push_audience(receivers.iter().rfold(0, on_channel));
+                    }
                 }
                 for receiver in ones(hearers).map(|place| receivers[place as usize]) {
                     self.heard.extend(ones(clear(receiver)).map(|channel| (channel, sender, receiver)));
                 }
             }
-            if let Some(log) = &mut log {
-                log.log(sender, round..round + 1);
-            }
+            logs.iter_mut().for_each(|log| log.log(sender, round..round + 1));
         }
+        if network.radio.detects_collisions {
+            self.detect_collisions(network);
+        }
+        let collisions = &mut *self.collisions;
         if arcs > graph.n() / 4 {
             collisions.fill(Collisions::default());
         } else {
@@ -186,17 +150,49 @@ impl Lockstep {
         arcs
     }
 
-    fn hear(&mut self, Round(round): Round) -> Result<()> {
+    /// Finds who is to be told of a collision. In half duplex, a node is not on a channel on which it transmits.
+    fn detect_collisions(&mut self, network: &Network) {
+        let deaf: FxHashMap<Node, u64> =
+            if network.half_duplex { self.senders.iter().copied().collect() } else { FxHashMap::default() };
+        for &listener in self.senders.iter().flat_map(|&(sender, _)| network.graph.receivers(sender)) {
+            let collided = std::mem::take(&mut self.collisions[listener]).collided();
+            let channels = collided & !deaf.get(&listener).copied().unwrap_or(0);
+            self.collided.extend(ones(channels).map(|channel| (channel, listener)));
+        }
+    }
+
+    fn hear(&mut self, network: &Network, Round(round): Round) -> Result<()> {
         if self.has_many_channels {
             self.heard.sort_unstable_by_key(|&(channel, ..)| channel);
         }
+        if network.is_lossy() {
+            let ChannelInRun { number, origin } = self.first_channel;
+            self.heard.retain(|&(channel, _, to)| !network.loses(to, number + channel as usize, (origin + round).0));
+        }
         for &(channel, sender, receiver) in &self.heard {
             self.nodes.deliver(sender as usize, receiver as usize, channel as usize, round)?;
-            if self.wake_ups.is_listening[receiver] && self.wake_ups.due[receiver] > round + 1 {
-                self.wake_ups.wake_in(receiver, round + 1);
+            self.wake_ups.hear(receiver, round);
+        }
+        for (channel, listener) in self.collided.drain(..) {
+            if self.nodes.tell_of_collision(listener as usize, channel as usize, round)? {
+                self.wake_ups.hear(listener, round);
             }
         }
         Ok(())
+    }
+
+    /// Sees to it that a broadcast's last round is played, and ends it then. Returns how many nodes hear it now.
+    fn follow_broadcast(&mut self, graph: &Graph, Round(round): Round) -> Result<usize> {
+        self.broadcast = self.nodes.broadcast();
+        let Some(broadcast) = self.broadcast else { return Ok(0) };
+        if round == broadcast.last_round {
+            self.nodes.deliver_broadcast()?;
+            graph.nodes().for_each(|node| self.wake_ups.hear(node, round));
+            return Ok(graph.n());
+        } else if round == broadcast.first_round {
+            self.wake_ups.stop_at(broadcast.node as Node, broadcast.last_round);
+        }
+        Ok(0)
     }
 }
 

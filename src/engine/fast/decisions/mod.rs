@@ -8,7 +8,7 @@
 //! |---|---|
 //! | [`discharge`] | Which node each frame flushes. With a radio flush, [`radio_flush`] plays the search for it. |
 //! | [`channels`] | Which channels are active. TripleSel's second one depends on who holds packets. |
-//! | [`automata`], [`informed`] | What nodes that react do: a user's automata, played in [`lockstep`], and a broadcast. |
+//! | [`automata`], [`informed`] | What nodes that react do: a user's automata, played in [`lockstep`] as they wake ([`wake_ups`]), and a broadcast. |
 
 mod automata;
 mod channels;
@@ -20,9 +20,12 @@ mod radio_flush;
 mod recorder;
 #[cfg(test)]
 mod tests;
+mod wake_ups;
 
+pub(super) use channels::settled_schedule;
 pub(crate) use channels::table_memory;
 pub(crate) use holdings::Holdings;
+pub(super) use informed::spread;
 pub(crate) use lockstep::{Lockstep, ones};
 #[cfg(test)]
 pub(crate) use radio_flush::broadcast;

@@ -7,7 +7,8 @@ use fixedbitset::FixedBitSet;
 use super::Holdings;
 use super::channels::PhaseChannels;
 use super::discharge::{FlushChannel, FrameOutcome};
-use crate::engine::fast::clear_rounds::{ClearTable, PhaseStart, Timeline};
+use super::radio_flush::{self, RadioFlusher};
+use crate::engine::fast::clear_rounds::{ClearTable, Flush, PhaseStart, Timeline};
 use crate::engine::fast::journeys::{Engine, sources};
 use crate::engine::fast::units::Moment;
 use crate::engine::{Halt, Stage};
@@ -45,6 +46,8 @@ struct CurrentPhase<'a> {
     end: Moment,
     channels: PhaseChannels<'a>,
     flush_channel: Option<FlushChannel<'a>>,
+    /// If its flushes go by radio.
+    radio: Option<RadioFlusher<'a>>,
     /// The start of the next frame that might flush.
     next_frame: Moment,
 }
@@ -69,7 +72,8 @@ impl<'a> Recorder<'a> {
 
     /// For a caller that will not read the timeline.
     pub fn for_times_alone(self) -> Self {
-        let needs_the_past = self.plan.replay || self.plan.flushes();
+        let has_packets = self.plan.phases.iter().any(|phase| phase.layers().is_some());
+        let needs_the_past = self.plan.replay || self.plan.flushes() || has_packets;
         // The logs may grow until a bit for each node and rumor would be far smaller.
         let most_log_bytes = LEAST_LOG_BYTES.max(self.engine.network.graph.n().pow(2));
         Self { needs_the_past, ..self }.with_room_for(most_log_bytes)
@@ -129,6 +133,9 @@ impl<'a> Recorder<'a> {
             (None, Some(phase)) => self.begin(phase)?,
             (None, None) => {
                 self.timeline = self.timeline.replayed_from(now);
+                if self.engine.network.is_lossy() {
+                    radio_flush::spread_again(self.engine, self.plan, &mut self.timeline, now)?;
+                }
                 self.has_replayed = true;
                 return Ok(true);
             }
@@ -148,19 +155,23 @@ impl<'a> Recorder<'a> {
         self.timeline.phases.push(PhaseStart { index, is_replay: false, start, width: phase.width() });
         self.in_flight.take_if(|_| phase.layers().is_some());
         let earlier = &self.plan.phases[..index];
-        let last_rule = earlier.iter().rfind(|phase| phase.discharge.is_some());
-        if phase.ends_by_itself() && last_rule.is_some_and(|phase| phase.layers().is_some()) {
-            // Packets were being followed, and now rumors count again.
+        let last_rule = earlier.iter().rfind(|phase| phase.frame().is_some() || phase.layers().is_some());
+        if phase.ends_by_itself() && last_rule.is_some_and(|phase| !phase.ends_by_itself()) {
+            // Packets were being followed, or nothing was while nodes broadcast. Now rumors count again.
             let flushed = sources(engine, &self.timeline, Moment::START, &self.timeline.flushed_by(start))?;
             self.pending = Holdings::new(engine, Moment::START);
             self.pending.forget(&flushed);
+        } else if phase.packets.is_some() {
+            self.pending = Holdings::new(engine, start);
         }
-        let flush_channel =
-            phase.discharge.as_ref().map(|discharge| FlushChannel::new(engine, discharge, start, &mut self.pending));
+        let flush_channel = phase.discharge.as_ref().map(|discharge| {
+            FlushChannel::new(engine, discharge, phase.width() as usize - 1, start, &mut self.pending)
+        });
+        let radio = phase.frame().and_then(|frame| frame.radio.as_ref()).map(|radio| RadioFlusher::new(engine, radio));
         let channels = PhaseChannels::new(engine, phase, start, &self.pending, &mut self.latest_table)?;
         let end = if phase.ends_by_itself() { Moment::NEVER } else { start + phase.rounds.saturating_u64() };
         let next_frame = if flush_channel.is_some() { start } else { Moment::NEVER };
-        Ok(CurrentPhase { phase, start, end, channels, flush_channel, next_frame })
+        Ok(CurrentPhase { phase, start, end, channels, flush_channel, radio, next_frame })
     }
 
     /// Takes the decisions due at moment `now`, and records the rounds until the next one.
@@ -172,7 +183,7 @@ impl<'a> Recorder<'a> {
                 self.pending.skip_to(now);
             }
             running.next_frame = now + flush_channel.frame_rounds();
-            match flush_channel.frame(&self.timeline, &mut self.pending, &running.channels)? {
+            match flush_channel.frame(&self.timeline, &mut self.pending, &running.channels, running.radio.as_mut())? {
                 FrameOutcome::Flushes(flush, items) => {
                     self.in_flight = Some((items, flush.end));
                     self.timeline.flushes.push(flush);
@@ -180,12 +191,36 @@ impl<'a> Recorder<'a> {
                 FrameOutcome::FindsNone if running.phase.ends_by_itself() => running.end = running.next_frame,
                 FrameOutcome::FindsNone => {}
                 FrameOutcome::FindsNoMore => running.next_frame = Moment::NEVER,
-                FrameOutcome::Fails(moment) => self.fails_at = moment,
             }
+            self.enter_radio_broadcasts(running);
         }
         let phase_end = running.end.min(Moment::LAST);
         let end = phase_end.min(running.next_frame).min(self.fails_at);
         let (active, until) = running.channels.active(&self.timeline, &mut self.pending, end, phase_end)?;
-        self.engine.take(self.timeline.extend(self.engine.network, until, running.start, active))
+        self.record_broadcasts(running)?;
+        self.engine.take(self.timeline.extend(self.engine.network, until.min(self.fails_at), running.start, &active))
+    }
+
+    /// Makes a flush of each broadcast that an automaton has begun.
+    fn record_broadcasts(&mut self, running: &mut CurrentPhase) -> Result<(), Halt> {
+        let Some(frame) = running.phase.frame() else { return Ok(()) };
+        for (node, channel, round) in running.channels.take_broadcasts() {
+            let start = running.start + round.0;
+            let end = start + frame.rounds.saturating_u64();
+            self.engine.take(2 * size_of::<Flush>())?;
+            self.timeline.flushes.push(match &mut running.radio {
+                Some(radio) => radio.flush(node, channel, start..end)?,
+                None => Flush::new(node, channel, start, end, None),
+            });
+        }
+        self.enter_radio_broadcasts(running);
+        Ok(())
+    }
+
+    fn enter_radio_broadcasts(&mut self, running: &mut CurrentPhase) {
+        if let Some(radio) = &mut running.radio {
+            self.timeline.radio_broadcasts.append(&mut radio.broadcasts);
+            self.fails_at = radio.fails_at;
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ExplainedHop;
-use crate::engine::fast::units::{ByNode, Moment, Round};
+use crate::engine::fast::units::{ByNode, ChannelInRun, Moment, Round};
 use crate::engine::fast::{Engine, Lockstep, Timeline, ones};
 use crate::engine::{Halt, Network, TimeCheck};
 use crate::model::automaton::Adaptive;
@@ -20,16 +20,21 @@ pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mu
         let first = arcs.partition_point(|arc| arc.hop.until <= begun.start);
         let count = arcs[first..].partition_point(|arc| arc.hop.since < end);
         let waiting = &mut arcs[first..first + count];
-        let mut phase = PhaseOnAir { engine, timeline, span: begun.start..end, time_check: engine.limits.time_check() };
+        let first_start = timeline.first_start(begun.index);
+        let time_check = engine.limits.time_check();
+        let mut phase = PhaseOnAir { engine, timeline, span: begun.start..end, first_start, time_check };
         for arc in waiting.iter_mut() {
             phase.on_streams(arc)?;
         }
         for (channel, program) in plan.phases[begun.index].numbered_channels() {
             match program {
-                Program::Strong(strong) => {
+                Program::Strong(strong) if !network.is_lossy() => {
                     waiting.iter_mut().try_for_each(|arc| phase.on_strong(arc, channel, strong.slots()))?;
                 }
-                Program::Adaptive(adaptive) => phase.on_adaptive(waiting, channel, &**adaptive)?,
+                Program::Adaptive(adaptive) => {
+                    let phase_rounds = plan.phases[begun.index].rounds.saturating_u64();
+                    phase.on_adaptive(waiting, channel, &**adaptive, phase_rounds)?;
+                }
                 Program::Decay(decay) => {
                     let broadcasts = Relaying {
                         length: decay.length().saturating_u64(),
@@ -48,7 +53,10 @@ pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mu
                     };
                     waiting.iter_mut().try_for_each(|arc| phase.on_relaying(arc, channel, &broadcast))?;
                 }
-                Program::Oblivious(_)
+                // These are among the timeline's schedules.
+                Program::Strong(_)
+                | Program::Tdma
+                | Program::Oblivious(_)
                 | Program::ByInDegree(_)
                 | Program::WhilePending(_)
                 | Program::TripleSelFirst(_)
@@ -65,13 +73,15 @@ pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mu
 
 /// A hop along an arc, with the other contenders at its receiver and the collisions of each so far.
 struct Contention<'a> {
+    network: &'a Network,
     hop: &'a mut ExplainedHop,
     rivals: Vec<(Node, u64)>,
 }
 
 impl<'a> Contention<'a> {
-    fn new(network: &Network, hop: &'a mut ExplainedHop) -> Self {
+    fn new(network: &'a Network, hop: &'a mut ExplainedHop) -> Self {
         Self {
+            network,
             rivals: network.contenders(hop.to).filter(|&node| node != hop.from).map(|node| (node, 0)).collect(),
             hop,
         }
@@ -80,15 +90,16 @@ impl<'a> Contention<'a> {
     /// The sender transmits on `channel` in the round after `moment`, and so does each rival that `transmits`.
     /// That happens so many `times`.
     fn add_chance(&mut self, moment: Moment, channel: usize, times: u64, mut transmits: impl FnMut(Node) -> bool) {
+        let has_collision = self.rivals.iter().any(|&(rival, _)| transmits(rival));
         if let Some(carrier) = self.hop.carrier.as_mut()
             && moment + 1 == self.hop.until
         {
-            if !self.rivals.iter().any(|&(rival, _)| transmits(rival)) {
+            if !has_collision && !self.network.loses(self.hop.to, channel, moment.0) {
                 carrier.channel = Some(carrier.channel.map_or(channel, |other| other.min(channel)));
             }
             return;
         }
-        self.hop.collisions += times;
+        *(if has_collision { &mut self.hop.collisions } else { &mut self.hop.losses }) += times;
         self.rivals.iter_mut().filter(|(rival, _)| transmits(*rival)).for_each(|(_, collisions)| *collisions += times);
     }
 }
@@ -108,6 +119,8 @@ struct PhaseOnAir<'a> {
     engine: &'a Engine<'a>,
     timeline: &'a Timeline,
     span: Range<Moment>,
+    /// When it began for the first time. What nodes heard then decides what they transmit.
+    first_start: Moment,
     time_check: TimeCheck<'a>,
 }
 
@@ -157,6 +170,7 @@ impl PhaseOnAir<'_> {
         let network = self.engine.network;
         let timeline = self.timeline;
         let origin = self.span.start;
+        let first_start = self.first_start;
         let rounds = self.rounds_of(arc.hop);
         for number in rounds.start / relaying.length..rounds.end.div_ceil(relaying.length) {
             let start = number * relaying.length;
@@ -166,8 +180,10 @@ impl PhaseOnAir<'_> {
                 if sources.contains(&node) {
                     return start;
                 }
-                let heard = timeline.first_logged_reception(network, node, origin + start..origin + end);
-                heard.map_or(u64::MAX, |moment| (moment - origin + 1).next_multiple_of(relaying.period))
+                let next = |since: Moment| timeline.first_logged_reception(network, node, since..first_start + end);
+                let mut receptions = std::iter::successors(next(first_start + start), |&moment| next(moment + 1));
+                let heard = receptions.find(|moment| !network.loses(node, channel, moment.0));
+                heard.map_or(u64::MAX, |moment| (moment - first_start + 1).next_multiple_of(relaying.period))
             };
             let own_rounds = joins_in(arc.hop.from).max(rounds.start)..end;
             self.time_check.step(1)?;
@@ -188,11 +204,18 @@ impl PhaseOnAir<'_> {
     }
 
     /// The logs have only what was heard, so the automata are played once more.
-    fn on_adaptive(&mut self, arcs: &mut [Contention], first: usize, adaptive: &dyn Adaptive) -> Result<(), Halt> {
+    fn on_adaptive(
+        &mut self,
+        arcs: &mut [Contention],
+        first: usize,
+        adaptive: &dyn Adaptive,
+        phase_rounds: u64,
+    ) -> Result<(), Halt> {
         let network = self.engine.network;
         let bytes = Lockstep::bytes(self.engine.network, adaptive);
         self.engine.take(bytes)?;
-        let mut lockstep = Lockstep::new(network, adaptive);
+        let first_channel = ChannelInRun { number: first, origin: self.first_start };
+        let mut lockstep = Lockstep::new(network, adaptive, first_channel, phase_rounds);
         let mut channels_of = ByNode::filled(&network.graph, 0);
         for arc in arcs {
             let rounds = self.rounds_of(arc.hop);

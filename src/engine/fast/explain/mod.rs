@@ -26,9 +26,11 @@ pub(crate) struct ExplainedHop {
     pub until: Moment,
     /// `None` if it never gets there.
     pub carrier: Option<Carrier>,
-    /// The transmissions of `from` that `to` missed in the rounds before, on all spreading channels.
+    /// The transmissions of `from` that `to` missed by a collision in the rounds before, on all spreading channels.
     pub collisions: u64,
-    /// The nodes that transmitted then too, ascending, each with the number of these collisions that it was part of.
+    /// Those that it missed although nothing collided.
+    pub losses: u64,
+    /// The nodes that transmitted in a collision too, ascending, each with the number of these collisions that it was part of.
     pub jammers: Vec<(Node, u64)>,
     /// The flushes that ended in the meantime, and did not carry the rumor.
     pub other_flushes: u64,
@@ -42,6 +44,8 @@ pub(crate) struct Carrier {
     pub is_replay: bool,
     /// The lowest channel of that phase on which the arc is clear. `None` for a flush.
     pub channel: Option<usize>,
+    /// The channel of the latest flush.
+    pub flush_channel: usize,
 }
 
 /// The hops of a rumor whose arrival completes the task. If the run ends first, they are those of a rumor that is
@@ -125,11 +129,13 @@ fn hop(timeline: &Timeline, (from, since): Arrival, (to, arrival): Arrival) -> E
     let phase = timeline.phases.iter().rfind(|phase| phase.start < until);
     let carrier = match phase {
         Some(phase) if arrival == until => {
-            Some(Carrier { phase: phase.index, is_replay: phase.is_replay, channel: None })
+            let begun = timeline.flushes.partition_point(|flush| flush.start < until);
+            let flush_channel = timeline.flushes[..begun].last().map_or(0, |flush| flush.channel);
+            Some(Carrier { phase: phase.index, is_replay: phase.is_replay, channel: None, flush_channel })
         }
         _ => None,
     };
     let flushes_by = |moment: Moment| timeline.flushes.partition_point(|flush| flush.end <= moment) as u64;
     let other_flushes = flushes_by(if arrival == until { until - 1 } else { until }) - flushes_by(since);
-    ExplainedHop { from, to, since, until, carrier, collisions: 0, jammers: Vec::new(), other_flushes }
+    ExplainedHop { from, to, since, until, carrier, collisions: 0, losses: 0, jammers: Vec::new(), other_flushes }
 }

@@ -10,9 +10,11 @@
 //! | [`burst`] | Both, for a short run, on a list of its deliveries |
 //! | [`tasks`] | The times of broadcasting and gathering, in a few searches |
 //! | [`every_rumor`] | All times, by following every rumor, where the logs grow too long to keep |
+//! | [`energy`](mod@energy) | The transmissions until the task is done |
 
 mod burst;
 mod cover;
+mod energy;
 mod every_rumor;
 mod gossip;
 mod heuristics;
@@ -23,6 +25,7 @@ mod tasks;
 mod tests;
 
 pub(crate) use burst::simulate_burst;
+pub(super) use energy::energy;
 pub(super) use every_rumor::follow_every_rumor;
 pub(super) use gossip::gossip;
 pub(crate) use proof::late_rumors;

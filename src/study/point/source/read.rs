@@ -47,7 +47,11 @@ impl GraphSource {
             );
         }
         if catalog.is_stock(&GRAPH_SEED) {
-            source.graph_seed = read_graph_seed(given, &mut source.keys)?;
+            let hides_coins = source.target().is_some_and(|target| target.protocol.hides_coins());
+            source.graph_seed = read_graph_seed(given)?.or(hides_coins.then_some(0));
+            if let Some(seed) = source.graph_seed {
+                source.keys.set(&GRAPH_SEED, Value::Text(seed.to_string()));
+            }
         }
         given.read_into(&mut source.keys, &[LABELS])?;
         Ok(source.labelled(source.labels()))
@@ -211,12 +215,11 @@ fn set_number(keys: &mut Values, key: &Key, number: u64) -> Result<()> {
     Ok(())
 }
 
-/// Any seed that a run can have, 0 too. It joins `keys`.
-fn read_graph_seed(given: &mut GivenKeys, keys: &mut Values) -> Result<Option<u64>> {
+/// Any seed that a run can have, 0 too.
+fn read_graph_seed(given: &mut GivenKeys) -> Result<Option<u64>> {
     let Some(text) = given.take(&GRAPH_SEED) else { return Ok(None) };
     let Ok(seed) = text.trim().parse::<u64>() else {
         refuse!("graph_seed: `{text}` is not a whole number from 0 to 2^64 − 1");
     };
-    keys.set(&GRAPH_SEED, Value::Text(seed.to_string()));
     Ok(Some(seed))
 }

@@ -1,4 +1,5 @@
-//! Finds clear rounds under any oblivious schedule, by scanning it one word of 64 rounds at a time.
+//! Finds clear rounds under any oblivious schedule, by scanning it one word of 64 rounds at a time, or for a user's
+//! schedule one window of 512.
 //!
 //! For each word it takes the rounds in which the sender transmits, and strikes out those of the receiver's other
 //! senders, its *rivals*.
@@ -17,7 +18,7 @@ use crate::base::bits::Block;
 use crate::engine::Network;
 use crate::engine::fast::units::{Link, Round};
 use crate::model::graph::Node;
-use crate::model::selector::{Pattern, Schedule};
+use crate::model::selector::{Pattern, Schedule, WINDOW, count_repeating, count_transmissions};
 
 /// How many words are scanned in one go. By then another arc has often brought the news.
 const SCAN: usize = 32;
@@ -50,11 +51,6 @@ pub(super) struct WordSpan {
 }
 
 impl WordSpan {
-    /// How far from where the scan began its far end is.
-    fn end(self) -> u64 {
-        self.distance + u64::from(self.rounds.count_ones())
-    }
-
     /// Some of its `rounds`, as bits that count from where a forward scan began.
     #[inline(always)]
     pub fn aligned(self, rounds: u64) -> u64 {
@@ -77,6 +73,21 @@ impl ScannedSchedule {
     pub fn transmits(&self, network: &Network, node: Node, round: u64) -> bool {
         let own = (round - self.start.0) % self.period;
         own < self.length && self.speaks(node) && self.pattern.transmits(network.label(node).0, own)
+    }
+
+    /// In how many `rounds` of the phase `node` transmits. They are not before the schedule's start.
+    pub fn count_transmissions(&self, network: &Network, node: Node, rounds: Range<u64>) -> u64 {
+        let label = network.label(node).0;
+        let [start, end] = [rounds.start, rounds.end].map(|round| round - self.start.0);
+        let before = |round| count_repeating(&self.pattern, label, self.length, self.period, round);
+        match (self.pattern.turn(label), self.period) {
+            _ if !self.speaks(node) => 0,
+            (Some((slots, slot)), u64::MAX) => {
+                slots.transmissions_before(slot, end) - slots.transmissions_before(slot, start)
+            }
+            (None, u64::MAX) => count_transmissions(&self.pattern, label, start..end),
+            _ => before(end) - before(start),
+        }
     }
 
     pub fn starting(self, start: Round) -> Self {
@@ -143,21 +154,11 @@ impl ScannedSchedule {
     /// The rounds of `span` in which the arc is clear.
     #[inline(always)]
     fn clear(&self, network: &Network, windows: &mut WindowCache, link: Link, span: WordSpan) -> u64 {
-        let window = span.word / Block::LANES as u64;
-        let lane = span.word as usize % Block::LANES;
-        if let Pattern::OneIn(_) = self.pattern {
-            // A coin for each round is dear, and all of the sender's arcs need the same ones.
-            let rounds = windows.transmissions(network, self, link.sender, window).0[lane] & span.rounds;
-            return self.without_collision(network, link, WordSpan { rounds, ..span });
-        } else if let Pattern::Other(schedule) = &self.pattern {
-            let first = 64 * span.word + u64::from(span.rounds.trailing_zeros());
-            if !schedule.may_transmit(network.label(link.sender).0, first..first + span.end() - span.distance) {
-                return 0;
-            }
-            let own = windows.transmissions(network, self, link.sender, window).0[lane] & span.rounds;
-            return if own == 0 { 0 } else { own & windows.lone_rounds(network, self, link.receiver, window).0[lane] };
-        }
-        self.without_collision(network, link, span)
+        let Pattern::OneIn(_) = self.pattern else { return self.without_collision(network, link, span) };
+        // A coin for each round is dear, and all of the sender's arcs need the same ones.
+        let window = windows.transmissions(network, self, link.sender, span.word / Block::LANES as u64);
+        let rounds = window.0[span.word as usize % Block::LANES] & span.rounds;
+        self.without_collision(network, link, WordSpan { rounds, ..span })
     }
 
     /// [`Self::clear`] without windows. The sender's rounds are few, so each rival is asked about those alone.
@@ -195,11 +196,13 @@ impl ScannedSchedule {
         round: Round,
         wait: Wait,
     ) -> Wait {
-        if let (Pattern::RoundRobin(slots), u64::MAX) = (&self.pattern, self.period) {
-            let label = network.label(link.sender).0;
+        if let (Some((slots, slot)), u64::MAX) = (self.pattern.turn(network.label(link.sender).0), self.period) {
             let turn = (round.0 - self.start.0) % slots.width;
-            let ahead = if FORWARD { label + slots.width - turn } else { turn + slots.width - label };
+            let ahead = if FORWARD { slot + slots.width - turn } else { turn + slots.width - slot };
             return wait.or_clear_after(ahead % slots.width);
+        }
+        if let (Pattern::Other(schedule), u64::MAX) = (&self.pattern, self.period) {
+            return self.shorten_by_windows::<FORWARD>(network, windows, &**schedule, link, round, wait);
         }
         for (scanned, span) in self.spans::<FORWARD>(round, 0..wait.rounds).enumerate() {
             if scanned == SCAN {
@@ -207,6 +210,46 @@ impl ScannedSchedule {
             }
             if let Some(rounds) = Self::nearest::<FORWARD>(span, self.clear(network, windows, link, span)) {
                 return wait.or_clear_after(rounds);
+            }
+        }
+        wait
+    }
+
+    /// [`Self::shorten`] for a `schedule` that can only be asked for whole windows.
+    #[inline(always)]
+    fn shorten_by_windows<const FORWARD: bool>(
+        &self,
+        network: &Network,
+        windows: &mut WindowCache,
+        schedule: &dyn Schedule,
+        link: Link,
+        round: Round,
+        wait: Wait,
+    ) -> Wait {
+        let here = round.0 - self.start.0;
+        let mut distance = 0;
+        while distance < wait.rounds {
+            if distance >= 64 * SCAN as u64 {
+                return Wait::at_least(distance);
+            }
+            let nearest = if FORWARD { here + distance } else { here - distance };
+            let window = nearest / WINDOW;
+            let count =
+                (wait.rounds - distance).min(if FORWARD { WINDOW - nearest % WINDOW } else { nearest % WINDOW + 1 });
+            let first = if FORWARD { nearest } else { nearest + 1 - count };
+            distance += count;
+            let label = network.label(link.sender).0;
+            if windows.rules_out(network, self, link, window) || !schedule.may_transmit(label, first..first + count) {
+                continue;
+            }
+            let wanted = Block::range((first % WINDOW) as usize, (first % WINDOW + count) as usize);
+            let own = windows.transmissions(network, self, link.sender, window) & wanted;
+            if own.is_zero() {
+                continue;
+            }
+            let clear = own & windows.lone_rounds(network, self, link.receiver, window);
+            if let Some(bit) = if FORWARD { clear.first() } else { clear.last() } {
+                return wait.or_clear_after(here.abs_diff(window * WINDOW + bit as u64));
             }
         }
         wait

@@ -5,8 +5,14 @@ use crate::base::random::mix;
 use crate::engine::Network;
 use crate::engine::collision::Collisions;
 use crate::engine::fast::clear_rounds::{CacheId, ScannedSchedule};
+use crate::engine::fast::units::Link;
 use crate::model::graph::Node;
 use crate::model::selector::Schedule;
+
+/// A node with so many senders is a hub. What it hears is dear to work out, and their own windows would soon push that
+/// out. So hubs have further places to themselves, one for every so many of the others.
+const MANY_SENDERS: usize = 32;
+const HUB_PART: usize = 4;
 
 /// For recent pairs of a node and a window: when the node transmits, or when it has exactly one sender.
 pub(in crate::engine::fast) struct WindowCache {
@@ -21,12 +27,24 @@ struct Tag {
     scanned: CacheId,
     window: u64,
     node: Node,
-    /// Whether the block holds what the node hears, or else what it transmits.
-    is_heard: bool,
+    content: Content,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    /// The rounds in which the node transmits.
+    Transmissions,
+    /// The rounds in which it has exactly one sender.
+    LoneRounds,
+    /// The same, for a node with many senders.
+    LoneRoundsOfHub,
+    /// A Bloom filter of the senders in those rounds, with a bit for each node modulo 512. Most are not among them.
+    LoneSendersOfHub,
 }
 
 impl WindowCache {
-    const PLACE_BYTES: u64 = (size_of::<Option<Tag>>() + size_of::<Block>()) as u64;
+    /// With its share of the further places.
+    const PLACE_BYTES: u64 = ((size_of::<Option<Tag>>() + size_of::<Block>()) * (HUB_PART + 1) / HUB_PART) as u64;
     pub const LEAST_BYTES: u64 = 1024 * Self::PLACE_BYTES;
 
     /// The bytes that a cache for `n` nodes could put to use.
@@ -43,11 +61,21 @@ impl WindowCache {
     #[inline(always)]
     fn find(&mut self, tag: Tag) -> Result<Block, usize> {
         if self.tags.is_empty() {
-            self.tags = vec![None; self.places];
-            self.blocks = vec![Block::ZERO; self.places];
+            self.tags = vec![None; self.places + self.places / HUB_PART];
+            self.blocks = vec![Block::ZERO; self.tags.len()];
         }
-        let start = mix((2 * tag.scanned.0 + u64::from(tag.is_heard)).rotate_left(40) ^ tag.window) as usize;
-        let place = start.wrapping_add(tag.node as usize) & (self.tags.len() - 1);
+        let kind = (4 * tag.scanned.0 + tag.content as u64).rotate_left(40);
+        // The nodes of one window never share a place, and nor do the windows of one hub.
+        let place = match tag.content {
+            Content::Transmissions | Content::LoneRounds => {
+                mix(kind ^ tag.window).wrapping_add(tag.node.into()) as usize & (self.places - 1)
+            }
+            Content::LoneRoundsOfHub | Content::LoneSendersOfHub => {
+                let offset = 2 * tag.window + u64::from(tag.content == Content::LoneSendersOfHub);
+                let place = mix(tag.scanned.0.rotate_left(40) ^ u64::from(tag.node)).wrapping_add(offset) as usize;
+                self.places + (place & (self.places / HUB_PART - 1))
+            }
+        };
         if self.tags[place] == Some(tag) { Ok(self.blocks[place]) } else { Err(place) }
     }
 
@@ -64,7 +92,7 @@ impl WindowCache {
         if !scanned.speaks(node) {
             return Block::ZERO;
         }
-        let tag = Tag { scanned: scanned.id, window, node, is_heard: false };
+        let tag = Tag { scanned: scanned.id, window, node, content: Content::Transmissions };
         match self.find(tag) {
             Ok(block) => block,
             Err(place) => self.keep(place, tag, Block(scanned.pattern.window(network.label(node).0, window))),
@@ -80,15 +108,38 @@ impl WindowCache {
         receiver: Node,
         window: u64,
     ) -> Block {
-        let tag = Tag { scanned: scanned.id, window, node: receiver, is_heard: true };
+        let is_hub = network.graph.senders(receiver).len() >= MANY_SENDERS;
+        let content = if is_hub { Content::LoneRoundsOfHub } else { Content::LoneRounds };
+        let tag = Tag { scanned: scanned.id, window, node: receiver, content };
         let place = match self.find(tag) {
             Ok(block) => return block,
             Err(place) => place,
         };
         let mut collisions = Collisions::default();
+        // For each bit of a node's number, the rounds in which a contender with that bit transmits.
+        let mut with_bit = [Block::ZERO; Block::BITS.ilog2() as usize];
         for contender in network.contenders(receiver) {
-            collisions.add(self.transmissions(network, scanned, contender, window));
+            let rounds = self.transmissions(network, scanned, contender, window);
+            collisions.add(rounds);
+            if is_hub && !rounds.is_zero() {
+                for (bit, with_bit) in with_bit.iter_mut().enumerate() {
+                    *with_bit |= rounds & Block([0u64.wrapping_sub(u64::from(contender >> bit & 1)); Block::LANES]);
+                }
+            }
+        }
+        let senders_tag = Tag { content: Content::LoneSendersOfHub, ..tag };
+        if is_hub && let Err(place) = self.find(senders_tag) {
+            let sender_in = |round: usize| with_bit.iter().rfold(0, |node, bit| 2 * node + usize::from(bit.has(round)));
+            self.keep(place, senders_tag, Block::of(collisions.lone().ones().map(sender_in)));
         }
         self.keep(place, tag, collisions.lone())
+    }
+
+    /// Whether the cache shows by itself that `link` is not clear in any round of `window`.
+    #[inline(always)]
+    pub(super) fn rules_out(&mut self, network: &Network, scanned: &ScannedSchedule, link: Link, window: u64) -> bool {
+        let tag = Tag { scanned: scanned.id, window, node: link.receiver, content: Content::LoneSendersOfHub };
+        network.graph.senders(link.receiver).len() >= MANY_SENDERS
+            && self.find(tag).is_ok_and(|senders| !senders.has(link.sender as usize % Block::BITS))
     }
 }

@@ -40,7 +40,9 @@ const MOST_SLOW_STRETCHES: u32 = 4;
 
 /// The times of a run that ends in a burst, within its first phase. `None` for any other run.
 pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Times>, Halt> {
-    let may_be_one = engine.network.task == Task::Gossip && engine.network.is_shallow();
+    let network = engine.network;
+    let has_plain_radio = !network.is_lossy() && !network.radio.counts_energy;
+    let may_be_one = network.task == Task::Gossip && has_plain_radio && network.is_shallow();
     let (true, Some(phase)) = (may_be_one, plan.phases.first()) else { return Ok(None) };
     let selectors = phase.channels.iter().map(|channel| match channel.0 {
         Program::Strong(strong) => Some(strong),
@@ -66,6 +68,7 @@ pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Time
         steps: rounds * phase.width(),
         quasi_rounds: Some(quasi_rounds(&burst.list, gossip)?.0),
         flushes: 0,
+        energy: None,
     }))
 }
 
@@ -92,8 +95,8 @@ impl Burst<'_> {
         let before = self.list.end();
         let budget = MOST_DELIVERIES * self.list.engine.network.graph.m();
         while self.list.end() < end.min(self.horizon) && self.list.deliveries() < budget {
-            let mask =
-                ClearMask::new(self.list.engine, self.has_round_robin, &self.codes, &[], Round(self.list.end().0));
+            let first = Round(self.list.end().0);
+            let mask = ClearMask::new(self.list.engine, self.has_round_robin, &self.codes, &[], Moment::START, first);
             self.list.extend(mask, ClearMask::ROUNDS.min(end.min(self.horizon) - self.list.end()))?;
         }
         Ok(self.list.end() > before)

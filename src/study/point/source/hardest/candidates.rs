@@ -44,7 +44,13 @@ impl Hardest {
     }
 
     pub(super) fn candidates(&self) -> Vec<Candidate> {
-        let mut candidates: Vec<_> = self.classes().flat_map(|class| self.constructions(class)).collect();
+        let mut candidates = Vec::new();
+        if !self.target.hides_every_channel(self.n, self.m) {
+            candidates.extend(self.classes().flat_map(|class| self.constructions(class)));
+        }
+        // Colours cannot be jammed, so there the constructions are the least likely to win.
+        let is_coloured = self.target.has_program(self.n, self.m, |program| matches!(program, Program::Tdma));
+        let last = if is_coloured { std::mem::take(&mut candidates) } else { Vec::new() };
         let counts = std::iter::successors(Some(1), |count| Some(2 * count)).take_while(|&count| count <= self.n / 2);
         if !self.is_regular {
             for topology in self.classes() {
@@ -53,6 +59,7 @@ impl Hardest {
             }
         }
         candidates.extend(built_in_families().iter().flat_map(|family| self.of_family(family)));
+        candidates.extend(last);
         candidates.retain(|candidate| !candidate.variants.is_empty());
         candidates
     }

@@ -62,7 +62,7 @@ impl SlowestSoFar {
         self.slowest.truncate(places);
     }
 
-    fn longest_time(&self) -> u64 {
+    pub fn longest_time(&self) -> u64 {
         self.slowest.first().map_or(0, |first| first.tried.slowness())
     }
 
@@ -84,6 +84,8 @@ pub(super) struct Contest<'a> {
     pub hardest: &'a Hardest,
     /// How many of the slowest are kept.
     pub places: usize,
+    /// No graph takes longer: a proved deadline, or else the time that stands for a failure.
+    pub ceiling: u64,
     /// Of the graphs and their labels.
     pub seed: u64,
     /// The seed of the runs on them.
@@ -107,8 +109,9 @@ impl Contest<'_> {
         self.standings().promising_hubs(if is_adaptive { PROMISING_PART_IF_ADAPTIVE } else { PROMISING_PART })
     }
 
-    /// The engine plays adaptive nodes on one thread, so for these the candidates run side by side, each with a share
-    /// of the memory. One that outgrows its share gets another try, alone.
+    /// Most runs are too short or too sequential to share out, so candidates run side by side, each with a share of the
+    /// memory. One that outgrows its share gets another try, alone. Only flushes among oblivious channels take turns,
+    /// since they are dear enough to be ruled out by the longest time so far.
     pub fn enter(&self, candidates: &[Candidate]) -> Result<(), BuildError> {
         let Hardest { target, n, m, .. } = self.hardest;
         let first = self.standings().entered;
@@ -117,7 +120,8 @@ impl Contest<'_> {
             fault::contain(|| self.run(first + place, &candidates[place], limits))
                 .unwrap_or_else(|error| Err(error.into()))
         };
-        let workers = if target.has_program(*n, *m, Program::is_played) { rayon::current_num_threads() } else { 1 };
+        let is_in_turn = target.flushes(*n, *m) && !target.has_program(*n, *m, Program::is_played);
+        let workers = if is_in_turn { 1 } else { rayon::current_num_threads() };
         let next = AtomicUsize::new(0);
         let mut left_over: Vec<(usize, BuildError)> = self.limits.lend_in_shares(workers, |shares| {
             let work = |share| {
@@ -136,8 +140,8 @@ impl Contest<'_> {
         });
         left_over.sort_by_key(|&(place, _)| place);
         left_over.into_iter().try_for_each(|(place, cause)| match cause {
-            // On one thread it would have been passed over, after a graph on which the protocol fails.
-            _ if self.time_to_beat((first + place, 0), false) == u64::MAX => Ok(()),
+            // On one thread it would have been passed over, after a graph that cannot be beaten.
+            _ if self.time_to_beat((first + place, 0), false) >= self.ceiling => Ok(()),
             BuildError::Halted(Halt::TooLarge) if workers > 1 => run(place, self.limits),
             cause => Err(cause),
         })
@@ -157,7 +161,7 @@ impl Contest<'_> {
         for (variant, source) in candidate.variants.iter().enumerate() {
             let number = (place, variant);
             let to_beat = self.time_to_beat(number, candidate.hubs.is_some());
-            if to_beat == u64::MAX {
+            if self.time_to_beat(number, false) >= self.ceiling {
                 times.push(None);
                 continue;
             }

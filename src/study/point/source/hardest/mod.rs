@@ -78,8 +78,9 @@ impl Hardest {
         let kept = 16 * (self.n + self.m) as usize * (places + 1);
         limits.take(kept)?;
         let coins = judging_coins(seed, are_coins_hidden);
+        let ceiling = self.target.proved_deadline(self.n, self.m).unwrap_or(u64::MAX);
         let contest =
-            Contest { hardest: self, places, seed, coins, kernel, limits, watch, standings: Mutex::default() };
+            Contest { hardest: self, places, ceiling, seed, coins, kernel, limits, watch, standings: Mutex::default() };
         let candidates = self.candidates();
         contest.enter(&candidates)?;
         self.tune_hubs(&contest)?;
@@ -89,7 +90,9 @@ impl Hardest {
         let has_construction = candidates.iter().any(|candidate| candidate.variants[0].target().is_some());
         let reach =
             JammingEvidence { has_construction, rehearsal_held: standings.has_rehearsal_held(), are_coins_hidden };
-        let unjammed = self.target.unjammed(self.n, self.m, reach)?.join(";");
+        let is_worst_case = ceiling < u64::MAX && standings.longest_time() >= ceiling;
+        let unjammed =
+            if is_worst_case { String::new() } else { self.target.unjammed(self.n, self.m, reach)?.join(";") };
         Ok(SlowestGraphs { graphs: standings.slowest.into_iter().map(|it| (it.tried, it.source)).collect(), unjammed })
     }
 

@@ -1,95 +1,13 @@
-//! Adaptive protocols: nodes that remember, and act on what they hear.
+//! The automata of a whole network behind one interface, so that the engines need not know their type.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::broadcasts::{BroadcastOnAir, Broadcasts};
+use super::{Automaton, Radio, Sleep, Station};
 use crate::base::error::{Error, Result};
 use crate::base::fault;
-
-/// The most channels that one [`Automaton`] may have: a round's collisions on all of them fit in a word.
-pub(crate) const MOST_CHANNELS: usize = 64;
-
-/// One node of an adaptive protocol. Put it on the air with [`Channel::adaptive`](crate::Channel::adaptive).
-///
-/// In each round every node that is awake [acts](Self::act), and then every node [hears](Self::hear) what reaches it.
-/// It must depend on these calls and on how it was made alone. For randomness, use [`coin`](crate::coin).
-pub trait Automaton: Send + 'static {
-    /// What it says. The rumors that it knows travel with each message by themselves, so `()` will often do.
-    type Message: Send;
-
-    /// Transmits in `round`, or not, and says when to ask again. Rounds count from the start of the phase, in
-    /// which every node is awake.
-    fn act(&mut self, round: u64, radio: &mut Radio<Self::Message>) -> Sleep;
-
-    /// Exactly one in-neighbour transmitted on `channel` in `round`. A collision sounds like silence.
-    ///
-    /// A node hears also while it sleeps. The channels of a round come in ascending order.
-    fn hear(&mut self, _round: u64, _channel: usize, _message: &Self::Message) {}
-}
-
-/// When an [`Automaton`] acts next. Until then it is silent, which costs no time to simulate.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Sleep {
-    /// In the next round.
-    No,
-    /// In this round, or in the next if it is not later.
-    Until(u64),
-    /// In the round after it hears a message.
-    UntilHeard,
-    /// Whichever of the two comes first.
-    UntilHeardOr(u64),
-}
-
-impl Sleep {
-    /// For a node that says so in `round`: the round in which it wakes by itself, and whether a message wakes it.
-    #[inline(always)]
-    pub(crate) fn alarm(self, round: u64) -> (u64, bool) {
-        match self {
-            Self::No => (round + 1, false),
-            Self::Until(later) => (later.max(round + 1), false),
-            Self::UntilHeard => (u64::MAX, true),
-            Self::UntilHeardOr(later) => (later.max(round + 1), true),
-        }
-    }
-}
-
-/// What a node knows of itself when it starts. The [`Setting`](crate::Setting) has what all of them know.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Station {
-    /// Its label.
-    pub label: u64,
-    /// How many nodes it can hear.
-    pub in_degree: u64,
-    /// Whether its rumor must spread. In a broadcast that holds for one node, and otherwise for all.
-    pub is_source: bool,
-    /// Whether the rumors must come to it. In gathering that holds for one node, and otherwise for all.
-    pub is_sink: bool,
-}
-
-/// The transmitter of one node in one round.
-pub struct Radio<'a, M> {
-    /// By channel.
-    messages: &'a mut [Option<M>],
-    /// A bit for each channel in use.
-    used: u64,
-    missing: Option<usize>,
-}
-
-impl<M> Radio<'_, M> {
-    /// Transmits `message`, and every rumor known when the round began. Channels count from 0.
-    ///
-    /// A channel carries one message a round, the last that it is given. One that the node does not have ends the
-    /// run with an error.
-    #[inline]
-    pub fn transmit(&mut self, channel: usize, message: M) {
-        match self.messages.get_mut(channel) {
-            Some(slot) => (*slot, self.used) = (Some(message), self.used | 1 << channel),
-            None => self.missing = Some(channel),
-        }
-    }
-}
+use crate::model::frame::Frame;
 
 /// All nodes of some adaptive channels, whatever their type. They are known by their place among the [`Station`]s.
 pub(crate) trait Population: Send {
@@ -107,6 +25,15 @@ pub(crate) trait Population: Send {
 
     /// Hands `receiver` what `sender` transmitted on `channel` when it last acted.
     fn deliver(&mut self, sender: usize, receiver: usize, channel: usize, round: u64) -> Result<()>;
+
+    /// Tells `receiver` of a collision. Returns whether that wakes it, if it listens.
+    fn tell_of_collision(&mut self, receiver: usize, channel: usize, round: u64) -> Result<bool>;
+
+    /// The broadcast that is under way.
+    fn broadcast(&self) -> Option<BroadcastOnAir>;
+
+    /// Ends that broadcast, and hands every node its message.
+    fn deliver_broadcast(&mut self) -> Result<()>;
 
     /// Starts one more node, and returns its place.
     fn add(&mut self, station: Station) -> usize;
@@ -130,12 +57,17 @@ pub(crate) trait Adaptive: Send + Sync {
 
     fn message_bytes(&self) -> usize;
 
-    fn start(&self, stations: &mut dyn Iterator<Item = Station>) -> Box<dyn Population>;
+    /// How a broadcast happens, if its nodes may ask for any.
+    fn broadcast_frame(&self) -> Option<&Frame>;
+
+    /// For a phase of so many rounds. With none, as outside a run, no broadcast begins.
+    fn start(&self, stations: &mut dyn Iterator<Item = Station>, phase_rounds: u64) -> Box<dyn Population>;
 }
 
 /// The one kind of [`Adaptive`]: nodes that a function makes.
-pub(super) struct Maker<F> {
+pub(in crate::model) struct Maker<F> {
     pub channels: usize,
+    pub broadcast_frame: Option<Frame>,
     pub make: Arc<F>,
 }
 
@@ -152,7 +84,11 @@ impl<A: Automaton, F: Fn(Station) -> A + Send + Sync + 'static> Adaptive for Mak
         size_of::<A::Message>()
     }
 
-    fn start(&self, stations: &mut dyn Iterator<Item = Station>) -> Box<dyn Population> {
+    fn broadcast_frame(&self) -> Option<&Frame> {
+        self.broadcast_frame.as_ref()
+    }
+
+    fn start(&self, stations: &mut dyn Iterator<Item = Station>, phase_rounds: u64) -> Box<dyn Population> {
         let (labels, nodes): (Vec<u64>, Vec<A>) = stations.map(|it| (it.label, (self.make)(it))).unzip();
         let messages = std::iter::repeat_with(|| None).take(nodes.len() * self.channels).collect();
         Box::new(Automata {
@@ -162,6 +98,9 @@ impl<A: Automaton, F: Fn(Station) -> A + Send + Sync + 'static> Adaptive for Mak
             nodes,
             messages,
             kept: Vec::new(),
+            broadcasts: self
+                .broadcast_frame()
+                .map(|frame| Broadcasts::new(frame.rounds.saturating_u64(), phase_rounds)),
         })
     }
 }
@@ -175,6 +114,7 @@ struct Automata<A: Automaton> {
     messages: Vec<Option<A::Message>>,
     /// By node, up to the last that has any. Only an adversary keeps messages.
     kept: Vec<VecDeque<A::Message>>,
+    broadcasts: Option<Broadcasts<A::Message>>,
 }
 
 impl<A: Automaton> Automata<A> {
@@ -188,7 +128,8 @@ impl<A: Automaton> Automata<A> {
 impl<A: Automaton> Drop for Automata<A> {
     fn drop(&mut self) {
         let nodes = self.nodes.drain(..).map(|node| fault::contain(|| drop(node)));
-        let messages = self.messages.drain(..).flatten().chain(self.kept.drain(..).flatten());
+        let broadcast = self.broadcasts.take().and_then(|it| it.on_air).map(|(_, message)| message);
+        let messages = self.messages.drain(..).flatten().chain(self.kept.drain(..).flatten()).chain(broadcast);
         let messages = messages.map(|message| fault::contain(|| drop(message)));
         if let Err(error) = nodes.chain(messages).fold(Ok(()), Result::and)
             && !std::thread::panicking()
@@ -202,9 +143,16 @@ impl<A: Automaton> Population for Automata<A> {
     #[inline(always)]
     fn act(&mut self, node: usize, round: u64) -> Result<(u64, Sleep)> {
         let messages = &mut self.messages[node * self.channels..][..self.channels];
-        let mut radio = Radio { messages, used: 0, missing: None };
+        let mut radio = Radio { messages, used: 0, missing: None, broadcast: None };
         let cause = match (fault::contain(|| self.nodes[node].act(round, &mut radio)), radio.missing) {
-            (Ok(sleep), None) => return Ok((radio.used, sleep)),
+            (Ok(sleep), None) => match &mut self.broadcasts {
+                None if radio.broadcast.is_none() => return Ok((radio.used, sleep)),
+                None => Error::Failed("it broadcasts, which needs `Channel::broadcasting`".to_owned()),
+                Some(broadcasts) => match broadcasts.admit(node, round, radio.used, radio.broadcast) {
+                    Ok(()) => return Ok((radio.used, sleep)),
+                    Err(conflict) => conflict,
+                },
+            },
             (Err(panic), _) => panic,
             (_, Some(channel)) => Error::Failed(format!(
                 "it transmits on channel {channel}, which it does not have: `Channel::adaptive` gave it {}, counted from 0",
@@ -218,6 +166,25 @@ impl<A: Automaton> Population for Automata<A> {
         let Some(message) = &self.messages[sender * self.channels + channel] else { return Ok(()) };
         let heard = fault::contain(|| self.nodes[receiver].hear(round, channel, message));
         heard.map_err(|panic| self.blame(receiver, round, panic))
+    }
+
+    fn tell_of_collision(&mut self, receiver: usize, channel: usize, round: u64) -> Result<bool> {
+        let wakes = fault::contain(|| self.nodes[receiver].detect_collision(round, channel));
+        wakes.map_err(|panic| self.blame(receiver, round, panic))
+    }
+
+    fn broadcast(&self) -> Option<BroadcastOnAir> {
+        Some(self.broadcasts.as_ref()?.on_air.as_ref()?.0)
+    }
+
+    fn deliver_broadcast(&mut self) -> Result<()> {
+        let Some((on_air, message)) = self.broadcasts.as_mut().and_then(|it| it.on_air.take()) else { return Ok(()) };
+        let BroadcastOnAir { channel, last_round, .. } = on_air;
+        for receiver in 0..self.nodes.len() {
+            let heard = fault::contain(|| self.nodes[receiver].hear(last_round, channel, &message));
+            heard.map_err(|panic| self.blame(receiver, last_round, panic))?;
+        }
+        fault::contain(|| drop(message))
     }
 
     fn add(&mut self, station: Station) -> usize {
