@@ -3,7 +3,7 @@
 use super::{Schedule, WINDOW};
 use crate::base::bits::Block;
 use crate::base::count::Count;
-use crate::base::random::{Rng, hash};
+use crate::base::random::{Coins, Rng, hash};
 use crate::model::graph::Node;
 
 /// Limited broadcasts, back to back. In each, a few random sources start informed and 2k Decay
@@ -40,20 +40,23 @@ impl DecayCoins {
             .collect()
     }
 
-    /// For each informed node, in how many rounds it transmits of the Decay phase that has `round`.
-    #[inline]
-    pub fn stamina(&self, round: u64) -> impl Fn(Node) -> u8 + use<> {
-        let seed = self.seed;
+    pub fn coins_of(&self, node: Node) -> Coins {
+        Coins::new(self.seed, node.into())
+    }
+
+    /// From an informed node's coins, in how many rounds it transmits of the Decay phase that has `round`.
+    #[inline(always)]
+    pub fn stamina(&self, round: u64) -> impl Fn(Coins) -> u8 + use<> {
         let length = self.phase_length();
         let phase = round / length;
-        move |node| rounds_on_air(seed, node.into(), phase, length) as u8
+        move |coins| rounds_on_air(coins, phase, length) as u8
     }
 }
 
 /// In how many rounds an informed node transmits, from the start of a Decay phase of that `length`.
 #[inline(always)]
-fn rounds_on_air(seed: u64, label: u64, phase: u64, length: u64) -> u64 {
-    u64::from(hash(seed, label, phase).trailing_zeros() + 1).min(length)
+fn rounds_on_air(coins: Coins, phase: u64, length: u64) -> u64 {
+    u64::from(coins.toss(phase).trailing_zeros() + 1).min(length)
 }
 
 /// Whether a node transmits in a round, if it was informed before that Decay phase.
@@ -66,8 +69,9 @@ impl Schedule for DecayCoins {
     fn window(&self, label: u64, window: u64) -> [u64; 8] {
         let length = self.phase_length();
         let rounds = window * WINDOW..(window + 1) * WINDOW;
+        let coins = Coins::new(self.seed, label);
         let own = (rounds.start / length..rounds.end.div_ceil(length))
-            .flat_map(|phase| phase * length..phase * length + rounds_on_air(self.seed, label, phase, length));
+            .flat_map(|phase| phase * length..phase * length + rounds_on_air(coins, phase, length));
         Block::of(own.filter(|round| rounds.contains(round)).map(|round| (round - rounds.start) as usize)).0
     }
 }

@@ -4,6 +4,8 @@
 //! the round in which the receiver's second most enduring contender drops out, until its sender does.
 
 use super::{Context, LogWriter, ReactiveChannel, ReceptionLog};
+use crate::base::bits::Kernel;
+use crate::base::random::Coins;
 use crate::engine::fast::units::{ByNode, ChannelInRun, Round, members};
 use crate::engine::{Halt, Rank};
 use crate::model::graph::Node;
@@ -13,6 +15,8 @@ use crate::model::selector::DecayCoins;
 const GROWTH_PART: usize = 8;
 const MOST_WORK: usize = 1 << 22;
 const LEAST_WORK_PER_NODE: usize = 8;
+/// Where no node has so many senders, wide vectors cost more than they save.
+const FEW_ARCS: usize = 32;
 
 /// A channel of limited Decay broadcasts (Bar-Yehuda, Goldreich and Itai), as far as it has been played.
 pub(in crate::engine::fast) struct DecayChannel<'a> {
@@ -22,10 +26,13 @@ pub(in crate::engine::fast) struct DecayChannel<'a> {
     now: Round,
     /// The transmitters so far, summed over the Decay phases.
     work: usize,
+    coins: ByNode<Coins>,
     is_informed: ByNode<bool>,
     /// For each node in one Decay phase: its stamina, or 0, and the two greatest among its contenders.
     own: ByNode<u8>,
     greatest: ByNode<[u8; 2]>,
+    /// For each receiver of one sender, the round of that phase from which no other node contends there.
+    clear_from: Vec<u8>,
     /// While transmissions are counted: the round before which they are, and each node's so far.
     counts: Option<(Round, ByNode<u64>)>,
 }
@@ -41,13 +48,17 @@ impl ReactiveChannel for DecayChannel<'_> {
         let enough = self.work + (self.work / GROWTH_PART).min(MOST_WORK).max(LEAST_WORK_PER_NODE * graph.n());
         let mut log = LogWriter::new(self.context, self.channel.number, start);
         let mut time_check = limits.time_check();
+        let kernel = if graph.delta() < FEW_ARCS { Kernel::Portable } else { self.context.kernel };
         while self.now == start || self.now < end && self.work < enough && log.has_room_for(self.now) {
             let sources = self.decay.sources(self.now.0 / length, graph.n()).into_iter();
             let mut informed: Vec<_> = sources.map(|rank| network.node_of(Rank(rank))).collect();
             informed.iter().for_each(|&node| self.is_informed[node] = true);
             let rounds = self.now.0..self.now.0 + if informed.is_empty() { 0 } else { length };
             for first in rounds.step_by(self.decay.phase_length() as usize) {
-                self.play_phase(Round(first), &mut informed, &mut log);
+                kernel.run(
+                    #[inline(always)]
+                    |_| self.play_phase(Round(first), &mut informed, &mut log),
+                );
                 log.account(Round(first + 64))?;
                 time_check.step(informed.len() * graph.m().div_ceil(graph.n()))?;
             }
@@ -65,7 +76,21 @@ impl<'a> DecayChannel<'a> {
         let is_informed = ByNode::filled(graph, false);
         let own = ByNode::filled(graph, 0);
         let greatest = ByNode::filled(graph, [0; 2]);
-        Self { context, decay, channel, now: Round(0), work: 0, is_informed, own, greatest, counts: None }
+        let coins = graph.nodes().map(|node| decay.coins_of(context.network.rank(node).0)).collect();
+        let clear_from = Vec::new();
+        Self {
+            context,
+            decay,
+            channel,
+            now: Round(0),
+            work: 0,
+            coins,
+            is_informed,
+            own,
+            greatest,
+            clear_from,
+            counts: None,
+        }
     }
 
     /// Plays on until round `end`, and returns how often each node has transmitted before it.
@@ -78,66 +103,96 @@ impl<'a> DecayChannel<'a> {
     }
 
     /// Plays the Decay phase that begins in round `first`.
+    #[inline(always)]
     fn play_phase(&mut self, first: Round, informed: &mut Vec<Node>, log: &mut LogWriter) {
-        let network = self.context.network;
         let graph = &self.context.network.graph;
         let count = informed.len();
+        let are_most_informed = count > graph.n() / 2;
         let stamina = self.decay.stamina(first.0);
-        informed.iter().for_each(|&node| self.own[node] = stamina(network.rank(node).0));
+        if are_most_informed {
+            for ((own, &coins), &is_informed) in self.own.iter_mut().zip(&*self.coins).zip(&*self.is_informed) {
+                *own = stamina(coins) * u8::from(is_informed);
+            }
+        } else {
+            informed.iter().for_each(|&node| self.own[node] = stamina(self.coins[node]));
+        }
         self.work += count;
         if let Some((end, counts)) = &mut self.counts {
             let rounds_left = end.0.saturating_sub(first.0);
             informed.iter().for_each(|&node| counts[node] += rounds_left.min(self.own[node].into()));
         }
-        let are_most_informed = count > graph.n() / 2;
-        let heard = if are_most_informed { self.listen() } else { self.contend(informed) };
-        for sender in heard {
-            let receivers = graph.receivers(sender);
-            let greatest = &*self.greatest;
-            let end = self.own[sender];
-            let from = |&receiver: &Node| greatest[receiver as usize][1];
-            let mut round = receivers.iter().map(from).min().unwrap_or(end);
-            while round < end {
-                let mut change = end;
-                for some in receivers.chunks(64) {
-                    log.push_audience(some.iter().map(from).rfold(0, |word, from| {
-                        change = change.min(if from > round { from } else { end });
-                        2 * word + u64::from(from <= round)
-                    }));
-                }
-                log.log(sender, first.0 + u64::from(round)..first.0 + u64::from(change));
-                round = change;
-            }
-            if informed.len() < graph.n() {
-                let channel = self.channel;
-                let is_kept = |receiver: Node, round: u8| !channel.loses(network, receiver, first.0 + u64::from(round));
-                let heard = receivers.iter().filter(|&&to| (from(&to)..end).any(|round| is_kept(to, round)));
-                informed.extend(heard.filter(|&&receiver| !std::mem::replace(&mut self.is_informed[receiver], true)));
-            }
-        }
         if are_most_informed {
+            for sender in self.listen() {
+                self.deliver(sender, first, informed, log);
+            }
             self.own.fill(0);
             return self.greatest.fill([0; 2]);
         }
+        self.contend(informed);
+        for place in 0..count {
+            self.deliver(informed[place], first, informed, log);
+        }
+        let greatest = &mut *self.greatest;
         for &sender in &informed[..count] {
             self.own[sender] = 0;
-            graph.receivers(sender).iter().chain([&sender]).for_each(|&node| self.greatest[node] = [0; 2]);
+            greatest[sender as usize] = [0; 2];
+            graph.receivers(sender).iter().for_each(|&receiver| greatest[receiver as usize] = [0; 2]);
         }
     }
 
-    /// Finds the greatest staminas sender by sender. Returns the nodes that may be heard.
-    fn contend(&mut self, informed: &[Node]) -> Vec<Node> {
+    /// Logs who hears `sender` in the Decay phase from round `first`, and adds them to the `informed`.
+    #[inline(always)]
+    fn deliver(&mut self, sender: Node, first: Round, informed: &mut Vec<Node>, log: &mut LogWriter) {
         let network = self.context.network;
-        for &sender in informed {
-            let stamina = self.own[sender];
-            for &node in network.graph.receivers(sender).iter().chain(network.half_duplex.then_some(&sender)) {
-                self.greatest[node] = joined(self.greatest[node], stamina);
+        let receivers = network.graph.receivers(sender);
+        let end = self.own[sender];
+        let greatest = &*self.greatest;
+        self.clear_from.clear();
+        self.clear_from.extend(receivers.iter().map(|&receiver| greatest[receiver as usize][1]));
+        let clear_from = &self.clear_from[..];
+
+        let mut round = clear_from.iter().fold(end, |earliest, &from| earliest.min(from));
+        if round == end {
+            return;
+        }
+        while round < end {
+            for some in clear_from.chunks(64) {
+                log.push_audience((0..).zip(some).fold(0, |word, (bit, &from)| word | u64::from(from <= round) << bit));
+            }
+            let change = clear_from.iter().fold(end, |next, &from| next.min(if from > round { from } else { end }));
+            log.log(sender, first.0 + u64::from(round)..first.0 + u64::from(change));
+            round = change;
+        }
+        if informed.len() == network.graph.n() {
+            return;
+        }
+        let is_informed = &mut *self.is_informed;
+        for (&receiver, &from) in receivers.iter().zip(clear_from) {
+            let is_kept = |round: u8| !self.channel.loses(network, receiver, first.0 + u64::from(round));
+            if !is_informed[receiver as usize] && (from..end).any(is_kept) {
+                is_informed[receiver as usize] = true;
+                informed.push(receiver);
             }
         }
-        informed.to_vec()
+    }
+
+    /// Finds the greatest staminas sender by sender.
+    #[inline(always)]
+    fn contend(&mut self, informed: &[Node]) {
+        let network = self.context.network;
+        let greatest = &mut *self.greatest;
+        for &sender in informed {
+            let stamina = self.own[sender];
+            let mut contend_at = |node: Node| greatest[node as usize] = joined(greatest[node as usize], stamina);
+            network.graph.receivers(sender).iter().for_each(|&receiver| contend_at(receiver));
+            if network.half_duplex {
+                contend_at(sender);
+            }
+        }
     }
 
     /// [`Self::contend`] receiver by receiver. Among many contenders, two soon turn up that last the whole phase.
+    /// Returns the nodes that are heard.
     fn listen(&mut self) -> Vec<Node> {
         let network = self.context.network;
         let whole = self.decay.phase_length() as u8;

@@ -168,10 +168,10 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
     fn shorten(&mut self, link: Link, mut wait: Wait) -> Wait {
         let active = &*self.segment.active;
         let network = self.context.network;
+        let mut nanos = 0;
         if let Some(table) = &active.table {
             self.set_positions();
-            let rounds =
-                table.wait::<FORWARD>(&self.context, &self.positions, link, wait.rounds, &mut self.query_cost.total);
+            let rounds = table.wait::<FORWARD>(&self.context, &self.positions, link, wait.rounds, &mut nanos);
             wait = wait.or_clear_after(rounds);
         }
         for log in &active.logs {
@@ -181,10 +181,10 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
         for scanned in active.schedules.iter().filter(|scanned| scanned.speaks(link.sender)) {
             let shortened = scanned.shorten::<FORWARD>(network, self.windows, link, self.round, wait);
             wait = self.unless_lost(link, scanned.channel, wait, shortened);
-            // One mask would have saved only that part of the query which lies within its own rounds.
-            let masks_spanned = 1 + shortened.rounds / ClearMask::ROUNDS;
-            self.query_cost.total += scanned.pattern.cost().min(MOST_SCAN_NANOS) / masks_spanned;
+            nanos += scanned.pattern.cost().min(MOST_SCAN_NANOS);
         }
+        // One mask would have saved only about that part of the query which lies within its own rounds.
+        self.query_cost.total += nanos >> (wait.rounds / ClearMask::ROUNDS + 1).ilog2();
         if self.query_cost.total >= self.next_request {
             self.ask_for_mask();
         }

@@ -82,7 +82,10 @@ impl Hardest {
         let contest =
             Contest { hardest: self, places, ceiling, seed, coins, kernel, limits, watch, standings: Mutex::default() };
         let candidates = self.candidates();
-        contest.enter(&candidates)?;
+        // The first may well reach a proved deadline, and then nothing that ran beside it would have been needed.
+        let (first, others) = candidates.split_at(usize::from(ceiling < u64::MAX).min(candidates.len()));
+        contest.enter(first)?;
+        contest.enter(others)?;
         self.tune_hubs(&contest)?;
         limits.give_back(kept);
 
