@@ -1,4 +1,4 @@
-//! Your own protocol: slotted ALOHA. This binary has every command of `harness`.
+//! Your own protocol: slotted ALOHA, which hides the built-in one of that name. This binary has every command of `harness`.
 //!
 //! ```sh
 //! cargo run --release --example aloha -- run --protocol aloha --family random --n 1024 --m '4*n' --load 2

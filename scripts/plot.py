@@ -56,7 +56,7 @@ LOOKS: dict[str, tuple[str, str | tuple[int, int, float]]] = {
     "decay": ("#56b4e9", "H"),
     "selective-broadcast": ("#8c510a", (7, 1, 0)),
     "leader-tree": ("#004488", (5, 0, 18)),
-    "gather-dag": ("#bb5566", (7, 0, 0)),
+    "gather-dag": ("#228833", (7, 0, 0)),
     "aloha": ("#ee7733", (6, 1, 30)),
     "decay-gossip": ("#33bbee", (5, 0, 54)),
     "tdma (knows the graph)": ("#888888", (9, 1, 0)),

@@ -78,6 +78,17 @@ fn on_a_real_radio_compare_ranks_by_steps_and_shows_energy() {
 }
 
 #[test]
+fn the_hardest_graph_is_chosen_without_the_losses_of_the_run() {
+    let folder = Folder::new();
+    let flags = "--protocol cgr --n 12 --m 30 --loss 0.1";
+    for command in ["run --family hardest", "worst --tries 20"] {
+        assert!(folder.run(&format!("{command} {flags}")).contains("graph_seed=0"), "{command}");
+    }
+    let (said, warnings) = folder.expect(0, &format!("run --family deep-path {flags}"));
+    assert!(!said.contains("graph_seed") && warnings.is_empty(), "{said}{warnings}");
+}
+
+#[test]
 fn a_trace_has_every_transmission_and_loss() {
     let folder = Folder::new();
     for protocol in ["aloha", "leader-tree --flush radio --diameter 3"] {

@@ -306,3 +306,16 @@ fn a_newer_format_is_refused_and_left_alone() {
     folder.refuses("sweep study.toml", &[JOURNAL, "newer harness"]);
     assert_eq!(folder.read(JOURNAL), newer);
 }
+
+#[test]
+fn a_series_that_adds_columns_leaves_the_old_rows_as_known() {
+    let first = "protocol = 'cgr'\nfamily = 'cycle'\nn = 16\n[[series]]\n";
+    let hardest = "family = 'hardest'\nm = 40";
+    let channel = "family = 'mmac'\nprotocol = 'strong'\nk = 4\nr = 2";
+    for added in ["protocol = 'tdma'", "energy = true", "task = 'gather'", hardest, channel] {
+        let folder = Folder::swept(first);
+        folder.write("study.toml", format!("{first}[[series]]\n{added}"));
+        let (_, log) = folder.expect(0, "sweep study.toml");
+        assert!(log.contains("1 run done, 1 to run") && !log.contains(".bak"), "{added}: {log}");
+    }
+}

@@ -151,11 +151,12 @@ fn the_long_path_and_hardest_have_every_size_that_their_topology_has() {
 /// as with m = 130, come later: they change the in-degrees of the last hubs, and so what those do.
 #[test]
 fn an_acyclic_rehearsal_holds_chaotic_nodes_as_long_as_it_promises() {
-    let cases = [(104, 100), (130, 90)].map(|(m, percent)| (1..=12u64).map(move |seed| (m, percent, seed)));
+    let cases = [(104, 100), (130, 90)].map(|(m, percent)| (1..=20u64).map(move |seed| (m, percent, seed)));
     cases.into_iter().flatten().par_bridge().for_each(|(m, percent, seed)| {
         let duplex = if seed % 2 == 0 { "half" } else { "full" };
+        let radio = format!("duplex={duplex};collision_detection={}", seed > 12);
         let target: Target =
-            resolve(&format!("protocol=chaos;task=gather;duplex={duplex};family=cycle;n=100")).unwrap().target();
+            resolve(&format!("protocol=chaos;task=gather;{radio};family=cycle;n=100")).unwrap().target();
         let limits = Limits::none();
         let mut rng = Rng::new(seed, "arcs");
         let built =

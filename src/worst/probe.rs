@@ -60,14 +60,13 @@ impl Dependence {
 }
 
 impl Target {
-    /// Whether its plan for `n` nodes and `m` arcs changes with the seed, or its losses do.
+    /// Whether its plan for `n` nodes and `m` arcs changes with the seed.
     pub fn has_coins(&self, n: u64, m: u64) -> bool {
         let probe = || -> Result<bool> {
             let aim = self.aim_at_any(n, m, 1)?;
             let other = self.aim_at_any(n, m, 2)?.plan;
             let lengths = |plan: &Plan| plan.phases.iter().map(|phase| phase.rounds).collect::<Vec<_>>();
-            let is_lossy = aim.setting.radio.loss.is_some();
-            Ok(is_lossy || lengths(&aim.plan) != lengths(&other) || channels_with_coins(&aim, &other).any(|it| it))
+            Ok(lengths(&aim.plan) != lengths(&other) || channels_with_coins(&aim, &other).any(|has_coins| has_coins))
         };
         fault::contain(probe) == Ok(Ok(true))
     }

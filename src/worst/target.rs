@@ -76,6 +76,10 @@ impl Target {
         if is_own { Ok(Task::Gossip) } else { Task::of(&self.keys.at(sizes)) }
     }
 
+    pub fn is_lossy(&self) -> bool {
+        RadioModel::new(&self.keys, self.protocol.keys(), 0).loss.is_some()
+    }
+
     /// The plan on any graph of these sizes.
     pub(super) fn aim(&self, n: u64, m: u64, delta: Option<u64>, seed: u64) -> Result<PlannedRun> {
         // Only deadlines depend on whether a graph is regular, and no construction reads them.

@@ -7,9 +7,8 @@
 //! For h ≥ 1 such a hop was jammed throughout stage h − 1, so more than 2^(h−1) in-neighbours were in that stage then,
 //! and no node is among those for two hops of a path. That bounds the number of hops of each cost.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
-
-use rustc_hash::FxHashSet;
 
 use crate::{
     Automaton, Channel, Count, Phase, Plan, Protocol, Radio, Result, Selector, Setting, Sleep, Task, Topology,
@@ -43,7 +42,7 @@ impl Protocol for GatherDag {
             stages: Arc::clone(&stages),
             label: station.label,
             in_degree: station.in_degree as usize,
-            heard: FxHashSet::default(),
+            heard: BTreeSet::new(),
             period_start: None,
             next: None,
         });
@@ -87,7 +86,7 @@ struct Gatherer {
     label: u64,
     in_degree: usize,
     /// The labels of the in-neighbours so far.
-    heard: FxHashSet<u64>,
+    heard: BTreeSet<u64>,
     /// α, once it has heard them all.
     period_start: Option<u64>,
     /// The round and the stage of its next transmission.

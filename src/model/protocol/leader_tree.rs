@@ -11,15 +11,15 @@
 //! After the passes, a node has the lists within distance p − 1. If the leader has those within d, it calls on the nodes
 //! within d + 1, which bring those within d + p. So R = ⌈(D+1)/p⌉ − 1 calls bring it every rumor.
 
+use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::{Automaton, Channel, Error, Key, Phase, Plan, Protocol, Radio, Result, Setting, Sleep};
 
-const DIAMETER: Key = Key::formula("diameter", "The bound D on the diameter that nodes are told (default n−1)");
-const LEADER: u64 = 0;
+pub(crate) const DIAMETER: Key =
+    Key::formula("diameter", "The bound D on the diameter that nodes are told (default n−1)");
+const LEADER: usize = 0;
 
 /// `leader-tree`: gossip in Õ(√D·n).
 pub struct LeaderTree;
@@ -57,7 +57,7 @@ impl Protocol for LeaderTree {
         };
         let nodes = Channel::broadcasting(setting, 1, move |station| Member {
             timetable,
-            label: station.label,
+            label: station.label as usize,
             heard: Vec::with_capacity(station.in_degree as usize),
             turn: station.label,
         })?;
@@ -91,7 +91,7 @@ struct Timetable {
 /// All lists that a node has in some round. Its own is the labels in `heard`, and the others are within those views.
 /// So no message copies a list.
 struct View {
-    label: u64,
+    label: usize,
     round: u64,
     /// The latest message of each in-neighbour. It is empty in the first pass, when the list is not yet known.
     heard: Vec<Arc<View>>,
@@ -110,18 +110,16 @@ impl Drop for View {
 }
 
 impl View {
-    /// The latest view of each node that is named in this one. It has all that the earlier ones have.
-    fn latest_views(&self) -> FxHashMap<u64, &Self> {
-        let mut latest = FxHashMap::from_iter([(self.label, self)]);
+    /// For each of `n` labels, the latest view of that node within this one. It has all that the earlier ones have.
+    fn latest_views(&self, n: usize) -> Vec<Option<&Self>> {
+        let mut latest = vec![None; n];
+        latest[self.label] = Some(self);
         let mut queue = BinaryHeap::from([(self.round, self.label)]);
         while let Some((round, label)) = queue.pop() {
-            let view = latest[&label];
-            if view.round > round {
-                continue;
-            }
+            let Some(view) = latest[label].filter(|view| view.round == round) else { continue };
             for sender in &view.heard {
-                if latest.get(&sender.label).is_none_or(|known| known.round < sender.round) {
-                    latest.insert(sender.label, sender);
+                if latest[sender.label].is_none_or(|known| known.round < sender.round) {
+                    latest[sender.label] = Some(sender);
                     queue.push((sender.round, sender.label));
                 }
             }
@@ -129,31 +127,33 @@ impl View {
         latest
     }
 
-    /// For each other node that its lists name, its place in line: the farthest first, and on a tie the lowest label.
-    fn places(&self) -> FxHashMap<u64, u64> {
-        let mut unvisited = self.latest_views();
-        let mut queue = VecDeque::from_iter(unvisited.remove(&self.label).map(|view| (view, 0i64)));
+    /// For each of `n` labels, its place in line if the lists name it: the farthest first, and on a tie the lowest label.
+    fn places(&self, n: usize) -> Vec<Option<u64>> {
+        let mut unvisited = self.latest_views(n);
+        let mut queue = VecDeque::from_iter(unvisited[self.label].take().map(|view| (view, 0)));
         let mut line = Vec::new();
         while let Some((view, distance)) = queue.pop_front() {
-            for sender in view.heard.iter().filter_map(|sender| unvisited.remove(&sender.label)) {
-                line.push((-(distance + 1), sender.label));
+            for sender in view.heard.iter().filter_map(|sender| unvisited[sender.label].take()) {
+                line.push((Reverse(distance + 1), sender.label));
                 queue.push_back((sender, distance + 1));
             }
         }
         line.sort_unstable();
-        line.into_iter().map(|(_, label)| label).zip(0..).collect()
+        let mut places = vec![None; n];
+        (0..).zip(line).for_each(|(place, (_, label))| places[label] = Some(place));
+        places
     }
 }
 
 enum Message {
     Lists(Arc<View>),
     /// Every node would work these out from the leader's lists, so the leader does it once.
-    Places(FxHashMap<u64, u64>),
+    Places(Vec<Option<u64>>),
 }
 
 struct Member {
     timetable: Timetable,
-    label: u64,
+    label: usize,
     /// The latest message of each in-neighbour, by ascending label.
     heard: Vec<Arc<View>>,
     /// The round in which it next transmits, or as the leader broadcasts.
@@ -173,7 +173,7 @@ impl Automaton for Member {
     fn act(&mut self, round: u64, radio: &mut Radio<Message>) -> Sleep {
         let Timetable { n, broadcast, first_broadcast } = self.timetable;
         if round == self.turn && self.label == LEADER && round >= first_broadcast {
-            radio.broadcast(0, Message::Places(self.view(round).places()));
+            radio.broadcast(0, Message::Places(self.view(round).places(n as usize)));
             self.turn += broadcast + n;
         } else if round == self.turn {
             radio.transmit(0, Message::Lists(Arc::new(self.view(round))));
@@ -189,7 +189,7 @@ impl Automaton for Member {
                 Ok(place) => self.heard[place] = Arc::clone(view),
                 Err(place) => self.heard.insert(place, Arc::clone(view)),
             },
-            Message::Places(places) => self.turn = places.get(&self.label).map_or(self.turn, |place| round + 1 + place),
+            Message::Places(places) => self.turn = places[self.label].map_or(self.turn, |place| round + 1 + place),
         }
     }
 }

@@ -23,7 +23,7 @@ mod tdma;
 use std::sync::Arc;
 
 pub use blocks::Selector;
-pub(crate) use selector::DIAMETER;
+pub(crate) use leader_tree::DIAMETER;
 pub use setting::Setting;
 pub(crate) use setting::{BROADCAST_ROUNDS, DUPLEX, FLUSH, FLUSH_COST, LABEL_RANGE};
 pub(crate) use tdma::Tdma;

@@ -3,14 +3,11 @@
 //!
 //! Each pass of the strong (n,Δ)-selector crosses every arc, so D passes are enough.
 
-use super::{PASS_SCALE, Protocol, Setting};
+use super::{DIAMETER, PASS_SCALE, Protocol, Setting};
 use crate::base::count::Count;
 use crate::base::error::Result;
 use crate::base::keys::Key;
 use crate::model::plan::Plan;
-
-pub(crate) const DIAMETER: Key =
-    Key::formula("diameter", "The bound D on the diameter that nodes are told (default n−1)");
 
 /// `selector`: gossip in Õ(D·Δ²).
 pub struct SelectorPasses;

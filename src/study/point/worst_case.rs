@@ -12,8 +12,7 @@ use crate::base::keys::Values;
 use crate::engine::Limits;
 use crate::model::graph::{Graph, Topology};
 use crate::study::keys::{
-    AGAINST, AGAINST_KEYS, DELTA, FAMILY, GRAPH, GRAPH_SEED, LABELS, M, N, OF_FILES, PROTOCOL, REGULAR, TOPOLOGY,
-    topology_of,
+    AGAINST, AGAINST_KEYS, DELTA, FAMILY, GRAPH, GRAPH_SEED, LABELS, M, N, OF_FILES, REGULAR, TOPOLOGY, topology_of,
 };
 use crate::study::row::Row;
 use crate::worst::Target;
@@ -54,16 +53,16 @@ impl WorstCaseQuery {
         } else if given.has(&M) && given.has(&DELTA) {
             refuse!("m and delta are both given; search graphs with m arcs, or regular ones, or any");
         }
-        let protocol = given.text(&PROTOCOL).and_then(|name| catalog.protocol(name).ok());
-        let given = &mut given.clone();
-        if protocol.is_some_and(|it| it.hides_coins()) && !given.has(&GRAPH_SEED) && catalog.is_stock(&GRAPH_SEED) {
-            given.set(&GRAPH_SEED, "0");
-        }
         let mut query = match given.has(&GRAPH) {
             true => Self::from_file(catalog, given, memory)?,
             false => Self::from_hardest(catalog, given, u64::MAX)?,
         };
-        if goal == Goal::Counterexample && gossip_of(query.densest()).is_lossy {
+        let hides_coins = query.target.protocol.hides_coins() || query.target.is_lossy();
+        if hides_coins && !given.has(&GRAPH_SEED) && catalog.is_stock(&GRAPH_SEED) {
+            let mut given = given.clone();
+            given.set(&GRAPH_SEED, "0");
+            return Self::new(catalog, &given, goal, memory);
+        } else if goal == Goal::Counterexample && query.target.is_lossy() {
             refuse!(
                 "loss: no deadline holds under it, so no graph is a counterexample; search for the slowest instead"
             );

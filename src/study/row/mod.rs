@@ -222,11 +222,18 @@ impl Layout {
         }
     }
 
-    /// Without the varied keys that an earlier `header` lacks.
+    /// Without the further columns that an earlier `header` lacks.
     pub fn within(&self, header: &[u8]) -> Self {
-        let names = || header.trim_ascii_end().split(|&byte| byte == b',');
-        let varied = self.varied.iter().filter(|name| names().any(|found| found == name.as_bytes()));
-        Self { varied: varied.cloned().collect(), ..*self }
+        let has = |name: &str| header.trim_ascii_end().split(|&byte| byte == b',').any(|it| it == name.as_bytes());
+        Self {
+            has_channel_columns: self.has_channel_columns && CHANNEL_COLUMNS.into_iter().all(has),
+            has_construction: self.has_construction && has("construction"),
+            has_task: self.has_task && TASK_COLUMNS.into_iter().all(has),
+            has_unjammed: self.has_unjammed && has("unjammed"),
+            has_energy: self.has_energy && ENERGY_COLUMNS.into_iter().all(has),
+            has_yardstick: self.has_yardstick && has(KNOWS_GRAPH),
+            varied: self.varied.iter().filter(|name| has(name)).cloned().collect(),
+        }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -46,7 +46,7 @@ const PROTOCOLS: [(&str, Colour, Marker); 19] = [
     ("decay", 0x56b4e9, polygon(6, 30)),
     ("selective-broadcast", 0x8c510a, star(7, 0)),
     ("leader-tree", 0x004488, polygon(5, 18)),
-    ("gather-dag", 0xbb5566, polygon(7, 0)),
+    ("gather-dag", 0x228833, polygon(7, 0)),
     ("aloha", 0xee7733, star(6, 30)),
     ("decay-gossip", 0x33bbee, polygon(5, 54)),
     (YARDSTICK_NAME, 0x888888, star(9, 0)),

@@ -16,6 +16,8 @@ pub(super) const BATCH: usize = 32;
 
 /// The codewords of all nodes under one strong selector.
 pub(in crate::engine::fast) struct SelectorCode {
+    /// Its place among the channels of its phase. Only losses depend on it.
+    pub channel: usize,
     pub slots: Slots,
     /// The slots of each row in each block, and a [`BATCH`] of padding.
     rows: Vec<u32>,
@@ -41,7 +43,7 @@ impl SelectorCode {
         shared_rows(slots, n, label_range).unwrap_or(n).saturating_mul(slots.blocks).saturating_mul(4)
     }
 
-    pub fn new(network: &Network, slots: Slots) -> Self {
+    pub fn new(network: &Network, channel: usize, slots: Slots) -> Self {
         let shared = shared_rows(slots, network.graph.n() as u64, network.label_range);
         let labels: Vec<u64> = match shared {
             Some(rows) => (0..rows).map(|row| row * slots.width).collect(),
@@ -52,7 +54,7 @@ impl SelectorCode {
             rows.extend((0..slots.blocks).map(|block| slots.slot(label, block) as u32));
         }
         rows.extend([0; BATCH]);
-        Self { slots, rows, reciprocal: shared.map(|_| u64::MAX / slots.width + 1) }
+        Self { channel, slots, rows, reciprocal: shared.map(|_| u64::MAX / slots.width + 1) }
     }
 
     #[inline(always)]

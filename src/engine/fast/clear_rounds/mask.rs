@@ -152,8 +152,9 @@ fn resolve(
 
 /// Those of the `lone` transmissions, in the rounds after `start`, that `receiver` loses.
 fn losses(network: &Network, lanes: &[Lane], start: Moment, receiver: Node, lone: Block) -> Block {
-    Block::of(lone.ones().filter(|&bit| match lanes[bit / 64] {
-        Lane::ScannedSchedule(scanned, _) => network.loses(receiver, scanned.channel, (start + bit as u64 % 64).0),
-        Lane::Selector(_) => unreachable!("under loss, strong selectors are scanned"),
-    }))
+    let channel = |lane: usize| match lanes[lane] {
+        Lane::Selector(code) => code.channel,
+        Lane::ScannedSchedule(scanned, _) => scanned.channel,
+    };
+    Block::of(lone.ones().filter(|&bit| network.loses(receiver, channel(bit / 64), (start + bit as u64 % 64).0)))
 }

@@ -13,8 +13,8 @@
 //!
 //! Where many arcs are asked about in the same 64 rounds, one [`ClearMask`] resolves them all with the collision kernel.
 //!
-//! Where receptions can be lost, an arc is clear only if it is not. That does not repeat with any period, so strong
-//! selectors are then scanned like other schedules.
+//! Where receptions can be lost, an arc is clear only if it is not. Each channel has losses of its own, so each is then
+//! asked by itself, and RoundRobin counts as a scanned schedule.
 
 mod code;
 mod decay;

@@ -6,13 +6,16 @@ use super::mask_cache::{QueryCost, REPORTS_PER_MASK};
 use super::table::SelectorPosition;
 use super::timeline::{Segment, Timeline};
 use super::{ClearMask, ClearMaskCache, Context, Wait, WindowCache};
-use crate::engine::fast::units::{Link, Moment, Round};
+use crate::engine::Network;
+use crate::engine::fast::units::{ChannelInRun, Link, Moment, Round};
 use crate::model::graph::Node;
 
 /// Once queries within 64 rounds have cost so much, the cache is asked for their mask.
 const FIRST_REQUEST_NANOS: u64 = 200;
 /// A query of a scanned schedule counts for no more than this, since its windows are cached.
 const MOST_SCAN_NANOS: u64 = 100;
+/// One query looks past so many lost receptions. Asking again would have a search go over all arcs of that node.
+const MOST_LOSSES: usize = 64;
 
 /// A cursor on the timeline that finds the nearest clear round of an arc: `FORWARD` in time, or else backward.
 pub(in crate::engine::fast) struct Oracle<'a, const FORWARD: bool> {
@@ -169,18 +172,42 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
         let active = &*self.segment.active;
         let network = self.context.network;
         let mut nanos = 0;
-        if let Some(table) = &active.table {
-            self.set_positions();
-            let rounds = table.wait::<FORWARD>(&self.context, &self.positions, link, wait.rounds, &mut nanos);
-            wait = wait.or_clear_after(rounds);
+        let Self { context, round, segment, .. } = *self;
+        match &active.table {
+            Some(table) if network.is_lossy() => {
+                for (place, code) in table.codes().iter().enumerate() {
+                    let shorten = |round, wait: Wait| {
+                        let position = [SelectorPosition::at(code.slots, round)];
+                        wait.or_clear_after(table.wait::<FORWARD>(
+                            &context,
+                            place,
+                            &position,
+                            link,
+                            wait.rounds,
+                            &mut nanos,
+                        ))
+                    };
+                    let channel = ChannelInRun { number: code.channel, origin: segment.origin };
+                    wait = past_losses::<FORWARD>(network, channel, link, round, wait, shorten);
+                }
+            }
+            Some(table) => {
+                self.set_positions();
+                let rounds = table.wait::<FORWARD>(&context, 0, &self.positions, link, wait.rounds, &mut nanos);
+                wait = wait.or_clear_after(rounds);
+            }
+            None => {}
         }
         for log in &active.logs {
-            let shortened = wait.or_clear_after(log.wait::<FORWARD>(network, link, self.round, wait.rounds));
-            wait = self.unless_lost(link, log.channel, wait, shortened);
+            let shorten =
+                |round, wait: Wait| wait.or_clear_after(log.wait::<FORWARD>(network, link, round, wait.rounds));
+            let channel = ChannelInRun { number: log.channel, origin: segment.origin };
+            wait = past_losses::<FORWARD>(network, channel, link, round, wait, shorten);
         }
         for scanned in active.schedules.iter().filter(|scanned| scanned.speaks(link.sender)) {
-            let shortened = scanned.shorten::<FORWARD>(network, self.windows, link, self.round, wait);
-            wait = self.unless_lost(link, scanned.channel, wait, shortened);
+            let shorten = |round, wait| scanned.shorten::<FORWARD>(network, self.windows, link, round, wait);
+            let channel = ChannelInRun { number: scanned.channel, origin: segment.origin };
+            wait = past_losses::<FORWARD>(network, channel, link, round, wait, shorten);
             nanos += scanned.pattern.cost().min(MOST_SCAN_NANOS);
         }
         // One mask would have saved only about that part of the query which lies within its own rounds.
@@ -190,19 +217,37 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
         }
         wait
     }
+}
 
-    /// The `shortened` wait. But if `channel` has shortened it to a reception that is lost, the arc is to be asked about
-    /// again after that round.
-    #[inline(always)]
-    fn unless_lost(&self, link: Link, channel: usize, before: Wait, shortened: Wait) -> Wait {
-        let network = self.context.network;
-        if !network.is_lossy() || !shortened.is_clear || shortened == before {
-            return shortened;
+/// `wait` from `round`, with one more `channel`. `shorten` does that from any round, but knows nothing of loss.
+#[inline(always)]
+fn past_losses<const FORWARD: bool>(
+    network: &Network,
+    channel: ChannelInRun,
+    link: Link,
+    Round(round): Round,
+    wait: Wait,
+    mut shorten: impl FnMut(Round, Wait) -> Wait,
+) -> Wait {
+    let after = |rounds: u64| if FORWARD { round + rounds } else { round - rounds };
+    let mut skipped = 0;
+    for _ in 0..MOST_LOSSES {
+        let rest = Wait { rounds: wait.rounds - skipped, ..wait };
+        let found = shorten(Round(after(skipped)), rest);
+        let rounds = skipped + found.rounds;
+        let is_lost = network.is_lossy()
+            && found.is_clear
+            && found != rest
+            && channel.loses(network, link.receiver, after(rounds));
+        if !is_lost {
+            return Wait { rounds, ..found };
         }
-        let round = if FORWARD { self.round.0 + shortened.rounds } else { self.round.0 - shortened.rounds };
-        let is_lost = network.loses(link.receiver, channel, (self.segment.origin + round).0);
-        if is_lost { Wait::at_least(shortened.rounds + 1) } else { shortened }
+        skipped = rounds + 1;
+        if skipped == wait.rounds {
+            return wait;
+        }
     }
+    Wait::at_least(skipped)
 }
 
 impl Oracle<'_, true> {

@@ -71,14 +71,15 @@ impl ClearTable {
         selectors.iter().flat_map(sizes).fold(if selectors.is_empty() { 0 } else { 4 * n }, u64::saturating_add)
     }
 
-    pub fn new(network: &Network, selectors: &[Slots]) -> Self {
-        let words_per_arc = selectors.iter().map(|&slots| words(slots) as usize).sum();
+    /// For `selectors`, each with the number of its channel.
+    pub fn new(network: &Network, selectors: &[(usize, Slots)]) -> Self {
+        let words_per_arc = selectors.iter().map(|&(_, slots)| words(slots) as usize).sum();
         // Made from zeroed memory, whose pages cost nothing until they are used.
         let zeroes = |count| vec![0; count].into_iter().map(AtomicU32::new).collect();
         let clear = zeroes(network.graph.m() * words_per_arc);
         let compared = zeroes(network.graph.n());
         Self {
-            codes: selectors.iter().map(|&slots| SelectorCode::new(network, slots)).collect(),
+            codes: selectors.iter().map(|&(channel, slots)| SelectorCode::new(network, channel, slots)).collect(),
             clear,
             words_per_arc,
             compared,
@@ -100,20 +101,22 @@ impl ClearTable {
         best
     }
 
-    /// How far from the `positions` the arc is next (or was last) clear, or `limit` if not nearer.
+    /// How far from the `positions` the arc is next (or was last) clear, or `limit` if not nearer. They are those of
+    /// some selectors in a row, from the `first` on.
     /// Adds the nanoseconds that it took, roughly, to `effort`.
     #[inline(always)]
     pub(super) fn wait<const FORWARD: bool>(
         &self,
         context: &Context,
+        first: usize,
         positions: &[SelectorPosition],
         link: Link,
         limit: u64,
         effort: &mut u64,
     ) -> u64 {
         let mut best = limit;
-        let mut first_word = 0;
-        for (code, position) in self.codes.iter().zip(positions) {
+        let mut first_word = self.codes[..first].iter().map(|code| words(code.slots) as usize).sum::<usize>();
+        for (code, position) in self.codes[first..].iter().zip(positions) {
             *effort += LOOKUP_NANOS;
             let word = code.of(context.network, link.sender);
             let blocks = code.slots.blocks as usize;

@@ -115,7 +115,7 @@ fn selectors_with_many_blocks_are_tabled_for_few_rivals_and_for_many() {
         let slots = Strong::new(20_000.into(), k.into()).slots();
         assert!(slots.blocks > 31);
         let active = |network: &_| {
-            ActiveChannels::new(false, Some(Arc::new(ClearTable::new(network, &[slots]))), Vec::new(), Vec::new())
+            ActiveChannels::new(false, Some(Arc::new(ClearTable::new(network, &[(0, slots)]))), Vec::new(), Vec::new())
         };
         assert_star(leaves, 2 * slots.length() + 100, slots, active);
     }

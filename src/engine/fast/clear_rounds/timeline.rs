@@ -219,8 +219,8 @@ impl Timeline {
     /// If nothing happens before `end` but that each node transmits once a period, in the round
     /// that is its label modulo the period, and is always heard: that period.
     pub(in crate::engine::fast) fn turns(&self, network: &Network, end: Moment) -> Option<u64> {
-        let is_unflushed = self.flushes.first().is_none_or(|flush| flush.start >= end);
-        let active = &self.segments.first().filter(|segment| segment.end >= end && is_unflushed)?.active;
+        let is_undisturbed = self.flushes.first().is_none_or(|flush| flush.start >= end) && !network.is_lossy();
+        let active = &self.segments.first().filter(|segment| segment.end >= end && is_undisturbed)?.active;
         let is_cycle = network.graph.m() == network.graph.n() && network.graph.is_strongly_connected();
         let has_no_rivals = is_cycle && !network.half_duplex;
         if has_no_rivals && active.codes().iter().any(|code| code.slots.length() == 1) {
@@ -229,10 +229,11 @@ impl Timeline {
         (active.round_robin && active.table.is_none() && active.is_strong()).then_some(network.label_range)
     }
 
-    /// If the run begins with one strong selector and no flush: its period, and when that ends.
+    /// If the run begins with one strong selector, with no flush and no loss: its period, and when that ends.
     pub(in crate::engine::fast) fn periodic_start(&self, network: &Network) -> Option<(u64, Moment)> {
         let Segment { active, end, .. } = self.segments.first().filter(|segment| segment.active.is_strong())?;
         let period = match (active.round_robin, active.codes()) {
+            _ if network.is_lossy() => return None,
             (true, []) => network.label_range,
             (false, [code]) => code.slots.length(),
             _ => return None,

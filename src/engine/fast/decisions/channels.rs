@@ -19,10 +19,10 @@ use crate::model::graph::Node;
 use crate::model::plan::{Phase, Program};
 use crate::model::selector::{Pattern, Slots, TripleSel};
 
-/// The selectors of `phase` that need a table.
-fn tabled_selectors(phase: &Phase) -> Vec<Slots> {
-    let strong = phase.channels.iter().filter_map(|channel| match channel.0 {
-        Program::Strong(strong) if !strong.is_round_robin() => Some(strong.slots()),
+/// The selectors of `phase` that need a table, each with the number of its channel.
+fn tabled_selectors(phase: &Phase) -> Vec<(usize, Slots)> {
+    let strong = phase.numbered_channels().filter_map(|(number, program)| match program {
+        Program::Strong(strong) if !strong.is_round_robin() => Some((number, strong.slots())),
         _ => None,
     });
     strong.collect()
@@ -30,7 +30,8 @@ fn tabled_selectors(phase: &Phase) -> Vec<Slots> {
 
 /// The bytes in the table of `phase`.
 pub(crate) fn table_memory(phase: &Phase, n: u64, m: u64, label_range: u64) -> u64 {
-    ClearTable::bytes(&tabled_selectors(phase), n, m, label_range)
+    let selectors: Vec<Slots> = tabled_selectors(phase).into_iter().map(|(_, slots)| slots).collect();
+    ClearTable::bytes(&selectors, n, m, label_range)
 }
 
 /// The table for `phase`. The phases of a plan tend to share their selectors, and then the `latest` serves again.
@@ -41,10 +42,13 @@ fn table_for(
 ) -> Result<Option<Arc<ClearTable>>, Halt> {
     let network = engine.network;
     let selectors = tabled_selectors(phase);
-    if selectors.is_empty() || network.is_lossy() {
+    if selectors.is_empty() {
         return Ok(None);
     }
-    if latest.as_ref().is_none_or(|table| !table.codes().iter().map(|code| &code.slots).eq(&selectors)) {
+    let serves = |table: &Arc<ClearTable>| {
+        table.codes().iter().map(|code| (code.channel, code.slots)).eq(selectors.iter().copied())
+    };
+    if !latest.as_ref().is_some_and(serves) {
         let bytes = table_memory(phase, network.graph.n() as u64, network.graph.m() as u64, network.label_range);
         engine.take(bytes.try_into().map_err(|_| Halt::TooLarge)?)?;
         *latest = Some(Arc::new(ClearTable::new(network, &selectors)));
@@ -52,7 +56,7 @@ fn table_for(
     Ok(latest.clone())
 }
 
-/// The schedule of a `program` that is settled before the run begins. `None` for any other.
+/// The schedule of a `program` that is settled before the run begins, and needs no table. `None` for any other.
 pub(in crate::engine::fast) fn settled_schedule(
     engine: &Engine,
     program: &Program,
@@ -60,7 +64,6 @@ pub(in crate::engine::fast) fn settled_schedule(
     let network = engine.network;
     Ok(Some(ScannedSchedule::new(match program {
         Program::Strong(strong) if strong.is_round_robin() => Pattern::RoundRobin(strong.slots()),
-        Program::Strong(strong) => Pattern::Other(Arc::new(strong.slots())),
         Program::Oblivious(schedule) => Pattern::Other(Arc::clone(schedule)),
         Program::ByInDegree(by_degree) => Pattern::Other(Arc::new(ByInDegree::new(network, &**by_degree))),
         Program::Tdma => Pattern::Colours(Arc::new(colouring::colour(network, engine.limits)?)),

@@ -28,7 +28,7 @@ pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mu
         }
         for (channel, program) in plan.phases[begun.index].numbered_channels() {
             match program {
-                Program::Strong(strong) if !network.is_lossy() => {
+                Program::Strong(strong) if !(network.is_lossy() && strong.is_round_robin()) => {
                     waiting.iter_mut().try_for_each(|arc| phase.on_strong(arc, channel, strong.slots()))?;
                 }
                 Program::Adaptive(adaptive) => {

@@ -47,7 +47,10 @@ impl GraphSource {
             );
         }
         if catalog.is_stock(&GRAPH_SEED) {
-            let hides_coins = source.target().is_some_and(|target| target.protocol.hides_coins());
+            // No builder reads the coins of loss, but `hardest` would pick the graph that is unluckiest under them.
+            let hides_coins = source
+                .target()
+                .is_some_and(|target| target.protocol.hides_coins() || source.hardest().is_some() && target.is_lossy());
             source.graph_seed = read_graph_seed(given)?.or(hides_coins.then_some(0));
             if let Some(seed) = source.graph_seed {
                 source.keys.set(&GRAPH_SEED, Value::Text(seed.to_string()));

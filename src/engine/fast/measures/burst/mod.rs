@@ -49,11 +49,11 @@ pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Time
         _ => None,
     });
     let Some(selectors) = selectors.collect::<Option<Vec<_>>>() else { return Ok(None) };
-    let others = selectors.iter().filter(|selector| !selector.is_round_robin());
+    let others = selectors.iter().enumerate().filter(|(_, selector)| !selector.is_round_robin());
     let mut burst = Burst {
         list: DeliveryList::new(engine, Moment::START),
         has_round_robin: selectors.iter().any(|selector| selector.is_round_robin()),
-        codes: others.map(|selector| SelectorCode::new(engine.network, selector.slots())).collect(),
+        codes: others.map(|(channel, selector)| SelectorCode::new(engine.network, channel, selector.slots())).collect(),
         horizon: horizon(phase),
     };
     let gossip = match burst.gossip() {
