@@ -132,7 +132,7 @@ def read(path: Path) -> tuple[dict[Setup, list[Run]], int]:
                 continue
             task = row.get("task", "").replace("gossip", "") if "rounds" in row else ""
             names = {name: re.sub(r"^'(?=[' ]*[-=+@])", "", row[name]) for name in NAMES}
-            if row.get("knows_graph", "").lower() in ("true", "1"):
+            if names["protocol"] == "tdma" and row.get("knows_graph", "").lower() in ("true", "1"):
                 names["protocol"] += " (knows the graph)"
             params = ";".join(pair for pair in names["params"].split(";") if pair != f"task={task or 'gossip'}")
             setup = Setup(**names | {"series": canonical(names["series"]), "params": params, "task": task})

@@ -127,6 +127,7 @@ pub(super) fn fields(row: &Row) -> Fields {
     let layout = Layout::of(row);
     let mut fields = Fields::default();
     for (name, cell) in layout.names().zip(layout.cells(row)) {
+        let name = name.as_str();
         match name {
             "series" | "protocol" | "family" | "flush" | "params" | "status" | "construction" | "task" | "unjammed" => {
                 fields.text(name, crate::base::text::cells::from_text(&cell))

@@ -162,7 +162,7 @@ pub struct Row {
 /// The values of the keys that a study varies, by column. An empty cell has no entry.
 pub(crate) type Varied = Arc<BTreeMap<String, String>>;
 
-/// The column of a key. A user's key may be named like a fixed column.
+/// The column of a key. A user's key may be named like a fixed column. See also [`Layout::heading_of`].
 pub(crate) fn column_of(key: &str) -> String {
     let is_fixed = COLUMNS
         .iter()
@@ -170,7 +170,12 @@ pub(crate) fn column_of(key: &str) -> String {
         .chain(&TASK_COLUMNS)
         .chain(&["construction", "unjammed"])
         .any(|&name| name == key);
-    if is_fixed { format!("param_{key}") } else { key.to_owned() }
+    if is_fixed { prefixed(key) } else { key.to_owned() }
+}
+
+/// The column of a key whose own name is taken.
+fn prefixed(key: &str) -> String {
+    format!("param_{key}")
 }
 
 /// The further columns of a study of the multi-set channel.
@@ -225,18 +230,28 @@ impl Layout {
     /// Without the further columns that an earlier `header` lacks.
     pub fn within(&self, header: &[u8]) -> Self {
         let has = |name: &str| header.trim_ascii_end().split(|&byte| byte == b',').any(|it| it == name.as_bytes());
-        Self {
+        let mut earlier = Self {
             has_channel_columns: self.has_channel_columns && CHANNEL_COLUMNS.into_iter().all(has),
             has_construction: self.has_construction && has("construction"),
             has_task: self.has_task && TASK_COLUMNS.into_iter().all(has),
             has_unjammed: self.has_unjammed && has("unjammed"),
             has_energy: self.has_energy && ENERGY_COLUMNS.into_iter().all(has),
             has_yardstick: self.has_yardstick && has(KNOWS_GRAPH),
-            varied: self.varied.iter().filter(|name| has(name)).cloned().collect(),
-        }
+            varied: BTreeSet::new(),
+        };
+        earlier.varied = self.varied.iter().filter(|name| has(&earlier.heading_of(name))).cloned().collect();
+        earlier
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    /// The heading of a varied key's `column`. A user's key gives way to the columns of energy and of `tdma` only in a
+    /// study that has them, since released programs read it under its own name.
+    fn heading_of(&self, column: &str) -> String {
+        let is_taken =
+            (self.has_energy && ENERGY_COLUMNS.contains(&column)) || (self.has_yardstick && column == KNOWS_GRAPH);
+        if is_taken { prefixed(column) } else { column.to_owned() }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = String> {
         let of_channel = CHANNEL_COLUMNS.into_iter().filter(move |_| self.has_channel_columns);
         let of_task = TASK_COLUMNS.into_iter().filter(move |_| self.has_task);
         let fixed = COLUMNS.into_iter().chain(of_channel).chain(self.has_construction.then_some("construction"));
@@ -245,7 +260,8 @@ impl Layout {
             .chain(self.has_unjammed.then_some("unjammed"))
             .chain(ENERGY_COLUMNS.into_iter().filter(move |_| self.has_energy))
             .chain(self.has_yardstick.then_some(KNOWS_GRAPH))
-            .chain(self.varied.iter().map(String::as_str))
+            .map(String::from)
+            .chain(self.varied.iter().map(|column| self.heading_of(column)))
     }
 
     pub fn cells(&self, row: &Row) -> impl Iterator<Item = String> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{COLUMNS, ENERGY_COLUMNS, KNOWS_GRAPH, Row, Status, TASK_COLUMNS, Varied, column_of};
+use super::{COLUMNS, ENERGY_COLUMNS, KNOWS_GRAPH, Row, Status, TASK_COLUMNS, Varied, column_of, prefixed};
 use crate::base::error::{Error, Result, refuse, unknown};
 use crate::base::text::cells::from_text;
 use crate::base::text::header::Header;
@@ -126,7 +126,12 @@ fn read_keys(rows: &mut [Row], records: &[TableRow], header: &Header, notation: 
     let pairs = rows.iter().flat_map(|row| row.params.split(';')).filter_map(|pair| pair.split_once('='));
     let keys: BTreeSet<&str> = pairs.map(|(key, _)| key).collect();
     let names = keys.into_iter().take(MAX_KEYS).map(column_of);
-    let columns: Vec<(usize, String)> = names.filter_map(|name| Some((header.column(&name)?, name))).collect();
+    let place = |name: &str| {
+        let may_be_taken = ENERGY_COLUMNS.contains(&name) || name == KNOWS_GRAPH;
+        let renamed = if may_be_taken { header.column(&prefixed(name)) } else { None };
+        renamed.or(header.column(name))
+    };
+    let columns: Vec<(usize, String)> = names.filter_map(|name| Some((place(&name)?, name))).collect();
     // A spreadsheet may have written 0,5 or TRUE.
     let value = |cell: &str| match notation.real(cell) {
         Ok(number) => number.to_string(),
@@ -230,9 +235,12 @@ impl<'a> Cells<'a> {
         let counts_energy = has_key("energy=true");
         let [transmissions, max_transmissions] =
             ENERGY_COLUMNS.map(|name| if counts_energy { self.count(name) } else { Ok(None) });
+        let protocol = self.filled("protocol").map(keyword).ok_or_else(|| empty("protocol"))?;
+        // Beside any other protocol, a column of this name is a user's own.
+        let knows_graph = protocol == "tdma" && ["true", "1"].contains(&key(self.cell(KNOWS_GRAPH)).as_str());
         Ok(Row {
             series: canonical(self.text("series")).into_owned(),
-            protocol: self.filled("protocol").map(keyword).ok_or_else(|| empty("protocol"))?,
+            protocol,
             family: keyword(self.cell("family")),
             flush: keyword(self.cell("flush")),
             seed: self.count("seed")?.unwrap_or(0),
@@ -260,7 +268,7 @@ impl<'a> Cells<'a> {
             steps: self.count("steps")?,
             transmissions: transmissions?,
             max_transmissions: max_transmissions?,
-            knows_graph: ["true", "1"].contains(&key(self.cell(KNOWS_GRAPH)).as_str()),
+            knows_graph,
             counts_energy,
             is_lossy: has_key("loss="),
         })
@@ -323,6 +331,7 @@ mod tests {
     use super::*;
     use crate::base::text::cells::csv_line;
     use crate::base::text::testing::{assert_refused, mutants};
+    use crate::study::row::Layout;
 
     const FULL: &str = "series,protocol,family,flush,seed,params,n,m,delta,status,gossip_rounds,gossip_steps,\
 quasi_rounds,flushes,deadline_rounds,bound_sparse,bound_regular,bound,ratio\n\
@@ -375,6 +384,26 @@ quasi_rounds,flushes,deadline_rounds,bound_sparse,bound_regular,bound,ratio\n\
         );
         let pairs = |row: &Row| row.varied.iter().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>();
         assert_eq!([pairs(&found[0]), pairs(&found[1])], [&["on=true", "p=0.25"][..], &["p=1"]]);
+    }
+
+    #[test]
+    fn a_key_named_like_a_further_column_gives_way_only_where_that_column_is() {
+        let written = rows(
+            "protocol,n,gossip_rounds,params,transmissions,knows_graph\n\
+             x,8,9,knows_graph=true;transmissions=3,3,true\n",
+        );
+        let row = &written[0];
+        assert_eq!((row.knows_graph, row.transmissions), (false, None));
+        let plain = Layout { varied: row.varied.keys().cloned().collect(), ..Layout::default() };
+        let further = Layout { has_energy: true, has_yardstick: true, ..plain.clone() };
+        for (layout, headings) in [
+            (plain, "knows_graph,transmissions"),
+            (further, "transmissions,max_transmissions,knows_graph,param_knows_graph,param_transmissions"),
+        ] {
+            assert_eq!(layout.names().skip(COLUMNS.len()).collect::<Vec<_>>().join(","), headings);
+            assert!(layout.within(&csv_line(layout.names())).names().eq(layout.names()));
+            assert_eq!(rows(&String::from_utf8(layout.csv([row])).unwrap()), written);
+        }
     }
 
     #[test]
