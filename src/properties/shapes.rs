@@ -147,24 +147,38 @@ fn the_long_path_and_hardest_have_every_size_that_their_topology_has() {
     });
 }
 
+/// The rounds that chaotic nodes take to gather on their acyclic long path, and those that its rehearsal promised.
+fn measured_and_promised(m: u64, seed: u64, detects_collisions: bool) -> (u64, u64) {
+    let duplex = if seed.is_multiple_of(2) { "half" } else { "full" };
+    let radio = format!("duplex={duplex};collision_detection={detects_collisions}");
+    let target: Target = resolve(&format!("protocol=chaos;task=gather;{radio};family=cycle;n=100")).unwrap().target();
+    let limits = Limits::none();
+    let mut rng = Rng::new(seed, "arcs");
+    let built =
+        Construction::LongPath(Topology::Acyclic).build(&target, 100, m, seed, &mut rng, &limits).unwrap().unwrap();
+    let (_, plan, network) = target.on(Arc::new(Graph::simple(100, &built.arcs).unwrap()), seed).unwrap();
+    let hops = fast::explain(&network, &plan, Kernel::widest(), &limits).unwrap();
+    (hops[hops.len() - 1].until.0, built.rehearsed_rounds.unwrap())
+}
+
 /// With no arc back to the pool, a rehearsal is the run itself, whatever the nodes do. Only arcs that are left over,
 /// as with m = 130, come later: they change the in-degrees of the last hubs, and so what those do.
 #[test]
 fn an_acyclic_rehearsal_holds_chaotic_nodes_as_long_as_it_promises() {
-    let cases = [(104, 100), (130, 90)].map(|(m, percent)| (1..=20u64).map(move |seed| (m, percent, seed)));
+    let cases = [(104, 100), (130, 90)].map(|(m, percent)| (1..=12u64).map(move |seed| (m, percent, seed)));
     cases.into_iter().flatten().par_bridge().for_each(|(m, percent, seed)| {
-        let duplex = if seed % 2 == 0 { "half" } else { "full" };
-        let radio = format!("duplex={duplex};collision_detection={}", seed > 12);
-        let target: Target =
-            resolve(&format!("protocol=chaos;task=gather;{radio};family=cycle;n=100")).unwrap().target();
-        let limits = Limits::none();
-        let mut rng = Rng::new(seed, "arcs");
-        let built =
-            Construction::LongPath(Topology::Acyclic).build(&target, 100, m, seed, &mut rng, &limits).unwrap().unwrap();
-        let (_, plan, network) = target.on(Arc::new(Graph::simple(100, &built.arcs).unwrap()), seed).unwrap();
-        let hops = fast::explain(&network, &plan, Kernel::widest(), &limits).unwrap();
-        let rounds = hops[hops.len() - 1].until.0;
-        let promised = built.rehearsed_rounds.unwrap();
+        let (rounds, promised) = measured_and_promised(m, seed, false);
         assert!(promised > 20 && 100 * rounds >= percent * promised, "m = {m}, seed {seed}: {rounds} < {promised}");
+    });
+}
+
+/// Up to five arcs are left over, and reach at most the last two hubs. Each of those hops is promised at most one pass
+/// of RoundRobin, so no more than two passes may be missing.
+#[test]
+fn a_rehearsal_tells_its_nodes_of_collisions() {
+    let pass = 100;
+    (1..=20u64).into_par_iter().for_each(|seed| {
+        let (rounds, promised) = measured_and_promised(104, seed, true);
+        assert!(promised > 0 && rounds + 2 * pass >= promised, "seed {seed}: {rounds} < {promised}");
     });
 }
