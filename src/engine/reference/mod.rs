@@ -102,7 +102,7 @@ fn next_frame<'a>(phase: &'a Phase, channels: &[Speakers], world: &World) -> Opt
     let frame = phase.frame()?;
     if let Some(discharge) = &phase.discharge {
         let key = |node| flush::key(&discharge.rule, world, node);
-        return Some(FlushPlayer::new(frame, phase.width() as usize - 1, world, key));
+        return Some(FlushPlayer::new(frame, phase.flush_channel(), world, key));
     }
     let (broadcaster, channel) = channels.iter().find_map(Speakers::broadcaster)?;
     Some(FlushPlayer::new(frame, channel, world, |node| (node == broadcaster).into()))

@@ -136,6 +136,11 @@ impl Phase {
         })
     }
 
+    /// The number of its discharge's channel, which comes after all others.
+    pub(crate) fn flush_channel(&self) -> usize {
+        self.width() as usize - 1
+    }
+
     /// The steps that one round takes on a single channel.
     pub(crate) fn width(&self) -> u64 {
         self.channels.iter().map(|channel| channel.0.width() as u64).sum::<u64>() + u64::from(self.discharge.is_some())

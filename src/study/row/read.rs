@@ -13,6 +13,7 @@ use crate::base::text::header::Header;
 use crate::base::text::number::{Notation, Quantity, is_error_value, is_missing};
 use crate::base::text::table::{self, TableRow};
 use crate::base::text::{self, canonical, counted, key, numbered_lines, on_line, quote};
+use crate::model::protocol::{Protocol, Tdma};
 use crate::study::seeds::MAX_RUNS;
 
 /// The largest result file, as stored and as unpacked. That is over 500 bytes for each of the most rows.
@@ -237,7 +238,7 @@ impl<'a> Cells<'a> {
             ENERGY_COLUMNS.map(|name| if counts_energy { self.count(name) } else { Ok(None) });
         let protocol = self.filled("protocol").map(keyword).ok_or_else(|| empty("protocol"))?;
         // Beside any other protocol, a column of this name is a user's own.
-        let knows_graph = protocol == "tdma" && ["true", "1"].contains(&key(self.cell(KNOWS_GRAPH)).as_str());
+        let knows_graph = protocol == Tdma.name() && ["true", "1"].contains(&key(self.cell(KNOWS_GRAPH)).as_str());
         Ok(Row {
             series: canonical(self.text("series")).into_owned(),
             protocol,

@@ -164,9 +164,10 @@ impl<'a> Recorder<'a> {
         } else if phase.packets.is_some() {
             self.pending = Holdings::new(engine, start);
         }
-        let flush_channel = phase.discharge.as_ref().map(|discharge| {
-            FlushChannel::new(engine, discharge, phase.width() as usize - 1, start, &mut self.pending)
-        });
+        let flush_channel = phase
+            .discharge
+            .as_ref()
+            .map(|discharge| FlushChannel::new(engine, discharge, phase.flush_channel(), start, &mut self.pending));
         let radio = phase.frame().and_then(|frame| frame.radio.as_ref()).map(|radio| RadioFlusher::new(engine, radio));
         let channels = PhaseChannels::new(engine, phase, start, &self.pending, &mut self.latest_table)?;
         let end = if phase.ends_by_itself() { Moment::NEVER } else { start + phase.rounds.saturating_u64() };
