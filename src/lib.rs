@@ -57,6 +57,8 @@ pub use model::plan::{Channel, Discharge, Layers, Phase, Plan};
 pub use model::protocol::{Protocol, Selector, Setting, protocols};
 pub use model::selector::{RandomAccess, Schedule, TripleSel};
 pub use model::task::Task;
+#[doc(hidden)]
+pub use registry::embedding;
 pub use registry::{Event, Harness, Progress, Results, Simulation, WorstCase};
 pub use study::row::{Row, Status};
 pub use study::worst_search::WorstOptions;

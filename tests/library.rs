@@ -330,3 +330,57 @@ fn a_key_that_is_read_as_another_kind_is_an_error() {
         }
     }
 }
+
+/// A ring with a chord from node 0 for each unit of the seed.
+struct Chords;
+
+impl Family for Chords {
+    fn name(&self) -> &str {
+        "chords"
+    }
+
+    fn summary(&self) -> &str {
+        ""
+    }
+
+    fn density(&self) -> Density {
+        Density::Fixed
+    }
+
+    fn has_varying_arcs(&self) -> bool {
+        true
+    }
+
+    fn size(&self, request: &Request) -> Result<(usize, usize)> {
+        Ok((request.n, request.n))
+    }
+
+    fn build(&self, request: &Request, _: &mut Rng) -> Vec<(Node, Node)> {
+        let n = request.n as Node;
+        (0..n).map(|node| (node, (node + 1) % n)).chain((0..request.seed as Node).map(|chord| (0, chord + 2))).collect()
+    }
+}
+
+#[test]
+fn a_family_may_vary_its_arcs_with_the_seed_of_the_graph() {
+    let harness = Harness::new().family(Chords);
+    let keys = [("protocol", "sparse"), ("family", "chords"), ("n", "10"), ("graph_seed", "5")];
+    assert_eq!(harness.run(&keys[..3], 3).unwrap().m, Some(13));
+    assert_eq!(harness.run(&keys, 3).unwrap().m, Some(15));
+}
+
+#[test]
+fn a_callback_that_stops_at_the_deadline_of_its_run_gives_a_timeout_and_spares_the_others() {
+    let until_stopped = || {
+        let deadline = harness::embedding::Deadline::of_current_run();
+        while !deadline.has_passed() {
+            std::thread::yield_now();
+        }
+        Error::Interrupted.raise()
+    };
+    let harness = Harness::new().protocol(mine(move |_| endless_plan(until_stopped))).threads(2);
+    let config =
+        "family = 'cycle'\nn = 8\n[[series]]\nprotocol = 'mine'\ntimeout = 0.05\n[[series]]\nprotocol = 'grx'\n";
+    let (rows, _) = sweep(harness, &Folder::new(), config).unwrap();
+    assert_eq!(Vec::from_iter(rows.iter().map(|row| row.status)), [Status::Timeout, Status::Ok]);
+}

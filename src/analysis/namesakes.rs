@@ -1,17 +1,36 @@
 //! Joins the rows of several result files, and renames what has one name but is not one thing.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::Setup;
+use crate::base::caller;
+use crate::base::error::Result;
 use crate::base::text::quote;
 use crate::study::keys::{GRAPH, OF_FILES};
-use crate::study::row::Row;
+use crate::study::row::{self, Row};
 
 /// The rows of one result file.
 pub(crate) struct ResultFile {
     pub name: String,
     pub rows: Vec<Row>,
+}
+
+impl ResultFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self::noting(path.display().to_string(), row::read(path)?))
+    }
+
+    /// A CSV that is no file.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Ok(Self::noting(name.to_owned(), row::parse(text).map_err(|error| error.at(name))?))
+    }
+
+    fn noting(name: String, (rows, notes): (Vec<Row>, Vec<String>)) -> Self {
+        notes.iter().for_each(|note| caller::note_on_input(&name, note));
+        Self { name, rows }
+    }
 }
 
 /// The rows of all `files`, and a warning for each name that had to be told apart.
@@ -23,11 +42,14 @@ pub(crate) fn joined(mut files: Vec<ResultFile>) -> (Vec<Row>, Vec<String>) {
 /// n, m and Δ.
 type GraphSizes = (u64, u64, u64);
 
-/// The name of the row's graph file, and the keys that say how it is read.
+/// The name of the row's graph file.
+pub(super) fn graph_name(row: &Row) -> Option<&str> {
+    Setup::of(row).pairs().find(|(key, _)| *key == GRAPH.name).map(|(_, name)| name)
+}
+
+/// That name, and the keys that say how the file is read.
 fn graph_file(row: &Row) -> Option<(String, String)> {
-    let setup = Setup::of(row);
-    let (_, name) = setup.pairs().find(|(key, _)| *key == GRAPH.name)?;
-    Some((name.to_owned(), setup.keys(|key| OF_FILES.iter().any(|known| known.name == key))))
+    Some((graph_name(row)?.to_owned(), Setup::of(row).keys(|key| OF_FILES.iter().any(|known| known.name == key))))
 }
 
 fn graph_sizes(row: &Row) -> Option<GraphSizes> {
@@ -61,7 +83,7 @@ fn tell_graphs_apart(files: &mut [ResultFile]) -> Vec<String> {
     versions.iter().map(warning).collect()
 }
 
-fn rename_graph(row: &mut Row, name: &str) {
+pub(super) fn rename_graph(row: &mut Row, name: &str) {
     let renamed = |pair: &str| match pair.split_once('=') {
         Some((key, _)) if key == GRAPH.name => format!("{key}={name}"),
         _ => pair.to_owned(),

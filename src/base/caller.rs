@@ -7,7 +7,8 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use super::error::{Error, Result};
 
@@ -35,8 +36,13 @@ impl Cancel {
 /// Something to say that is neither a result nor an error.
 pub(crate) enum Notice {
     Note(String),
+    /// What was dropped or guessed while an input was read.
+    OnInput(String),
     Warning(String),
 }
+
+/// Runs the whole work of a thread, between whatever the caller has to set up and take down there.
+pub(crate) type ThreadWrapper = fn(&mut (dyn FnMut() + Send));
 
 /// The caller of one call. The default one hears nothing, and never cancels.
 #[derive(Clone, Default)]
@@ -45,6 +51,9 @@ pub(crate) struct Caller {
     pub cancel: Option<Cancel>,
     /// The subjects that have come up in this call.
     subjects: Arc<Mutex<BTreeSet<String>>>,
+    pub thread_wrapper: Option<ThreadWrapper>,
+    /// When the time of the current run is up. The threads of a pool do one run at a time, and share this.
+    end_of_run: Arc<Mutex<Option<Instant>>>,
 }
 
 thread_local! {
@@ -53,7 +62,7 @@ thread_local! {
 
 impl Caller {
     pub fn new(listener: impl Fn(Notice) + Send + Sync + 'static, cancel: Option<Cancel>) -> Self {
-        Self { listener: Some(Arc::new(listener)), cancel, subjects: Arc::default() }
+        Self { listener: Some(Arc::new(listener)), cancel, ..Self::default() }
     }
 
     pub fn current() -> Self {
@@ -63,6 +72,31 @@ impl Caller {
     /// Makes it this thread's caller for good.
     pub fn take_on(&self) {
         CURRENT.set(self.clone());
+    }
+
+    /// The same caller, for the threads of a new pool.
+    pub fn for_new_pool(&self) -> Self {
+        Self { end_of_run: Arc::default(), ..self.clone() }
+    }
+
+    /// Does `work` as the whole life of a thread that was started for this caller.
+    pub fn run_thread(&self, work: impl FnOnce() + Send) {
+        self.take_on();
+        let mut work = Some(work);
+        let mut work_once = || work.take().map_or((), |work| work());
+        match self.thread_wrapper {
+            Some(wrapper) => wrapper(&mut work_once),
+            None => work_once(),
+        }
+    }
+
+    pub(super) fn end_of_run(&self) -> MutexGuard<'_, Option<Instant>> {
+        self.end_of_run.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Reads this thread's caller without copying it.
+    pub(super) fn with_current<T>(read: impl FnOnce(&Self) -> T) -> T {
+        CURRENT.with_borrow(read)
     }
 
     /// Makes it this thread's caller during `work`.
@@ -87,6 +121,11 @@ impl Caller {
 /// Tells the caller of something that was done, such as a backup.
 pub(crate) fn note(text: impl Display) {
     Caller::current().tell(Notice::Note(text.to_string()));
+}
+
+/// Tells the caller what was dropped or guessed while the input at `place` was read.
+pub(crate) fn note_on_input(place: impl Display, text: &str) {
+    Caller::current().tell(Notice::OnInput(format!("{place}: {text}")));
 }
 
 /// Tells the caller of something that may not be what the user meant.

@@ -36,18 +36,36 @@ impl Drop for Watch {
 
 /// When work must stop: at some time, or as soon as its caller cancels.
 #[derive(Debug, Clone)]
-pub(crate) struct Deadline {
+pub struct Deadline {
     time: Option<Instant>,
     cancel: Option<Cancel>,
 }
 
 impl Deadline {
     /// For the current caller.
-    pub fn after(timeout: Option<Duration>) -> Self {
+    pub(crate) fn after(timeout: Option<Duration>) -> Self {
         let time = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Self { time, cancel: Caller::current().cancel }
     }
 
+    /// That of the run which this thread is working on. A callback asks for it, to be stopped in time.
+    pub fn of_current_run() -> Self {
+        Caller::with_current(|caller| Self { time: *caller.end_of_run(), cancel: caller.cancel.clone() })
+    }
+
+    /// Makes it [that of the current run](Self::of_current_run) during `work`, on all threads of this pool.
+    pub(crate) fn during<T>(&self, work: impl FnOnce() -> T) -> T {
+        struct Restore(Option<Instant>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                Caller::with_current(|caller| *caller.end_of_run() = self.0);
+            }
+        }
+        let _restore = Restore(Caller::with_current(|caller| std::mem::replace(&mut *caller.end_of_run(), self.time)));
+        work()
+    }
+
+    /// Whether the work must stop now.
     pub fn has_passed(&self) -> bool {
         self.time.is_some_and(|time| Instant::now() >= time) || self.cancel.as_ref().is_some_and(Cancel::is_cancelled)
     }
@@ -64,7 +82,9 @@ pub(crate) fn within<T: Send + 'static>(deadline: &Deadline, work: impl FnOnce()
     let (give, take) = mpsc::channel();
     let (report, ended) = mpsc::channel();
     let watched = Arc::clone(&watch);
+    let caller = Caller::current();
     let thread = std::thread::Builder::new().spawn(move || {
+        caller.take_on();
         WATCH.with(|own| _ = own.set(watched));
         let _ = take.recv().map(|work| report.send(catch_unwind(AssertUnwindSafe(work))));
     });

@@ -11,6 +11,7 @@ pub(crate) mod files;
 pub(crate) mod hash;
 pub(crate) mod keys;
 pub(crate) mod numbers;
+pub(crate) mod program;
 pub(crate) mod random;
 pub(crate) mod text;
 pub(crate) mod ulimit;

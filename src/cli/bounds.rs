@@ -36,6 +36,20 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
 }
 
 pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> Result<()> {
+    let Bounds { fields, table, remark } = calculate(catalog, given)?;
+    fields.print(args.format, &format!("\n{table}\nAll of this is calculated, not simulated.\n"))?;
+    args.format.remark(remark)
+}
+
+/// All that the command says.
+pub(crate) struct Bounds {
+    pub fields: Fields,
+    /// The phases, for people.
+    table: String,
+    pub remark: Option<String>,
+}
+
+pub(crate) fn calculate(catalog: &Catalog, given: &GivenKeys) -> Result<Bounds> {
     let calculation = Calculation::new(catalog, given)?;
     let Calculation { protocol, setting, plan, log2_bound } = &calculation;
     let sizes = setting.keys.sizes;
@@ -66,13 +80,13 @@ pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> R
     let rounded = |value: f64| (value * 1e6).round() / 1e6;
     let logarithms = [
         ("log2_n", Some(log2_n)),
-        ("log2_deadline_rounds", plan.deadline.map(Count::log2)),
-        ("log2_bound", Some(*log2_bound)),
+        ("log2_deadline_rounds", plan.deadline.map(Count::log2).filter(|log2| log2.is_finite())),
+        ("log2_bound", Some(*log2_bound).filter(|log2| log2.is_finite())),
     ];
     logarithms.into_iter().for_each(|(name, log2)| fields.plain(name, log2.map(rounded)));
     if let Some(growth) = calculation.growth(catalog, given) {
-        fields.plain("local_exponent", Some(rounded(growth.deadline)));
-        fields.plain("bound_exponent", Some(rounded(growth.bound)));
+        fields.plain("local_exponent", Some(rounded(growth.deadline)).filter(|slope| slope.is_finite()));
+        fields.plain("bound_exponent", Some(rounded(growth.bound)).filter(|slope| slope.is_finite()));
         fields.text("exponents_of", growth.of);
         fields.count("exponents_from_n", Some(growth.from_n));
     }
@@ -116,9 +130,5 @@ pub(super) fn main(catalog: &Catalog, args: &BoundsArgs, given: &GivenKeys) -> R
     if table.len() > 40 {
         table.splice(6..table.len() - 2, [vec![format!("({} more)", table.len() - 8)]]);
     }
-    fields.print(
-        args.format,
-        &format!("\n{}\nAll of this is calculated, not simulated.\n", layout::columns(&table, 1)),
-    )?;
-    args.format.remark(plan.knows_graph().then(|| YARDSTICK.to_owned()))
+    Ok(Bounds { fields, table: layout::columns(&table, 1), remark: plan.knows_graph().then(|| YARDSTICK.to_owned()) })
 }

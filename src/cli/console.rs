@@ -27,7 +27,7 @@ pub(super) fn note(message: impl Display) {
 /// Prints what the library has to say.
 pub(super) fn show(notice: Notice) {
     match notice {
-        Notice::Note(text) => note(text),
+        Notice::Note(text) | Notice::OnInput(text) => note(text),
         Notice::Warning(text) => note(format_args!("warning: {text}")),
     }
 }

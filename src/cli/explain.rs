@@ -20,7 +20,7 @@ use crate::study::point::GraphExperiment;
 const LISTED_HOPS: usize = 16;
 const LISTED_JAMMERS: usize = 4;
 
-pub(super) struct Explanation {
+pub(crate) struct Explanation {
     network: Network,
     plan: Plan,
     hops: Vec<ExplainedHop>,
@@ -39,6 +39,11 @@ impl Explanation {
 
     fn label(&self, node: Node) -> u64 {
         self.network.label(node).0
+    }
+
+    /// The label of each node.
+    pub fn labels(&self) -> Vec<u64> {
+        self.network.graph.nodes().map(|node| self.label(node)).collect()
     }
 
     /// Its label, and its id where that is another.
@@ -75,7 +80,7 @@ impl Explanation {
             if self.network.is_lossy() {
                 fields.plain("losses", Some(hop.losses));
             }
-            fields.numbers("jammers", hop.jammers.iter().map(|&(node, _)| self.label(node)));
+            fields.data("jammers", Vec::from_iter(hop.jammers.iter().map(|&(node, _)| self.label(node))));
             fields.optional_text("channel_name", hop.carrier.map(|it| self.channel_name(it)));
             fields.optional_text("phase", hop.carrier.map(|it| self.phase_name(it)));
             fields.plain("other_flushes", Some(hop.other_flushes));

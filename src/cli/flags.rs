@@ -44,7 +44,7 @@ pub(super) fn thread_count() -> RangedU64ValueParser<usize> {
 }
 
 /// As in Slurm, a unit of one letter is binary: 2G is 2 GiB.
-pub(super) fn memory(text: &str) -> Result<u64, String> {
+pub(crate) fn memory(text: &str) -> Result<u64, String> {
     let text = if text.ends_with(|unit| "kmgtKMGT".contains(unit)) { format!("{text}iB") } else { text.to_owned() };
     let size = text.parse::<bytesize::ByteSize>().ok().filter(|size| size.0 > 0);
     size.map(|size| size.0).ok_or_else(|| "write a size above zero, such as 500M, 2GiB or 1.5GB".to_owned())

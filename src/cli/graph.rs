@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::console;
 use super::flags::MachineArgs;
@@ -15,7 +16,9 @@ use crate::engine::Limits;
 use crate::formats;
 use crate::model::graph::{Graph, Topology};
 use crate::model::plan::Layers;
+use crate::model::task::Task;
 use crate::study::keys::{OF_FAMILIES, OF_FILES, OF_TASKS, OF_THE_MODEL};
+use crate::study::machine::Machine;
 use crate::study::point::{Catalog, Cost, GivenKeys, GraphSource, Resolver, check_sizes, distinct};
 
 /// Describe a graph, and export it.
@@ -44,17 +47,13 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     distinct(&[&OF_FAMILIES[..], &catalog.family_keys(), &OF_FILES, &of_runs].concat())
 }
 
-pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: GivenKeys) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &GraphArgs, given: GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
-    let mut resolver = Resolver::new(catalog, Path::new("")).within(machine.memory);
-    let source = resolver.source(&mut given)?;
-    let task = resolver.task(&mut given, &source)?;
-    let expected = given.take_expected_sizes()?;
-    catalog.check_all_read(&given)?;
+    let wanted = WantedGraph::new(catalog, given, &machine)?;
+    let source = &wanted.source;
     if args.ids.is_some() && source.file().is_none() {
         refuse!("--ids needs --graph: only a graph file has ids");
     }
-    Cost::of_graph(&source).check_fits(machine.memory)?;
     args.out.iter().try_for_each(|path| formats::check_export(path, source.n))?;
     args.out.iter().chain(&args.ids).try_for_each(|path| files::check_output(path))?;
     if let Some((out, ids)) = args.out.as_ref().zip(args.ids.as_ref())
@@ -62,16 +61,9 @@ pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: GivenKeys) ->
     {
         refuse!("--out and --ids would both write {}; change one", out.display());
     }
-    let built = machine
-        .pool()?
-        .install(|| source.build_within(args.seed, machine.kernel, &Limits::new(None, machine.memory)))?;
-    let construction = built.construction(&Values::default());
-    let graph = built.graph;
-    let winner = built.winner;
-    check_sizes(&expected, &graph, source.family())?;
-    task.check(&graph)?;
+    let (graph, mut fields) = wanted.build(args.seed, &machine)?;
 
-    let ids = (args.out.is_some() || args.ids.is_some()).then(|| ids_by_label(&source, args.seed)).flatten();
+    let ids = (args.out.is_some() || args.ids.is_some()).then(|| ids_by_label(source, args.seed)).flatten();
     let save = |path: &Path, contents: &dyn Contents| {
         files::save(path, contents)
             .map_err(Error::before_any_run)
@@ -84,25 +76,59 @@ pub(super) fn main(catalog: &Catalog, args: &GraphArgs, mut given: GivenKeys) ->
         save(path, &formats::id_table(&ids))?;
     }
 
-    let mut fields = Fields::default();
-    fields.text("family", source.family());
-    if let Some(file) = source.file() {
-        fields.text("graph_format", file.format.name());
-    }
-    construction.iter().for_each(|construction| fields.text("construction", construction));
-    winner.iter().for_each(|winner| fields.text("unjammed", &winner.unjammed));
-    fields.plain("seed", Some(args.seed));
-    let sizes = [("n", graph.n()), ("m", graph.m()), ("delta", graph.delta())];
-    sizes.into_iter().for_each(|(name, size)| fields.plain(name, Some(size)));
-    fields.plain("min_in_degree", graph.nodes().map(|node| graph.senders(node).len()).min());
-    fields.plain("max_out_degree", graph.nodes().map(|node| graph.receivers(node).len()).max());
-    fields.plain("regular", Some(graph.is_regular()));
-    fields.plain("undirected", Some(graph.is_undirected()));
-    fields.plain("acyclic", Some(Topology::Acyclic.contains(&graph)));
-    fields.plain("strongly_connected", Some(graph.is_strongly_connected()));
-    diameter(&graph, &mut fields);
     let layers = layers(&graph, &mut fields);
     fields.print(args.format, &layers)
+}
+
+/// The checked keys of a graph that no protocol is to run on.
+pub(crate) struct WantedGraph {
+    pub source: GraphSource,
+    task: Task,
+    /// Sizes that it must have.
+    expected: Values,
+}
+
+impl WantedGraph {
+    pub fn new(catalog: &Catalog, mut given: GivenKeys, machine: &Machine) -> Result<Self> {
+        let mut resolver = Resolver::new(catalog, Path::new("")).within(machine.memory);
+        let source = resolver.source(&mut given)?;
+        let task = resolver.task(&mut given, &source)?;
+        let expected = given.take_expected_sizes()?;
+        catalog.check_all_read(&given)?;
+        Cost::of_graph(&source).check_fits(machine.memory)?;
+        Ok(Self { source, task, expected })
+    }
+
+    /// The graph of `seed`, and the facts about it.
+    pub fn build(&self, seed: u64, machine: &Machine) -> Result<(Arc<Graph>, Fields)> {
+        let source = &self.source;
+        let limits = Limits::new(None, machine.memory);
+        let built = machine.pool()?.install(|| source.build_within(seed, machine.kernel, &limits))?;
+        let construction = built.construction(&Values::default());
+        let graph = built.graph;
+        let winner = built.winner;
+        check_sizes(&self.expected, &graph, source.family())?;
+        self.task.check(&graph)?;
+
+        let mut fields = Fields::default();
+        fields.text("family", source.family());
+        if let Some(file) = source.file() {
+            fields.text("graph_format", file.format.name());
+        }
+        construction.iter().for_each(|construction| fields.text("construction", construction));
+        winner.iter().for_each(|winner| fields.text("unjammed", &winner.unjammed));
+        fields.plain("seed", Some(seed));
+        let sizes = [("n", graph.n()), ("m", graph.m()), ("delta", graph.delta())];
+        sizes.into_iter().for_each(|(name, size)| fields.plain(name, Some(size)));
+        fields.plain("min_in_degree", graph.nodes().map(|node| graph.senders(node).len()).min());
+        fields.plain("max_out_degree", graph.nodes().map(|node| graph.receivers(node).len()).max());
+        fields.plain("regular", Some(graph.is_regular()));
+        fields.plain("undirected", Some(graph.is_undirected()));
+        fields.plain("acyclic", Some(Topology::Acyclic.contains(&graph)));
+        fields.plain("strongly_connected", Some(graph.is_strongly_connected()));
+        diameter(&graph, &mut fields);
+        Ok((graph, fields))
+    }
 }
 
 /// Adds the diameter to `fields`. The text has its bounds only where they differ.
@@ -112,7 +138,7 @@ fn diameter(graph: &Graph, fields: &mut Fields) {
     fields.plain("diameter", exact);
     for (name, bound) in [("diameter_at_least", at_least), ("diameter_at_most", at_most)] {
         match exact {
-            Some(diameter) => fields.unshown(name, diameter),
+            Some(diameter) => fields.data(name, diameter),
             None => fields.plain(name, bound),
         }
     }
@@ -134,13 +160,13 @@ fn layers(graph: &Graph, fields: &mut Fields) -> String {
             false => format!("{least} to {most}"),
         };
         table.push(vec![layer.to_string(), degrees, counts[layer as usize].to_string()]);
-        fields.unshown(&format!("layer_{layer}"), counts[layer as usize]);
+        fields.data(&format!("layer_{layer}"), counts[layer as usize]);
     }
     format!("\n{}", layout::columns(&table, 0))
 }
 
 /// For a graph from a file, each label's id there.
-pub(super) fn ids_by_label(source: &GraphSource, seed: u64) -> Option<Vec<String>> {
+pub(crate) fn ids_by_label(source: &GraphSource, seed: u64) -> Option<Vec<String>> {
     let ids = source.file()?.ids.to_vec();
     let mut labelled: Vec<_> =
         source.relabelling(seed).unwrap_or_else(|| (0..source.n as u32).collect()).into_iter().zip(ids).collect();

@@ -10,7 +10,7 @@ macro_rules! bundle {
     ($($path:literal),* $(,)?) => { [$(($path, include_str!(concat!("../../", $path)))),*] };
 }
 
-const BUNDLED: [(&str, &str); 12] = bundle![
+const CONFIGS: [(&str, &str); 11] = bundle![
     "configs/quick.toml",
     "configs/threshold.toml",
     "configs/sparse.toml",
@@ -22,8 +22,8 @@ const BUNDLED: [(&str, &str); 12] = bundle![
     "configs/open-labels.toml",
     "configs/open-average-degree.toml",
     "configs/open-gathering.toml",
-    "scripts/plot.py",
 ];
+pub(crate) const PLOT_SCRIPT: &str = include_str!("../../scripts/plot.py");
 
 /// Write the bundled configs and the plotting script.
 ///
@@ -37,7 +37,7 @@ pub(super) struct InitArgs {
 }
 
 pub(super) fn main(args: &InitArgs) -> Result<()> {
-    for (name, text) in BUNDLED {
+    for (name, text) in CONFIGS.into_iter().chain([("scripts/plot.py", PLOT_SCRIPT)]) {
         let path = args.folder.clone().unwrap_or_default().join(name);
         let done = if !path.exists() {
             files::replace(&path, text.as_bytes()).map_err(Error::before_any_run)?;

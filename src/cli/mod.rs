@@ -1,33 +1,37 @@
 //! The command line. Each command has a file that parses, calls and prints.
 
-mod bounds;
+pub(crate) mod bounds;
 mod compare;
 mod console;
-mod explain;
-mod flags;
-mod graph;
+pub(crate) mod explain;
+pub(crate) mod flags;
+pub(crate) mod graph;
 mod help;
 mod init;
 mod list;
 mod merge;
-mod output;
+pub(crate) mod output;
 mod progress;
-mod report;
+pub(crate) mod report;
 mod reproduce;
-mod run;
+pub(crate) mod run;
 mod signals;
 mod slurm;
-mod sweep;
+pub(crate) mod sweep;
 mod watch;
 mod worst;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::path::Path;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
-use crate::base::caller::Caller;
+pub(crate) use init::PLOT_SCRIPT;
+
+use crate::base::caller::{Caller, ThreadWrapper};
 use crate::base::error::{Error, Result};
 use crate::base::fault;
+use crate::base::program::Program;
 use crate::study::point::Catalog;
 
 /// Scaling studies of gossiping in ad-hoc radio networks.
@@ -62,9 +66,8 @@ enum Command {
     },
 }
 
-/// The commands, with a flag for each key in `catalog`.
-fn command(catalog: &Catalog) -> clap::Command {
-    let is_brief = std::env::args_os().any(|word| word == "-h");
+/// The commands, with a flag for each key in `catalog`. If it `is_brief`, its help has only the common ones.
+fn command(catalog: &Catalog, is_brief: bool) -> clap::Command {
     let keys = [
         ("run", run::keys(catalog)),
         ("compare", compare::keys(catalog)),
@@ -77,19 +80,32 @@ fn command(catalog: &Catalog) -> clap::Command {
     })
 }
 
-pub(crate) fn main(catalog: &Catalog) -> ExitCode {
+/// The arguments of this process, from the program's name on.
+pub(crate) fn arguments() -> Vec<OsString> {
+    std::env::args_os().collect()
+}
+
+/// Runs the command line of these `arguments`, and returns the exit code.
+pub(crate) fn main(catalog: &Catalog, arguments: &[OsString], thread_wrapper: Option<ThreadWrapper>) -> u8 {
     fault::silence_panics();
-    Caller::new(console::show, None).take_on();
-    match signals::exit_on_interrupt()
-        .and_then(|()| catalog.check())
-        .and_then(|()| fault::contain(|| dispatch(catalog, &command(catalog).get_matches()))?)
-    {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            console::note(format_args!("error: {error}"));
-            ExitCode::from(error.exit_code())
+    let mut caller = Caller::new(console::show, None);
+    caller.thread_wrapper = thread_wrapper;
+    caller.take_on();
+    let is_brief = arguments.iter().any(|word| word == "-h");
+    let parse_and_run = || match command(catalog, is_brief).try_get_matches_from(arguments) {
+        Ok(matches) => dispatch(catalog, &matches).map(|()| 0),
+        // That may be the help or the version, too.
+        Err(message) => {
+            let _ = message.print();
+            Ok(message.exit_code() as u8)
         }
-    }
+    };
+    let code =
+        signals::exit_on_interrupt().and_then(|()| catalog.check()).and_then(|()| fault::contain(parse_and_run)?);
+    code.unwrap_or_else(|error| {
+        console::note(format_args!("error: {error}"));
+        error.exit_code()
+    })
 }
 
 fn dispatch(catalog: &Catalog, matches: &ArgMatches) -> Result<()> {
@@ -110,14 +126,19 @@ fn dispatch(catalog: &Catalog, matches: &ArgMatches) -> Result<()> {
         Command::List => list::main(catalog),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut command(catalog), program_name(), &mut script);
+            let typed = program_name(catalog);
+            let name = typed.rsplit(' ').next().unwrap_or_default();
+            clap_complete::generate(shell, &mut command(catalog, false), name, &mut script);
             console::print(script)
         }
     }
 }
 
-/// The name of this binary, which may be a user's own.
-fn program_name() -> String {
-    let path = std::env::args_os().next().map(std::path::PathBuf::from);
-    path.and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned())).unwrap_or_else(|| "harness".to_owned())
+/// What users type to start this program, which may be one of their own.
+fn program_name(catalog: &Catalog) -> String {
+    if let Program::Script { command, .. } = &catalog.program {
+        return command.clone();
+    }
+    let stem = |path: &OsString| Some(Path::new(path).file_stem()?.to_string_lossy().into_owned());
+    arguments().first().and_then(stem).unwrap_or_else(|| "harness".to_owned())
 }

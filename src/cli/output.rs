@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::text::layout;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
-pub(super) enum OutputFormat {
+pub(crate) enum OutputFormat {
     #[default]
     Text,
     Json,
@@ -37,7 +37,7 @@ impl OutputFormat {
 
 /// Each field is kept both ways. One that does not apply is `null` in JSON, and left out of the text.
 #[derive(Default)]
-pub(super) struct Fields(Vec<Printed>);
+pub(crate) struct Fields(Vec<Printed>);
 
 struct Printed {
     name: String,
@@ -61,11 +61,6 @@ impl Fields {
         }
     }
 
-    /// A list of numbers, for JSON alone.
-    pub fn numbers(&mut self, name: &str, values: impl Iterator<Item = u64>) {
-        self.push(name, None, serde_json::to_string(&values.collect::<Vec<_>>()).ok());
-    }
-
     /// A number or a switch, which JSON spells as Rust does.
     pub fn plain(&mut self, name: &str, value: Option<impl Display>) {
         let spelled = value.map(|value| value.to_string());
@@ -80,12 +75,23 @@ impl Fields {
         }
     }
 
-    /// The number 2^`log2`.
+    /// The number 2^`log2`. It does not apply if that is NaN.
     pub fn power(&mut self, name: &str, log2: f64) {
         match crate::study::row::power_of_two(log2) {
+            _ if log2.is_nan() => self.push(name, None, None),
             Some(value) if value < 1e15 => self.plain(name, Some(value)),
             value => self.push(name, Some(Count::from_log2(log2).to_string()), value.map(|value| format!("{value:e}"))),
         }
+    }
+
+    /// Any value, for JSON alone.
+    pub fn data(&mut self, name: &str, value: impl serde::Serialize) {
+        self.push(name, None, serde_json::to_string(&value).ok());
+    }
+
+    /// An object, for JSON alone.
+    pub fn object(&mut self, name: &str, object: &Self) {
+        self.push(name, None, Some(object.json()));
     }
 
     /// A list of objects, which the text leaves to the caller.
@@ -97,12 +103,7 @@ impl Fields {
         format!("[{}]", items.iter().map(Self::json).collect::<Vec<_>>().join(","))
     }
 
-    /// A number for JSON alone, which the text leaves to the caller.
-    pub fn unshown(&mut self, name: &str, value: usize) {
-        self.push(name, None, Some(value.to_string()));
-    }
-
-    fn json(&self) -> String {
+    pub fn json(&self) -> String {
         let members: Vec<_> = self.0.iter().map(|field| format!("\"{}\":{}", field.name, field.json)).collect();
         format!("{{{}}}", members.join(","))
     }

@@ -10,11 +10,13 @@ use super::output::{Fields, OutputFormat};
 use super::watch;
 use crate::analysis::trace::Trace;
 use crate::base::error::{Error, Result, refuse};
-use crate::base::keys::Key;
+use crate::base::keys::{Key, Values};
+use crate::base::text::cells::from_text;
 use crate::base::text::layout;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::study::caveats;
+use crate::study::machine::Machine;
 use crate::study::point::{Catalog, GivenKeys, Point, Resolver};
 use crate::study::row::{Layout, Row, Status};
 
@@ -46,16 +48,9 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     catalog.keys()
 }
 
-pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> Result<()> {
+pub(super) fn main(catalog: &Catalog, args: &RunArgs, given: GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
-    let mut point = Resolver::new(catalog, Path::new("")).within(machine.memory).single_point(&mut given)?;
-    let expected = given.take_expected_sizes()?;
-    catalog.check_all_read(&given)?;
-    point.estimate.check_fits(machine.memory).map_err(|error| error.at(point.describe()))?;
-    if args.explain && point.on_graph().is_none() {
-        refuse!("--explain follows a rumor through a graph, and a multi-set channel has none");
-    }
-    point.warn_of_seen_coins(|seed| seed == args.seed);
+    let (mut point, expected) = checked_point(catalog, given, args.seed, args.explain, &machine)?;
     let trace = args.trace.as_deref().map(|path| Trace::new(path, &point, machine)).transpose()?;
 
     let pool = machine.pool()?;
@@ -100,7 +95,26 @@ pub(super) fn main(catalog: &Catalog, args: &RunArgs, mut given: GivenKeys) -> R
     first.map_or(Ok(()), Err)
 }
 
-pub(super) fn verdict(row: &Row, failures: &[String]) -> Result<()> {
+/// The point of one run, and the sizes that its graph must have.
+pub(crate) fn checked_point(
+    catalog: &Catalog,
+    mut given: GivenKeys,
+    seed: u64,
+    is_explained: bool,
+    machine: &Machine,
+) -> Result<(Point, Values)> {
+    let point = Resolver::new(catalog, Path::new("")).within(machine.memory).single_point(&mut given)?;
+    let expected = given.take_expected_sizes()?;
+    catalog.check_all_read(&given)?;
+    point.estimate.check_fits(machine.memory).map_err(|error| error.at(point.describe()))?;
+    if is_explained && point.on_graph().is_none() {
+        refuse!("--explain follows a rumor through a graph, and a multi-set channel has none");
+    }
+    point.warn_of_seen_coins(|other| other == seed);
+    Ok((point, expected))
+}
+
+pub(crate) fn verdict(row: &Row, failures: &[String]) -> Result<()> {
     match row.status {
         _ if row.is_stopped_by_loss() => Ok(()),
         Status::Ok if failures.is_empty() => Ok(()),
@@ -123,22 +137,28 @@ fn explain(status: Status) -> &'static str {
     }
 }
 
-pub(super) fn fields(row: &Row) -> Fields {
-    let layout = Layout::of(row);
+pub(crate) fn fields(row: &Row) -> Fields {
+    fields_in(&Layout::of(row), row)
+}
+
+/// The cells of `row` in the columns of `layout`. That of a varied key may hold a number, a switch or a word.
+pub(crate) fn fields_in(layout: &Layout, row: &Row) -> Fields {
+    let is_plain = |cell: &str| cell.parse::<bool>().is_ok() || cell.parse::<serde_json::Number>().is_ok();
     let mut fields = Fields::default();
     for (name, cell) in layout.names().zip(layout.cells(row)) {
         let name = name.as_str();
         match name {
             "series" | "protocol" | "family" | "flush" | "params" | "status" | "construction" | "task" | "unjammed" => {
-                fields.text(name, crate::base::text::cells::from_text(&cell))
+                fields.text(name, from_text(&cell))
             }
-            _ => fields.plain(name, Some(cell).filter(|cell| !cell.is_empty())),
+            _ if cell.is_empty() || is_plain(&cell) => fields.plain(name, Some(cell).filter(|cell| !cell.is_empty())),
+            _ => fields.text(name, from_text(&cell)),
         }
     }
     fields
 }
 
-pub(super) fn audited_fields(row: &Row, audit: Option<&Audit>) -> Fields {
+pub(crate) fn audited_fields(row: &Row, audit: Option<&Audit>) -> Fields {
     let mut fields = fields(row);
     if let Some(audit) = audit {
         fields.text("audit", if audit.failures().is_empty() { "passed" } else { "failed" });

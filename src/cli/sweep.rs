@@ -45,7 +45,7 @@ pub(super) struct SweepArgs {
     machine: MachineArgs,
 }
 
-pub(super) fn default_output(config: &Path, shard: Option<Shard>) -> PathBuf {
+pub(crate) fn default_output(config: &Path, shard: Option<Shard>) -> PathBuf {
     let stem = config.file_stem().unwrap_or_default().to_string_lossy();
     Path::new("results").join(shard.map_or_else(|| stem.to_string(), |shard| shard.stem(&stem)) + ".csv")
 }
@@ -72,7 +72,7 @@ pub(super) fn conclude(catalog: &Catalog, tally: &Tally, out: &Path) -> Result<(
     let table = summary::table(tally.points().collect());
     let rows = counted(tally.rows.len(), "row");
     let file = shell_word(out);
-    let harness = super::program_name();
+    let harness = super::program_name(catalog);
     let flushes_are_charged = tally.points().any(|rows| varied::may_be_idealised(catalog, rows));
     let caveat = if flushes_are_charged { " A `charged` flush is an idealisation with a stated price." } else { "" };
     let audits = match (tally.audited, tally.audit_failures.len()) {

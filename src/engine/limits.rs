@@ -49,6 +49,10 @@ impl Limits {
         if self.deadline.has_passed() { Err(Halt::Timeout) } else { Ok(()) }
     }
 
+    pub fn deadline(&self) -> &Deadline {
+        &self.deadline
+    }
+
     /// For `work` that cannot check the time itself.
     pub fn in_time<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Halt> {
         deadline::within(&self.deadline, work).ok_or(Halt::Timeout)

@@ -30,7 +30,12 @@ impl Draft {
 
     /// For links whose ends are the file's own numbers.
     pub fn numbered(mut links: Links) -> Self {
-        Self { ids: Ids::rank_numbers(&mut links), links, untouched: 0, notes: Vec::new() }
+        Self::labelled(Ids::rank_numbers(&mut links), links)
+    }
+
+    /// For links whose ends are places among `ids`.
+    pub fn labelled(ids: Ids, links: Links) -> Self {
+        Self { ids, links, untouched: 0, notes: Vec::new() }
     }
 
     /// Records that the file declares `n` nodes, whether or not they have links.

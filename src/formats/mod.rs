@@ -19,6 +19,7 @@ mod foreign;
 mod gml;
 mod graph6;
 mod ids;
+mod in_memory;
 mod integer_pairs;
 mod limits;
 mod link_table;
@@ -37,6 +38,7 @@ use std::path::Path;
 
 pub(crate) use export::{GraphExport, check_export, id_table};
 pub(crate) use ids::Ids;
+pub use in_memory::GraphInMemory;
 
 use crate::base::allowance;
 use crate::base::error::{Result, refuse, unknown};

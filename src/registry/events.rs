@@ -9,7 +9,7 @@ use crate::study::row::Row;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
-    /// Something that may not be what the user meant. The call goes on.
+    /// Something that may not be what the user meant, or that was dropped or guessed in an input. The call goes on.
     Warning(String),
     /// Something that was done, such as a backup.
     Note(String),

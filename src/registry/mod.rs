@@ -1,5 +1,6 @@
 //! The library's entry points.
 
+pub mod embedding;
 mod events;
 mod simulation;
 mod studies;
@@ -12,7 +13,7 @@ pub use events::{Event, Progress};
 pub use simulation::Simulation;
 pub use studies::{Results, WorstCase};
 
-use crate::base::caller::{self, Caller, Cancel, Notice};
+use crate::base::caller::{self, Caller, Cancel, Notice, ThreadWrapper};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::fault;
 use crate::engine::Limits;
@@ -34,6 +35,7 @@ pub struct Harness {
     cancel: Option<Cancel>,
     threads: Option<usize>,
     memory: Option<u64>,
+    thread_wrapper: Option<ThreadWrapper>,
 }
 
 impl Harness {
@@ -83,7 +85,7 @@ impl Harness {
     /// Runs the command line of this process, as the `harness` binary does. Of the settings above, it uses only the
     /// protocols and families.
     pub fn main(&self) -> ExitCode {
-        crate::cli::main(&self.catalog)
+        crate::cli::main(&self.catalog, &crate::cli::arguments(), None).into()
     }
 
     /// One run. `keys` are those of a series in a config, each with one value.
@@ -108,9 +110,11 @@ impl Harness {
         let observer = self.observer.clone();
         let listener = move |notice| match notice {
             Notice::Note(text) => observer.tell(Event::Note(text)),
-            Notice::Warning(text) => observer.tell(Event::Warning(text)),
+            Notice::Warning(text) | Notice::OnInput(text) => observer.tell(Event::Warning(text)),
         };
-        Caller::new(listener, self.cancel.clone()).during(|| {
+        let mut caller = Caller::new(listener, self.cancel.clone());
+        caller.thread_wrapper = self.thread_wrapper;
+        caller.during(|| {
             caller::check_cancelled()?;
             let result = fault::contain(|| work(&Machine::new(self.threads, self.memory, None)));
             // Work that was cancelled ends as if its time were up.

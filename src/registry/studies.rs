@@ -13,9 +13,11 @@ use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::model::graph::Node;
 use crate::study::config;
+use crate::study::machine::Machine;
+use crate::study::point::Point;
 use crate::study::race::{self, Finish, Race, RaceObserver};
 use crate::study::row::Row;
-use crate::study::sweep::{self, SweepObserver, SweepProgress};
+use crate::study::sweep::{self, SweepObserver, SweepProgress, Tally};
 use crate::study::worst_search::{SearchObserver, SearchTally, WorstOptions, WorstSearch};
 use crate::worst::search::{Goal, SimulatedGraph};
 
@@ -56,11 +58,24 @@ impl Harness {
     pub fn sweep(&self, config: impl AsRef<Path>, csv: impl AsRef<Path>) -> Result<Results> {
         let config = config.as_ref();
         self.call(|machine| {
-            let study = config::study(&self.catalog, config::read_text(config)?, config, machine.memory)?;
-            let tally = sweep::sweep(&study, csv.as_ref(), None, false, machine, &mut self.observer.clone())?;
-            tally.comment_on_seeds();
+            let tally = self.sweep_text(config::read_text(config)?, config, csv.as_ref(), false, machine)?;
             Ok(Results { rows: tally.rows.into_iter().map(Row::with_times).collect(), failures: tally.failures })
         })
+    }
+
+    /// Sweeps the config `text`, whose graph files are looked for beside `path`.
+    pub(super) fn sweep_text(
+        &self,
+        text: String,
+        path: &Path,
+        csv: &Path,
+        is_fresh: bool,
+        machine: &Machine,
+    ) -> Result<Tally> {
+        let study = config::study(&self.catalog, text, path, machine.memory)?;
+        let tally = sweep::sweep(&study, csv, None, is_fresh, machine, &mut self.observer.clone())?;
+        tally.comment_on_seeds();
+        Ok(tally)
     }
 
     /// Runs several protocols on one network, as `harness compare` does. `protocol` may name some, joined by commas, and
@@ -93,20 +108,28 @@ impl Harness {
     /// # Errors
     /// If a key is bad, a run does not fit in memory, or the protocol gives an error.
     pub fn worst(&self, keys: &[(&str, &str)], options: WorstOptions) -> Result<WorstCase> {
-        self.call(|machine| {
-            let given = given(&self.catalog, keys.iter().copied())?;
-            let search = WorstSearch::new(&self.catalog, &given, options, machine)?;
-            let state = Mutex::new(SearchState { tally: SearchTally::default(), reported: Instant::now() });
-            let watcher = SearchWatcher { observer: &self.observer, goal: options.goal, state };
-            machine.pool()?.install(|| {
-                let mut found = search.run(&watcher)?;
-                let run = search.query.unsaved_run(&found.tried)?;
-                let row = search.query.row(&run, &found.tried, options.seed, machine.kernel, machine.memory)?;
-                let tally = &lock(&watcher.state).tally;
-                found.remarks.extend(tally.remarks(options.goal, &found.tried, &row));
-                let arcs = found.tried.graph.arcs().collect();
-                Ok(WorstCase { row: row.with_times(), arcs, graphs_tried: tally.tried, remarks: found.remarks })
-            })
+        self.call(|machine| self.search(keys, options, machine).map(|(found, _)| found))
+    }
+
+    /// [`Self::worst`], and the run on the graph found.
+    pub(super) fn search(
+        &self,
+        keys: &[(&str, &str)],
+        options: WorstOptions,
+        machine: &Machine,
+    ) -> Result<(WorstCase, Point)> {
+        let given = given(&self.catalog, keys.iter().copied())?;
+        let search = WorstSearch::new(&self.catalog, &given, options, machine)?;
+        let state = Mutex::new(SearchState { tally: SearchTally::default(), reported: Instant::now() });
+        let watcher = SearchWatcher { observer: &self.observer, goal: options.goal, state };
+        machine.pool()?.install(|| {
+            let mut found = search.run(&watcher)?;
+            let run = search.query.unsaved_run(&found.tried)?;
+            let row = search.query.row(&run, &found.tried, options.seed, machine.kernel, machine.memory)?;
+            let tally = &lock(&watcher.state).tally;
+            found.remarks.extend(tally.remarks(options.goal, &found.tried, &row));
+            let arcs = found.tried.graph.arcs().collect();
+            Ok((WorstCase { row: row.with_times(), arcs, graphs_tried: tally.tried, remarks: found.remarks }, run))
         })
     }
 }

@@ -49,9 +49,12 @@ impl Machine {
     }
 
     pub fn pool(&self) -> Result<rayon::ThreadPool> {
-        let caller = caller::Caller::current();
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(self.threads).start_handler(move |_| caller.take_on()).build();
+        let caller = caller::Caller::current().for_new_pool();
+        let start = |place: rayon::ThreadBuilder| {
+            let caller = caller.clone();
+            std::thread::Builder::new().spawn(move || caller.run_thread(|| place.run())).map(drop)
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).spawn_handler(start).build();
         pool.map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", self.threads)))
     }
 }

@@ -4,11 +4,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::keys::{AGAINST, AGAINST_KEYS, BASE_DELTA, BASE_M, COPIES, GRAPH_SEED, LABELS, MMAC, PROCESSORS, TOPOLOGY};
 use super::point::{Catalog, GivenKeys, Point};
 use super::row::{self, Row, Varied};
 use crate::base::count::Count;
+use crate::base::deadline::Deadline;
 use crate::base::fault;
 use crate::base::keys::{Key, Kind, Sizes, Value, Values};
 use crate::model::graph::{MAX_NODES, Topology};
@@ -18,6 +20,9 @@ use crate::model::selector::Broadcast;
 use crate::model::task::{SINK, SOURCE};
 use crate::worst::Target;
 use crate::worst::padding::PADDING;
+
+/// A row has no timeout of its own. A callback that can be stopped gets so long to answer a question about one.
+const TIME_TO_ANSWER: Duration = Duration::from_secs(10);
 
 /// A run's further keys, as its row tells them.
 pub(crate) struct RunKeys<'a> {
@@ -119,7 +124,7 @@ impl<'a> RunKeys<'a> {
         let is_regular = n.zip(delta).map(|(n, delta)| n * delta) == m;
         let plan =
             || self.protocol?.plan(&Setting::new(&**self.protocol?, self.values.clone(), 1, is_regular).ok()?).ok();
-        fault::contain(plan).ok()?
+        Deadline::after(Some(TIME_TO_ANSWER)).during(|| fault::contain(plan)).ok()?
     }
 
     /// Whether its plan may have flushes.
@@ -140,7 +145,8 @@ pub(crate) fn with_seen_coins<'a>(catalog: &Catalog, rows: &[&'a Row]) -> BTreeS
         let run = RunKeys::of(catalog, row);
         let target = run.protocol.map(|protocol| Target { protocol: Arc::clone(protocol), keys: run.values.clone() });
         let has_size = |&m: &u64| (2..=MAX_NODES).contains(&row.n) && Topology::Any.has_size(row.n, m);
-        target.zip(row.m.filter(has_size)).is_some_and(|(target, m)| target.has_coins(row.n, m))
+        let has_coins = || target.zip(row.m.filter(has_size)).is_some_and(|(target, m)| target.has_coins(row.n, m));
+        Deadline::after(Some(TIME_TO_ANSWER)).during(has_coins)
     };
     rows.iter().filter(has_seen_them).map(|row| row.protocol.as_str()).collect()
 }

@@ -12,5 +12,5 @@ mod text;
 pub(crate) use document::{Document, Section};
 pub(crate) use figure::{Axis, Figure, Series};
 pub(crate) use save::Destination;
-pub(crate) use study::{fits_csv, in_a_row, study};
+pub(crate) use study::{figure_data, fits_csv, in_a_row, study};
 pub(crate) use table::{Cell, Table, Tone};

@@ -19,6 +19,7 @@ use crate::engine::reference;
 use crate::study::machine::{Machine, shortfall};
 use crate::study::point::{GraphExperiment, Point};
 use crate::study::row::{Row, Status};
+use overview::{Chart, Overview};
 use run::{Run, Stop};
 
 /// A trace that has been asked for, and checked as far as it can be before the run.
@@ -78,6 +79,14 @@ impl<'a> Trace<'a> {
             TraceKind::Page => page::render(&run),
         }
     }
+}
+
+/// Knowledge over time in the run of `gossip` that gave `row`, and how many rumors that follows, if not all.
+pub(crate) fn knowledge(gossip: &GraphExperiment, row: &Row, machine: Machine) -> Result<(Chart, Option<usize>)> {
+    let prepared = gossip.prepare(row.seed)?;
+    let run = Run { network: &prepared.network, plan: &prepared.plan, row, names: None, machine, timeout: None };
+    let overview = Overview::of(&run).map_err(|halt| Error::Failed(format!("the run: {}", Stop::from(halt))))?;
+    Ok((overview.chart, overview.sample))
 }
 
 /// The way out of each limit on [`events`].

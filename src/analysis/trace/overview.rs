@@ -25,7 +25,7 @@ pub(super) struct Overview {
 /// Each curve has a point after every `period` rounds, from 0 on, and its last one after `rounds`.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Chart {
+pub(crate) struct Chart {
     pub rounds: u64,
     period: u64,
     /// The share of rumors that the average node knows, or the sink. Empty for a broadcast.

@@ -65,7 +65,7 @@ pub trait Protocol: Send + Sync {
     /// If a key has a value that it cannot work with.
     fn plan(&self, setting: &Setting) -> Result<Plan>;
 
-    /// log₂ of its running time without constants and logarithms: the CSV's `bound`.
+    /// log₂ of its running time without constants and logarithms: the CSV's `bound`. With NaN, that stays empty.
     ///
     /// # Errors
     /// If it needs a size that `setting` lacks.

@@ -34,7 +34,7 @@ const TEXT_COPIES: u64 = 6;
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let (text, note) = text::read(path, MAX_BYTES)?;
-    note.iter().for_each(|note| caller::note(format_args!("{}: {note}", path.display())));
+    note.iter().for_each(|note| caller::note_on_input(path.display(), note));
     Ok(text)
 }
 

@@ -1,10 +1,13 @@
 //! The protocols and families that a binary knows.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{AdversarialFamily, GivenKeys};
 use crate::base::error::{Error, Result, refuse, unknown_or_like};
 use crate::base::keys::{Key, Values};
+use crate::base::program::Program;
+use crate::formats::GraphInMemory;
 use crate::model::graph::families::{self, Family};
 use crate::model::protocol::{self, Protocol};
 use crate::model::radio::RADIO_KEYS;
@@ -60,7 +63,11 @@ const FAMILY_SYNONYMS: [(&str, &str); 9] = [
 pub(crate) struct Catalog {
     pub protocols: Vec<Arc<dyn Protocol>>,
     pub families: Vec<Arc<dyn Family>>,
-    /// How many of each are built in. Users' own come after them.
+    /// What the key `graph` may name in place of a file.
+    pub graphs: HashMap<String, Arc<GraphInMemory>>,
+    /// The program that has all these.
+    pub program: Program,
+    /// How many protocols and families are built in. Users' own come after them.
     built_in: (usize, usize),
 }
 
@@ -75,7 +82,8 @@ impl Default for Catalog {
     fn default() -> Self {
         let protocols = protocol::built_in();
         let families = built_in_families();
-        Self { built_in: (protocols.len(), families.len()), protocols, families }
+        let built_in = (protocols.len(), families.len());
+        Self { protocols, families, graphs: HashMap::new(), program: Program::Executable, built_in }
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) use smallest::Smallest;
 pub(crate) use source::{BuildError, GraphSource, check_sizes};
 
 use super::keys;
-use super::row::Row;
+use super::row::{Row, Status};
 use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result};
 use crate::base::fault;
@@ -124,17 +124,18 @@ impl Point {
     ) -> Result<()> {
         let Some(first) = points.first().and_then(Self::on_graph) else { return Ok(()) };
         let memory = points[0].estimate.fixed_memory as usize;
-        let built = fault::contain(|| {
-            limits.take(memory)?;
-            let built = first.source.build_within(seed, kernel, limits);
-            limits.give_back(memory);
-            built
+        let built = with_callbacks_in_time(limits, || {
+            let built = limits.take(memory).map_err(BuildError::Halted).and_then(|()| {
+                let built = first.source.build_within(seed, kernel, limits);
+                limits.give_back(memory);
+                built
+            });
+            match built {
+                Err(BuildError::Failed(error)) => Err(error),
+                built => Ok(built.ok()),
+            }
         });
-        let built = match built? {
-            Ok(built) => built,
-            Err(BuildError::Halted(_)) => return Ok(()),
-            Err(BuildError::Failed(error)) => return Err(error),
-        };
+        let Some(built) = built?.flatten() else { return Ok(()) };
         check_sizes(expected, &built.graph, points[0].family())?;
         for point in points {
             if let Experiment::OnGraph(gossip) = &mut point.experiment {
@@ -149,10 +150,11 @@ impl Point {
         limits
             .take(self.estimate.fixed_memory as usize)
             .map_err(|_| Error::Failed("it does not fit in memory".to_owned()))?;
-        let (row, audit) = fault::contain(|| match &self.experiment {
+        let finish = with_callbacks_in_time(limits, || match &self.experiment {
             Experiment::OnGraph(gossip) => gossip.run(seed, kernel, limits),
             Experiment::MultiSet(channel) => Ok((channel.run(seed, kernel, limits), None)),
-        })??;
+        })?;
+        let (row, audit) = finish.unwrap_or_else(|| (Row { seed, status: Status::Timeout, ..self.blank_row() }, None));
         Ok((self.named(row), audit))
     }
 
@@ -166,5 +168,13 @@ impl Point {
 
     pub(super) fn named(&self, row: Row) -> Row {
         Row { series: self.series.clone(), params: self.params(), ..row }
+    }
+}
+
+/// Does `work`, whose callbacks may ask when its time is up. It gives `None` if one of them has ended it for that reason.
+fn with_callbacks_in_time<T>(limits: &Limits, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+    match limits.deadline().during(|| fault::contain(work)).flatten() {
+        Err(Error::Interrupted) if limits.deadline().has_passed() => Ok(None),
+        result => result.map(Some),
     }
 }

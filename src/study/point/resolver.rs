@@ -11,6 +11,7 @@ use super::source::file::GraphFiles;
 use super::source::read_sizes;
 use super::targets::{read_target, read_task};
 use super::{Catalog, Cost, Experiment, GivenKeys, GraphExperiment, GraphSource, Point, warnings};
+use crate::base::deadline::Deadline;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::fault;
 use crate::base::keys::{Sizes, Values};
@@ -45,7 +46,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn source(&mut self, given: &mut GivenKeys) -> Result<GraphSource> {
-        self.files.timeout = given.text(&TIMEOUT).and_then(|text| duration(text).ok());
+        self.files.timeout = timeout_in(given);
         GraphSource::new(self.catalog, &mut self.files, given)
     }
 
@@ -87,7 +88,8 @@ impl<'a> Resolver<'a> {
             let estimate = Cost::of_channel(&channel.instance);
             (Experiment::MultiSet(Box::new(channel)), estimate, keys::MMAC.to_owned())
         } else {
-            let (gossip, estimate) = self.gossip(given)?;
+            // This calls the protocol and the family, which may never return.
+            let (gossip, estimate) = Deadline::after(timeout_in(given)).during(|| self.gossip(given))?;
             let name = gossip.source.default_name();
             (Experiment::OnGraph(Box::new(gossip)), estimate, name)
         };
@@ -153,7 +155,11 @@ fn check_topology(target: &Target, source: &GraphSource, is_own_family: bool) ->
     let needed = target.protocol.topology();
     let Some(built) = source.topology() else {
         let is_one_way = source.file().is_some_and(|file| !file.graph.is_strongly_connected());
-        return if is_one_way || needed != Topology::Any { target.on(source.build(1)?, 1).map(drop) } else { Ok(()) };
+        if !is_one_way && needed == Topology::Any {
+            return Ok(());
+        }
+        // A plan that panics spoils only its own runs.
+        return fault::contain(|| target.on(source.build(1)?, 1).map(drop)).unwrap_or(Ok(()));
     };
     // A user's family that says nothing counts as strong, whatever it builds.
     if is_own_family && built == Topology::Strong || built != Topology::Acyclic && needed == Topology::Any {
@@ -164,6 +170,10 @@ fn check_topology(target: &Target, source: &GraphSource, is_own_family: bool) ->
         refuse!("family = {} builds {built} graphs, but {why}", source.family());
     }
     Ok(())
+}
+
+fn timeout_in(given: &GivenKeys) -> Option<Duration> {
+    given.text(&TIMEOUT).and_then(|text| duration(text).ok())
 }
 
 fn duration(text: &str) -> Result<Duration> {

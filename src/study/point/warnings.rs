@@ -2,10 +2,11 @@
 
 use super::{AdversarialFamily, GraphSource, Point};
 use crate::base::caller;
+use crate::base::deadline::Deadline;
 use crate::model::plan::{Plan, Program};
 use crate::model::protocol::Setting;
 use crate::model::task::{SINK, SOURCE, Task};
-use crate::worst::{self, REHEARSE};
+use crate::worst::{self, REHEARSE, Target};
 
 /// A label is easily taken for an id, where a file numbers its nodes otherwise.
 pub(super) fn of_other_id(source: &GraphSource, task: Task) {
@@ -54,10 +55,11 @@ impl Point {
         if !source.graph_seed.is_none_or(is_seed) {
             return;
         }
+        let has_coins = |target: &Target| Deadline::after(self.timeout).during(|| target.has_coins(source.n, source.m));
         // Looking for coins takes some time, and sizes do not change the answer.
         if caller::is_first_mention(format!("coins of {protocol} {}", self.params()))
-            && gossip.target().has_coins(source.n, source.m)
-            && (source.against().is_none() || against.has_coins(source.n, source.m))
+            && has_coins(&gossip.target())
+            && (source.against().is_none() || has_coins(against))
         {
             warn_once(&format!("seen coins of {protocol}"), &seen_coins(protocol, source.graph_seed.is_some()));
         }

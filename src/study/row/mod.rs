@@ -9,9 +9,7 @@ use std::sync::Arc;
 
 use crate::base::text::cells::{as_text, csv_line};
 
-#[cfg(any(test, fuzzing))]
-pub(crate) use read::parse;
-pub(crate) use read::{MAX_BYTES, read};
+pub(crate) use read::{MAX_BYTES, parse, read};
 
 /// The header of a result CSV.
 pub(crate) const COLUMNS: [&str; 19] = [
@@ -216,14 +214,19 @@ pub(crate) struct Layout {
 impl Layout {
     /// The columns of one row alone.
     pub fn of(row: &Row) -> Self {
+        Self { varied: BTreeSet::new(), ..Self::of_all(std::slice::from_ref(row)) }
+    }
+
+    /// The columns that any of `rows` has.
+    pub fn of_all(rows: &[Row]) -> Self {
         Self {
-            has_channel_columns: row.on_channel.is_some(),
-            has_construction: row.construction.is_some(),
-            has_task: row.task.is_some(),
-            has_unjammed: row.unjammed.is_some(),
-            has_energy: row.counts_energy,
-            has_yardstick: row.knows_graph,
-            ..Self::default()
+            has_channel_columns: rows.iter().any(|row| row.on_channel.is_some()),
+            has_construction: rows.iter().any(|row| row.construction.is_some()),
+            has_task: rows.iter().any(|row| row.task.is_some()),
+            has_unjammed: rows.iter().any(|row| row.unjammed.is_some()),
+            has_energy: rows.iter().any(|row| row.counts_energy),
+            has_yardstick: rows.iter().any(|row| row.knows_graph),
+            varied: rows.iter().flat_map(|row| row.varied.keys().cloned()).collect(),
         }
     }
 

@@ -56,9 +56,9 @@ pub(crate) fn prepare(
 ) -> Result<Jobs> {
     let absolute = |path: &Path| std::path::absolute(path).map_err(|cause| Error::reading(path, cause));
     let out = absolute(out)?;
-    let program = std::env::current_exe()
-        .map_err(|cause| Error::Failed(format!("cannot find this program's own path: {cause}")))?;
-    if let Some(path) = [&out, &program].into_iter().find(|path| path.to_str().is_none()) {
+    let (interpreter, program) = catalog.program.start()?;
+    let interpreter: Vec<&Path> = interpreter.iter().map(Path::new).collect();
+    if let Some(path) = [&*out, &program].iter().chain(&interpreter).find(|path| path.to_str().is_none()) {
         refuse!("{} is not UTF-8, so it cannot go into a script", path.display());
     }
     let memory = resources.memory.filter(|&memory| memory > 0).map_or(u64::MAX, |memory| memory / 5 * 4);
@@ -90,9 +90,13 @@ pub(crate) fn prepare(
     };
 
     // Some clusters let no program run from where results go.
-    let can_run = Command::new(&copied_program).arg("--version").output().is_ok_and(|output| output.status.success());
+    let mut words = [&interpreter[..], &[&copied_program]].concat();
+    let version = Command::new(words[0]).args(&words[1..]).arg("--version").output();
+    if !version.is_ok_and(|output| output.status.success()) {
+        words[interpreter.len()] = &program;
+    }
     let scripts = Scripts {
-        harness: shell_word(if can_run { &copied_program } else { &program }),
+        harness: words.into_iter().map(shell_word).collect::<Vec<_>>().join(" "),
         config: shell_word(copies.join(frozen::CONFIG)),
         out: shell_word(&out),
         folder: shell_word(&folder),

@@ -93,8 +93,7 @@ pub(super) fn run(
         for busy in std::iter::repeat_n(busy, machine.threads) {
             let work = || {
                 let _busy = busy;
-                caller.take_on();
-                runner.work();
+                caller.run_thread(|| runner.work());
             };
             if let Err(cause) = std::thread::Builder::new().spawn_scoped(scope, work) {
                 let error = Error::Failed(format!("cannot start {} threads: {cause}", machine.threads));

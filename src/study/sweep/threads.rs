@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
+use crate::base::caller::Caller;
 use crate::base::error::{Error, Result};
 use crate::base::fault;
 
@@ -19,7 +20,11 @@ pub(super) struct RunPool<T> {
 
 /// The places in a pool that no thread has taken.
 #[derive(Clone)]
-pub(super) struct Vacancies(Arc<Mutex<Vec<ThreadBuilder>>>);
+pub(super) struct Vacancies {
+    places: Arc<Mutex<Vec<ThreadBuilder>>>,
+    /// That of each thread while it is in the pool.
+    caller: Caller,
+}
 
 impl<T: Send + 'static> RunPool<T> {
     /// With room for so many `threads`, and `work` waiting in it.
@@ -36,7 +41,8 @@ impl<T: Send + 'static> RunPool<T> {
         pool.spawn(move || _ = report.send(fault::contain(work)));
         drop(pool);
         let own_place = places.swap_remove(0);
-        Ok(Self { own_place, vacancies: Vacancies(Arc::new(Mutex::new(places))), result })
+        let vacancies = Vacancies { places: Arc::new(Mutex::new(places)), caller: Caller::current().for_new_pool() };
+        Ok(Self { own_place, vacancies, result })
     }
 
     pub fn vacancies(&self) -> Vacancies {
@@ -45,20 +51,22 @@ impl<T: Send + 'static> RunPool<T> {
 
     /// Does the work on this thread, which must be in no other pool.
     pub fn run(self) -> Result<T> {
-        self.own_place.run();
+        self.vacancies.caller.during(|| self.own_place.run());
         self.result.recv().expect("the pool ends only after its work")
     }
 }
 
 impl Vacancies {
     pub fn count(&self) -> usize {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).len()
+        self.places.lock().unwrap_or_else(PoisonError::into_inner).len()
     }
 
     /// Takes a place if there is one, and helps until the run is over.
     pub fn help(&self) {
-        let place = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        place.into_iter().for_each(ThreadBuilder::run);
+        let place = self.places.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        if let Some(place) = place {
+            self.caller.clone().during(|| place.run());
+        }
     }
 }
 

@@ -9,14 +9,16 @@ const MAX_TICKS: f64 = 7.0;
 const MAX_POSITION: f64 = 1e100;
 
 /// A labelled axis.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize)]
 pub(crate) struct Axis {
     pub(super) label: String,
+    #[serde(flatten)]
     scale: Scale,
     is_whole: bool,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize)]
+#[serde(tag = "scale", content = "words", rename_all = "snake_case")]
 enum Scale {
     Linear,
     Decades,

@@ -1,6 +1,7 @@
 //! What a figure shows. [`layout`] makes a scene of it, which [`svg`] and [`pdf`] write.
 
 mod axis;
+mod data;
 mod font;
 mod layout;
 mod legend;
@@ -13,6 +14,7 @@ mod tests;
 mod track;
 
 pub(crate) use axis::Axis;
+pub(super) use data::FigureData;
 pub(super) use pdf::SIGNATURE as PDF_SIGNATURE;
 pub(super) use scene::Scene;
 pub(super) use style::MAX_VARIANTS;
@@ -29,6 +31,8 @@ pub(crate) struct Figure {
     pub(super) title: String,
     /// Shown under the figure on the page, and not in its files.
     pub(super) caption: String,
+    /// The series of the study that all its curves are from, if there is just one.
+    pub(super) series_name: Option<String>,
     /// If it is one of [`Axis::words`], the chart lies on its side, so that they can be read.
     x: Axis,
     y: Axis,
@@ -37,7 +41,15 @@ pub(crate) struct Figure {
 
 impl Figure {
     pub fn new(name: impl Into<String>, title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { name: name.into(), title: title.into(), caption: String::new(), x, y, series: Vec::new() }
+        Self {
+            name: name.into(),
+            title: title.into(),
+            caption: String::new(),
+            series_name: None,
+            x,
+            y,
+            series: Vec::new(),
+        }
     }
 
     pub fn caption(self, caption: impl Into<String>) -> Self {

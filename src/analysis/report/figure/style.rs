@@ -15,8 +15,8 @@ pub(super) const LEADER: Colour = 0xcccccc;
 pub(super) const PAPER: Colour = 0xffffff;
 
 /// A regular polygon or a star.
-#[derive(Clone, Copy, PartialEq)]
-struct Marker {
+#[derive(Clone, Copy, PartialEq, serde::Serialize)]
+pub(super) struct Marker {
     corners: u8,
     is_star: bool,
     /// Clockwise from a corner at the top.
@@ -31,7 +31,7 @@ const fn star(corners: u8, degrees: u8) -> Marker {
     Marker { corners, is_star: true, degrees }
 }
 
-/// The colours are from Okabe and Ito's and Tol's palettes for colour-blind readers. `scripts/plot.py` has the same.
+/// The colours are from Okabe and Ito's and Tol's palettes for colour-blind readers.
 const PROTOCOLS: [(&str, Colour, Marker); 19] = [
     ("sparse", 0x0072b2, polygon(16, 0)),
     ("simple-sparse", 0xd55e00, polygon(4, 45)),
@@ -69,7 +69,7 @@ pub(in crate::analysis::report) const MAX_VARIANTS: usize = 5;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Look {
     pub colour: Colour,
-    outline: Marker,
+    pub outline: Marker,
     pub variant: usize,
 }
 

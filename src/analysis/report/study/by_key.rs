@@ -12,23 +12,46 @@ use crate::analysis::{ROUNDS, Setup};
 use crate::base::numbers::{Spread, thousands};
 use crate::base::text::names::Natural;
 
-/// An axis of words has room for so many.
+/// On a page, an axis of words has room for so many.
 const MAX_WORDS: usize = 30;
 
-/// If it `leads` the report, its first figure stands apart and its section is open.
-pub(super) fn answer(variation: &Variation, leads: bool) -> Answer {
+/// What a figure shows of each run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Measure {
+    Rounds,
+    RatioToBound,
+}
+
+impl Measure {
+    fn samples(self, trial: &Trial) -> Vec<f64> {
+        match self {
+            Self::Rounds => trial.runs.rounds(),
+            Self::RatioToBound => trial.runs.samples(|row| row.ratio),
+        }
+    }
+}
+
+fn panels_of<'a>(variation: &'a Variation<'a>) -> Vec<Panel<'a, Scan<'a>>> {
     let key = &variation.key;
-    let panels = panels(&variation.scans, |scan| {
+    panels(&variation.scans, |scan| {
         // Protocols are told apart by their markers, which leaves none for sizes.
         let shared = listed([scan.setup.family, if key == PROTOCOL { &scan.size } else { "" }]);
         let shared =
             if key == PROTOCOL { listed([&*shared, &scan.params, &series_label(scan.setup.series)]) } else { shared };
         Facets { setup: scan.setup, shared, own: [scan.setup.family, &scan.size, &scan.params].map(String::from) }
-    });
-    let has_times = |panel: &Panel<Scan>| {
-        panel.members.iter().flat_map(|member| &member.curve.trials).any(|trial| !trial.runs.rounds().is_empty())
-    };
-    let draw = |panel: &Panel<Scan>| has_times(panel).then(|| figure(key, variation.is_numeric(), panel));
+    })
+}
+
+/// Every figure, with every word on its axis.
+pub(super) fn figures(variation: &Variation, measure: Measure) -> Vec<Figure> {
+    panels_of(variation).iter().filter_map(|panel| figure(variation, panel, measure, usize::MAX)).collect()
+}
+
+/// If it `leads` the report, its first figure stands apart and its section is open.
+pub(super) fn answer(variation: &Variation, leads: bool) -> Answer {
+    let key = &variation.key;
+    let panels = panels_of(variation);
+    let draw = |panel: &Panel<Scan>| figure(variation, panel, Measure::Rounds, MAX_WORDS);
     let title = format!("Time by {key}");
     let section = if leads { Section::open(title) } else { Section::new(title) };
     let (first, others) = panels.split_at(usize::from(leads));
@@ -39,15 +62,21 @@ pub(super) fn answer(variation: &Variation, leads: bool) -> Answer {
     }
 }
 
-fn figure(key: &str, is_numeric: bool, panel: &Panel<Scan>) -> Figure {
+/// `None` if there is nothing to draw.
+fn figure(variation: &Variation, panel: &Panel<Scan>, measure: Measure, most_words: usize) -> Option<Figure> {
+    let key = variation.key.as_str();
+    let is_numeric = variation.is_numeric();
     let trials = || panel.members.iter().flat_map(|member| &member.curve.trials);
+    if trials().all(|trial| measure.samples(trial).is_empty()) {
+        return None;
+    }
     let mut words: Vec<&str> = match &panel.members[..] {
-        [only] => only.curve.ranked().iter().map(|(trial, _)| trial.value.as_str()).take(MAX_WORDS).collect(),
+        [only] => only.curve.ranked().iter().map(|(trial, _)| trial.value.as_str()).take(most_words).collect(),
         _ => Vec::new(),
     };
     let others: BTreeSet<_> =
         trials().map(|trial| Natural(&*trial.value)).filter(|it| !words.contains(&it.0)).collect();
-    words.extend(others.into_iter().map(|it| it.0).take(MAX_WORDS - words.len()));
+    words.extend(others.into_iter().map(|it| it.0).take(most_words - words.len()));
     let x = |trial: &Trial| match is_numeric {
         true => trial.number,
         false => words.iter().position(|word| *word == trial.value).map(|place| place as f64),
@@ -59,8 +88,9 @@ fn figure(key: &str, is_numeric: bool, panel: &Panel<Scan>) -> Figure {
     };
     let axis = if trials().filter_map(x).all(|x| x.fract() == 0.0) { axis.whole() } else { axis };
     let series = |label: &str, scan: &Scan, trials: &[Trial]| {
-        Series::samples(label, trials.iter().filter_map(|trial| Some((x(trial)?, trial.runs.rounds()))))
-            .fastest_at(scan.best().into_iter().filter_map(x))
+        let best = if measure == Measure::Rounds { scan.best() } else { Vec::new() };
+        Series::samples(label, trials.iter().filter_map(|trial| Some((x(trial)?, measure.samples(trial)))))
+            .fastest_at(best.into_iter().filter_map(x))
     };
     let series = match key {
         PROTOCOL => {
@@ -72,10 +102,8 @@ fn figure(key: &str, is_numeric: bool, panel: &Panel<Scan>) -> Figure {
     let failures = trials().map(|trial| trial.runs.failures()).sum();
     let unranked = if failures == 0 { "" } else { "A value with a failed run is never the best." };
     let hidden = if trials().all(|trial| x(trial).is_some()) { "" } else { "The table has further values." };
-    panel
-        .figure(&format!("time by {key}"), axis, panel.rounds(), failures)
-        .with(series)
-        .caption([unranked, hidden].join(" "))
+    let y = if measure == Measure::Rounds { panel.rounds() } else { Axis::log("rounds / bound") };
+    Some(panel.figure(&format!("time by {key}"), axis, y, failures).with(series).caption([unranked, hidden].join(" ")))
 }
 
 fn is_evenly_spaced(mut numbers: Vec<f64>) -> bool {

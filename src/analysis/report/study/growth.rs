@@ -16,11 +16,9 @@ use crate::study::keys::GOAL;
 use crate::study::point::Catalog;
 use crate::study::row::{Row, YARDSTICK_NAME};
 
-/// If it `leads` the report, its first figure stands apart and its section is open. `None` if no size varies.
-///
-/// That figure is along `size` if any is. Of those, it has the study's usual task and flush model, the most protocols,
-/// and then the hardest graphs.
-pub(super) fn answer(catalog: &Catalog, curves: &[Curve], exponents: Table, size: Size, leads: bool) -> Option<Answer> {
+/// The curves of each figure. The first is along `size` if any is. Of those, it has the study's usual task and flush
+/// model, the most protocols, and then the hardest graphs.
+pub(super) fn panels<'a>(curves: &'a [Curve<'a>], size: Size) -> Vec<SizePanel<'a>> {
     let mut usual: BTreeMap<_, usize> = BTreeMap::new();
     curves.iter().for_each(|curve| *usual.entry((curve.setup.task, curve.setup.flush)).or_default() += 1);
     let mut panels = by_size(curves.iter().filter(|curve| curve.timed().nth(1).is_some()), |_| "");
@@ -30,7 +28,12 @@ pub(super) fn answer(catalog: &Catalog, curves: &[Curve], exponents: Table, size
         (*along == size, usual[&(setup.task, setup.flush)], heats.iter().map(Vec::len).max(), hardness(&heats[0]))
     };
     panels.sort_by_cached_key(|panel| std::cmp::Reverse(rank(panel)));
+    panels
+}
 
+/// If it `leads` the report, its first figure stands apart and its section is open. `None` if no size varies.
+pub(super) fn answer(catalog: &Catalog, curves: &[Curve], exponents: Table, size: Size, leads: bool) -> Option<Answer> {
+    let panels = panels(curves, size);
     let title = "Growth with size";
     let section = if leads { Section::open(title) } else { Section::new(title) };
     let (first, others) = panels.split_at_checked(usize::from(leads)).filter(|_| !panels.is_empty())?;
@@ -48,7 +51,7 @@ pub(super) fn answer(catalog: &Catalog, curves: &[Curve], exponents: Table, size
     })
 }
 
-fn figure(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
+pub(super) fn figure(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let mut goals: BTreeMap<&str, Line> = BTreeMap::new();
     for (formula, line) in panel.members.iter().filter_map(|member| goal(catalog, member.curve)) {
         let longest = goals.entry(formula).or_default();

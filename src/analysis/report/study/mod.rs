@@ -2,6 +2,7 @@
 
 mod by_key;
 mod cells;
+mod figure_data;
 mod fits;
 mod growth;
 mod medians;
@@ -15,6 +16,7 @@ mod words;
 
 use std::collections::HashSet;
 
+pub(crate) use figure_data::figure_data;
 pub(crate) use words::in_a_row;
 
 use super::{Document, Figure, Section};
@@ -44,26 +46,45 @@ enum Lead<'a> {
     Key(&'a str),
 }
 
-/// The report on `rows`, which leads with the size or key `x`, or else with what the study varies most.
-pub(crate) fn study(catalog: &Catalog, rows: &[Row], x: Option<&str>) -> Result<Document> {
-    if rows.is_empty() {
+impl Lead<'_> {
+    /// The size that curves go along where they can.
+    fn size(self) -> Size {
+        if let Self::Size(size) = self { size } else { Size::Nodes }
+    }
+}
+
+/// The curves through `groups`, and what leads: the size or key `x`, or else what the study varies most.
+fn curves_and_lead<'a, 'b>(
+    groups: &[Group<'a>],
+    variations: &'b [Variation],
+    x: Option<&str>,
+    runs: usize,
+) -> Result<(Vec<Curve<'a>>, Lead<'b>)> {
+    if runs == 0 {
         refuse!("there are no rows to report on; `harness sweep CONFIG` writes some");
     }
-    let rows = distinct(rows);
-    let groups = groups(rows.iter().copied());
-    let wanted = x.map(|name| column(name, &groups));
+    let wanted = x.map(|name| column(name, groups));
     let asked = Size::ALL.into_iter().find(|size| Some(size.column()) == wanted.as_deref());
     let mut curves: Vec<Curve> = groups.iter().flat_map(|group| group.curves_for(asked)).collect();
-    let variations = variations(catalog, &groups);
     let lead = match x.zip(wanted) {
-        Some((name, wanted)) => chosen(name, &wanted, &curves, &variations)?,
-        None => by_default(&curves, &variations, rows.len()),
+        Some((name, wanted)) => chosen(name, &wanted, &curves, variations)?,
+        None => by_default(&curves, variations, runs),
     };
-    let size = if let Lead::Size(size) = lead { size } else { Size::Nodes };
+    let size = lead.size();
     // Curves along n stand in only where none holds n.
     if !curves.iter().any(|curve| curve.along == size && curve.can_go_along(size)) {
         curves.iter_mut().for_each(|curve| curve.turn_to(size));
     }
+    Ok((curves, lead))
+}
+
+/// The report on `rows`, which leads with the size or key `x`, or else with what the study varies most.
+pub(crate) fn study(catalog: &Catalog, rows: &[Row], x: Option<&str>) -> Result<Document> {
+    let rows = distinct(rows);
+    let groups = groups(rows.iter().copied());
+    let variations = variations(catalog, &groups);
+    let (curves, lead) = curves_and_lead(&groups, &variations, x, rows.len())?;
+    let size = lead.size();
 
     let fits = Fits::new(&groups, &curves);
     let is_leading = |variation: &Variation| lead == Lead::Key(&variation.key);

@@ -139,7 +139,12 @@ impl<'a, C> Panel<'a, C> {
     pub fn figure(&self, kind: &str, x: Axis, y: Axis, failures: usize) -> Figure {
         let note =
             if failures == 0 { String::new() } else { format!(" ({} not drawn)", counted(failures, "failed run")) };
-        Figure::new(format!("{kind} {}", self.name), format!("{}{note}", self.title), x, y)
+        let mut figure = Figure::new(format!("{kind} {}", self.name), format!("{}{note}", self.title), x, y);
+        let series = self.members[0].setup.series;
+        if !series.is_empty() && self.members.iter().all(|member| member.setup.series == series) {
+            figure.series_name = Some(series.to_owned());
+        }
+        figure
     }
 
     /// The axis of its times.

@@ -90,7 +90,7 @@ fn calculated(panel: &SizePanel, line: impl Fn(&Curve) -> Line) -> Vec<(Line, us
     if lines.iter().flat_map(|(line, _)| line).all(is_on_longest) { vec![(longest.clone(), 0)] } else { lines }
 }
 
-fn time(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
+pub(super) fn time(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let deadlines = calculated(panel, |curve| curve.trace(Datum::deadline)).into_iter();
     let bounds = calculated(panel, |curve| curve.trace(Datum::bound)).into_iter();
     let figure = empty_figure(panel, "deadline", panel.rounds()).with(times(panel));
@@ -100,7 +100,7 @@ fn time(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     Some(figure.with(bounds.map(|(line, _)| Series::fitted_line(bound_name(catalog, panel), line).broad())))
 }
 
-fn ratio(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
+pub(super) fn ratio(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let ratios = |point: &Datum| point.samples(|row| row.ratio);
     panel.members.iter().flat_map(|member| &member.curve.points).find(|point| !ratios(point).is_empty())?;
     let series = panel.series(|label, curve| Series::samples(label, curve.trace(|point| Some(ratios(point)))));

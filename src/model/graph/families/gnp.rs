@@ -28,6 +28,10 @@ impl Family for Gnp {
         &[EXPECTED_M]
     }
 
+    fn has_varying_arcs(&self) -> bool {
+        true
+    }
+
     fn size(&self, request: &Request) -> Result<(usize, usize)> {
         Ok((request.n, request.m))
     }

@@ -52,6 +52,11 @@ pub trait Family: Send + Sync {
         false
     }
 
+    /// Whether the number of arcs may vary with the seed. That of [`Self::size`] is then only an estimate.
+    fn has_varying_arcs(&self) -> bool {
+        false
+    }
+
     /// The nodes and arcs that [`Self::build`] will make. It is asked before any run starts.
     ///
     /// # Errors
@@ -97,6 +102,8 @@ pub struct Request {
     pub delta: usize,
     /// The run's keys.
     pub keys: Values,
+    /// The seed of the graph, for a generator that cannot draw from an [`Rng`]. In [`Family::size`] it is 1.
+    pub seed: u64,
 }
 
 pub(crate) fn built_in() -> Vec<Arc<dyn Family>> {

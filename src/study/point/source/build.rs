@@ -7,6 +7,7 @@ use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result};
 use crate::base::random::Rng;
 use crate::engine::Limits;
+use crate::model::graph::families::Request;
 use crate::model::graph::{Graph, Node, Topology};
 use crate::model::task::Task;
 use crate::worst::{Construction, UnlabelledGraph};
@@ -38,7 +39,7 @@ impl GraphSource {
             Origin::File(file) => file.graph.arcs().collect::<Vec<_>>().into(),
             Origin::Family(family, request) => {
                 let family = Arc::clone(family);
-                let request = request.clone();
+                let request = Request { seed, ..Request::clone(request) };
                 limits.in_time(move || family.build(&request, &mut rng))?.into()
             }
             Origin::Built(construction, target) => {

@@ -11,11 +11,11 @@ use crate::base::caller;
 use crate::base::deadline::{self, Deadline};
 use crate::base::error::{Error, Result};
 use crate::base::keys::Values;
-use crate::formats::{self, Format, Ids, ReadOptions};
+use crate::formats::{self, Format, GraphInMemory, Ids, Loaded, ReadOptions};
 use crate::model::graph::Graph;
 use crate::study::frozen;
 use crate::study::keys::{self, COMPONENT, GRAPH, GRAPH_FORMAT, RADIUS, UNDIRECTED};
-use crate::study::point::GivenKeys;
+use crate::study::point::{Catalog, GivenKeys};
 
 /// A small file is read whatever the timeout, so that its runs have rows to say `timeout` in.
 const LEAST_TIME: Duration = Duration::from_millis(500);
@@ -84,7 +84,12 @@ impl GraphFiles {
     }
 
     /// The file that `given` names, and the keys that say how it is read.
-    pub fn open(&mut self, given: &mut GivenKeys, may_be_one_way: bool) -> Result<(Arc<GraphFile>, Values)> {
+    pub fn open(
+        &mut self,
+        catalog: &Catalog,
+        given: &mut GivenKeys,
+        may_be_one_way: bool,
+    ) -> Result<(Arc<GraphFile>, Values)> {
         let mut keys = Values::default();
         if let Some(file) = &self.in_memory {
             given.read_into(&mut keys, &[GRAPH])?;
@@ -99,24 +104,26 @@ impl GraphFiles {
             may_be_one_way,
             radius: keys.has(&RADIUS).then(|| keys.real(&RADIUS)),
         };
-        let file = self.read(keys.choice(&GRAPH), &options);
+        let name = keys.choice(&GRAPH);
+        let file = self.read(name, catalog.graphs.get(name).map(Arc::as_ref), &options);
         self.has_failed |= file.is_err();
         Ok((file.map_err(|error| error.at(GRAPH.name))?, keys))
     }
 
-    fn read(&mut self, name: &str, options: &ReadOptions) -> Result<Arc<GraphFile>> {
+    fn read(&mut self, name: &str, in_memory: Option<&GraphInMemory>, options: &ReadOptions) -> Result<Arc<GraphFile>> {
         let key = format!("{name:?} {options:?}");
         if let Some(file) = self.read.get(&key) {
             return Ok(Arc::clone(file));
         }
-        let path = frozen::locate(&self.folder, name);
-        let own_path = path.clone();
-        let options = options.clone();
-        let memory = self.memory;
-        let end = Deadline::after(self.timeout.map(|timeout| timeout.max(LEAST_TIME)));
-        let late = || Error::Failed(format!("the timeout passed while {} was read; raise `timeout`", path.display()));
-        let loaded = deadline::within(&end, move || formats::read(&own_path, &options, memory)).ok_or_else(late)??;
-        loaded.notes.iter().for_each(|note| caller::note(format_args!("{}: {note}", path.display())));
+        let (place, loaded) = match in_memory {
+            Some(graph) => (PathBuf::from(name), graph.load(options).map_err(|error| error.at(name))?),
+            None => {
+                let path = frozen::locate(&self.folder, name);
+                let loaded = self.read_in_time(&path, options)?;
+                (path, loaded)
+            }
+        };
+        loaded.notes.iter().for_each(|note| caller::note_on_input(place.display(), note));
         let file = Arc::new(GraphFile {
             graph: Arc::new(loaded.graph),
             ids: loaded.ids,
@@ -126,5 +133,14 @@ impl GraphFiles {
         self.memory = self.memory.saturating_sub(file.memory());
         self.read.insert(key, Arc::clone(&file));
         Ok(file)
+    }
+
+    fn read_in_time(&self, path: &Path, options: &ReadOptions) -> Result<Loaded> {
+        let own_path = path.to_owned();
+        let options = options.clone();
+        let memory = self.memory;
+        let end = Deadline::after(self.timeout.map(|timeout| timeout.max(LEAST_TIME)));
+        let late = || Error::Failed(format!("the timeout passed while {} was read; raise `timeout`", path.display()));
+        deadline::within(&end, move || formats::read(&own_path, &options, memory)).ok_or_else(late)?
     }
 }

@@ -16,7 +16,7 @@ use super::given::params;
 use crate::base::error::Error;
 use crate::base::keys::{Value, Values};
 use crate::engine::{Halt, Outcome};
-use crate::model::graph::families::{EXPECTED_M, Family, Request};
+use crate::model::graph::families::{Family, Request};
 use crate::model::graph::{Graph, Topology};
 use crate::model::task::Task;
 use crate::study::keys::{AGAINST, GRAPH, LABELS};
@@ -174,7 +174,7 @@ impl GraphSource {
 
     /// The arcs, if all seeds give as many.
     pub fn exact_m(&self) -> Option<u64> {
-        let varies = matches!(&self.origin, Origin::Family(family, _) if family.keys().contains(&EXPECTED_M));
+        let varies = matches!(&self.origin, Origin::Family(family, _) if family.has_varying_arcs());
         (!varies || self.padding.is_some()).then_some(self.m)
     }
 

@@ -36,7 +36,7 @@ impl GraphSource {
                 let found = catalog.family(&family).map_err(|error| error.at(FAMILY.name))?;
                 Self::of_found(catalog, found, may_be_one_way, given)?
             }
-            (None, true) => Self::of_file(files, given, may_be_one_way)?,
+            (None, true) => Self::of_file(catalog, files, given, may_be_one_way)?,
             (None, false) => refuse!("no graph is given: name a `family` and its `n`, or a `graph` file"),
         };
         source.task = Task::of(&task_keys.at(Sizes::of_graph(source.n, source.m, source.delta)))?;
@@ -110,7 +110,7 @@ impl GraphSource {
         }
         let mut keys = Values::default().at(sizes);
         given.read_into(&mut keys, family.keys())?;
-        let request = Request { n: n as usize, m: m as usize, delta: delta as usize, keys: keys.clone() };
+        let request = Request { n: n as usize, m: m as usize, delta: delta as usize, keys: keys.clone(), seed: 1 };
         let (n, m) = family.size(&request).map(|(n, m)| (n as u64, m as u64))?;
         check_arcs(n, m)?;
         let origin = Origin::Family(Arc::clone(family), Box::new(request));
@@ -178,8 +178,8 @@ impl GraphSource {
         Self::of(Origin::Built(construction, target), keys, "given", n, m, delta)
     }
 
-    fn of_file(files: &mut GraphFiles, given: &mut GivenKeys, may_be_one_way: bool) -> Result<Self> {
-        let (file, keys) = files.open(given, may_be_one_way)?;
+    fn of_file(catalog: &Catalog, files: &mut GraphFiles, given: &mut GivenKeys, may_be_one_way: bool) -> Result<Self> {
+        let (file, keys) = files.open(catalog, given, may_be_one_way)?;
         let [n, m, delta] = [file.graph.n(), file.graph.m(), file.graph.delta()].map(|size| size as u64);
         Ok(Self::of(Origin::File(file), keys, "given", n, m, Some(delta)))
     }

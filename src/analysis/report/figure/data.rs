@@ -1,0 +1,59 @@
+//! A figure as plain data, for another program to draw. `scripts/plot.py` reads it.
+
+use serde::Serialize;
+
+use super::axis::Axis;
+use super::style::{BAND, Marker};
+use super::track::Track;
+use super::{Figure, Shape};
+
+/// All that a figure shows, with nothing laid out.
+#[derive(Serialize)]
+pub(crate) struct FigureData {
+    title: String,
+    x: Axis,
+    y: Axis,
+    curves: Vec<CurveData>,
+}
+
+#[derive(Serialize)]
+struct CurveData {
+    label: String,
+    protocol: Option<String>,
+    /// As `#rrggbb`.
+    colour: String,
+    /// A calculated line has none.
+    marker: Option<Marker>,
+    /// Which dashes and which fill it has, counted from 0.
+    variant: usize,
+    is_broad: bool,
+    /// Each is x, and the least, the median and the greatest y.
+    points: Vec<[f64; 4]>,
+    /// The x of each point that is marked as the fastest.
+    best: Vec<f64>,
+}
+
+impl Figure {
+    /// Its title and labels go through `reword`. Lines across the whole figure are left out.
+    pub(in crate::analysis::report) fn data(&self, reword: impl Fn(&str) -> String) -> FigureData {
+        let curve = |Track { series, look, .. }: Track| {
+            let Shape::Through(points) = &series.shape else { return None };
+            Some(CurveData {
+                label: reword(&series.label),
+                protocol: series.protocol.clone(),
+                colour: format!("#{:06x}", if series.is_broad { BAND } else { look.colour }),
+                marker: series.has_markers.then_some(look.outline),
+                variant: look.variant,
+                is_broad: series.is_broad,
+                points: points.iter().map(|(x, y)| [*x, y.low, y.median, y.high]).collect(),
+                best: series.best.clone(),
+            })
+        };
+        let title = match &self.series_name {
+            Some(name) => format!("{name}, {}", reword(&self.title)),
+            None => reword(&self.title),
+        };
+        let curves = self.tracks().into_iter().filter_map(curve).collect();
+        FigureData { title, x: self.x.clone(), y: self.y.clone(), curves }
+    }
+}
