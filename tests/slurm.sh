@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
 # Runs studies on a real Slurm, and compares each merged CSV with that of a local sweep.
+# Its `python` must have the package radio-harness.
 #   HARNESS=target/debug/harness TURNS=target/debug/examples/turns scripts/with-slurm bash tests/slurm.sh
 set -euo pipefail
 harness=$(realpath "${HARNESS:?set HARNESS to the binary}")
 turns=$(realpath "${TURNS:?set TURNS to the binary of the example turns}")
+examples=$(realpath "$(dirname "$0")/../examples")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -275,5 +277,24 @@ contains said "Slurm refused"
 sed -i 's/^set -euo pipefail$/&; [ "$SLURM_ARRAY_TASK_ID" = 0 ]/' results/study.csv.slurm/array.sh
 ! submit study.toml --shards 2 > said 2>&1 || fail "a failed task went unnoticed"
 contains said "runs missing"
+
+begin "a Python script's jobs run its copy, with the modules beside the original"
+cp "$examples/layered.py" .
+cat > "my study.py" <<PYTHON
+import networkx as nx, radio_harness as rh
+from layered import Layered
+def wheel(n): return nx.wheel_graph(n)
+rh.main([Layered()], [wheel])
+PYTHON
+printf 'protocol = "layered"\nfamily = ["hardest", "wheel"]\nn = [32, 64]\nm = "4*n"\n' > study.toml
+pause
+python "my study.py" slurm study.toml --shards 2 --submit > said || fail "$(cat said)"
+mv "my study.py" moved.py
+resume
+await queue_is_empty
+python moved.py sweep study.toml --out local.csv > /dev/null 2>&1 || fail "the local sweep failed"
+cmp local.csv results/study.csv || fail "the merged CSV differs from the local one"
+python moved.py sweep study.toml > /dev/null 2> said
+contains said "4 runs done, 0 to run"
 
 echo "All Slurm tests passed."
