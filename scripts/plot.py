@@ -60,13 +60,14 @@ def draw(axes: "Axes", figure: Data) -> None:
             style |= {"linestyle": "none"}
             style.pop("dashes")
         plot(xs, medians, **style)
-        for x, low, median, high in zip(xs, lows, medians, highs):
+        for x, low, high in zip(xs, lows, highs):
             if low < high:
-                plot([x, x], [low, high], color=curve["colour"], linewidth=1)
-            if x in curve["best"]:
-                ring = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": "#222222", "linestyle": "none"}
-                plot([x], [median], label="_nolegend_" if "fastest" in labelled else "fastest", **ring)
-                labelled.add("fastest")
+                plot([x, x], [low, high], color=curve["colour"], linewidth=1, zorder=1.8)
+    best = [(x, y) for curve in figure["curves"] for x, _, y, _ in curve["points"] if x in curve["best"]]
+    # A network is not a choice, so none is the best.
+    if best and figure["x"]["label"] != "graph":
+        ring = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": "#222222", "linestyle": "none"}
+        plot([x for x, _ in best], [y for _, y in best], label="fastest" if words else "best on its curve", **ring)
 
     across, upright = (figure["y"], figure["x"]) if words else (figure["x"], figure["y"])
     scale(axes, "x", across)
@@ -75,8 +76,8 @@ def draw(axes: "Axes", figure: Data) -> None:
     axes.grid(color="#e6e6e6")
     axes.set_axisbelow(True)
     entries = len(axes.get_legend_handles_labels()[1])
-    if entries > ENTRIES_WITHIN_AXES or words and entries:
-        columns = 2 if max(map(len, filter(None, labelled))) < 24 else 1
+    if entries > ENTRIES_WITHIN_AXES or entries and (words or best):
+        columns = 2 if all(len(label or "") < 24 for label in labelled) else 1
         axes.legend(loc="upper left", bbox_to_anchor=(0, -0.16), frameon=False, fontsize="small", ncols=columns)
     elif entries:
         axes.legend(fontsize="small")
@@ -136,6 +137,7 @@ def merged(figures: list[Data]) -> tuple[Data, list[str]]:
         colours = {curve["colour"] for curve in figure["curves"] if curve["marker"]}
         for curve in figure["curves"]:
             parts = [curve["label"]] * (curve["label"] != ALONE) + [part for part in title if part not in common]
+            parts.sort(key=lambda part: part != curve["protocol"])
             look_of = (curve["colour"], curve["marker"] is None)
             changes = {"label": ", ".join(filter(None, parts)) or ALONE, "variant": variants[look_of], "best": []}
             variants[look_of] += 1

@@ -58,7 +58,11 @@ OUTSIDE_READERS = frozenset(
     | {"load", "load_npz", "loadmat", "loadtxt", "mmread"}
 )
 FILE_METHODS = frozenset({"read_bytes", "read_text", "open"})
-NAME_LOADS = frozenset({"LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF"})
+# The instructions that read a global or a variable of a closure. The last three are for the body of a class.
+NAME_LOADS = frozenset(
+    {"LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF"}
+    | {"LOAD_CLASSDEREF", "LOAD_FROM_DICT_OR_DEREF", "LOAD_FROM_DICT_OR_GLOBALS"}
+)
 ATTRIBUTE_LOADS = frozenset({"LOAD_ATTR", "LOAD_METHOD"})
 PICKLE_PROTOCOL = 4
 
@@ -139,7 +143,7 @@ class Fingerprint:
             return self._in_doubt(f"it holds a {kind.__qualname__}, whose state cannot be read")
         if isinstance(saved, str):
             # It is saved by its name, as a function behind `functools.cache` is.
-            by_name = self._of_library_callable(value, kind.__module__)
+            by_name = self._of_library_callable(value, getattr(value, "__module__", kind.__module__))
             return [kind, saved, *by_name, getattr(value, "__wrapped__", None)]
         state = [list(part) if isinstance(part, Iterator) else part for part in saved]
         return [kind, state, None if self._is_library(kind.__module__) else getattr(value, "__dict__", None)]
@@ -234,7 +238,9 @@ def release_of(module: str) -> tuple[object, ...]:
     """What stands for a module of a library: its name, its package's version, and its source."""
     version = getattr(sys.modules.get(module.partition(".")[0]), "__version__", None)
     file = getattr(sys.modules.get(module), "__file__", None) or ""
-    return module, str(version), file_digest(file) if file.endswith(".py") else None
+    # Compiled code is large, so it is read only where it may be the user's own.
+    is_read = file.endswith(".py") or file and not is_installed(file)
+    return module, str(version), file_digest(file) if is_read else None
 
 
 def file_digest(path: str | PurePath) -> bytes | None:

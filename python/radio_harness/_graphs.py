@@ -62,7 +62,11 @@ class GraphInMemory:
             return GraphInMemory._of_array(np.asarray(graph))
         if is_path(graph) or isinstance(graph, dict) or not isinstance(graph, Iterable):
             raise InputError(f"graph: expected {KINDS}, and found a {type(graph).__name__}")
-        return GraphInMemory._of_arcs(list(graph))
+        arcs = list(graph)
+        if "networkx" in sys.modules and isinstance(graph, sys.modules["networkx"].reportviews.EdgeView):
+            # Those of an undirected graph, which lists each in one direction.
+            arcs += [(other, node) for node, other in arcs]
+        return GraphInMemory._of_arcs(arcs)
 
     @staticmethod
     def _of_array(array: NDArray[Any]) -> "GraphInMemory":

@@ -32,8 +32,12 @@ def cached():
 def helper(default=1):
     return default * GLOBAL * cached()
 
-def closed_over(cell):
-    return lambda: cell
+def closed_over(cell, of_class=1):
+    def read():
+        class Local:
+            value = of_class
+        return cell
+    return read
 
 class Node:
     WAIT = 1
@@ -82,6 +86,7 @@ EDITS = [
     ("inherited():\n        return 1", "inherited():\n        return 2"),
     ('"load", 1.0', '"load", 2.0'),
     ("closed_over(1)", "closed_over(2)"),
+    ("closed_over(1)", "closed_over(1, 2)"),
     ("max, 1", "min, 1"),
     ("math.ceil", "math.floor"),
     ("Mine(1)", "Mine(2)"),

@@ -29,6 +29,12 @@ def test_a_row_is_that_of_the_command(keys, command_json):
     assert rh.run(**keys) == command_json("run", **keys)
 
 
+def test_a_row_can_be_run_again_from_its_own_columns():
+    row = rh.run("grx", family="random", n=40, m="3*n", seed=7, duplex="half", threshold_scale=0.5)
+    columns = ["protocol", "family", "flush", "seed", "params", "n", "m", "delta"]
+    assert rh.run(**{name: row[name] for name in columns}) == row
+
+
 def test_known_answers(root):
     folder = root / "tests/data/known-answers"
     for answer in csv.DictReader((folder / "answers.csv").read_text().splitlines()):
@@ -64,7 +70,7 @@ def test_every_kind_of_graph_gives_the_row_of_its_file():
 
 
 def test_an_undirected_graph_has_both_arcs_and_a_zero_in_a_matrix_is_none():
-    assert rh.run("sparse", nx.path_graph(5))["m"] == 8
+    assert rh.run("sparse", nx.path_graph(5))["m"] == rh.run("sparse", nx.path_graph(5).edges)["m"] == 8
     assert rh.run("sparse", scipy.sparse.coo_array(([1, 1, 1, 0], ([0, 1, 2, 0], [1, 2, 0, 2]))))["m"] == 3
 
 

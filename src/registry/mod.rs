@@ -88,7 +88,7 @@ impl Harness {
         crate::cli::main(&self.catalog, &crate::cli::arguments(), None).into()
     }
 
-    /// One run. `keys` are those of a series in a config, each with one value.
+    /// One run. `keys` are those of a series in a config, each with one value. `params` may give several, as in a row.
     ///
     /// # Errors
     /// [`Error::Input`] if a key is unknown, has no effect or has an impossible value, or the run
@@ -146,6 +146,8 @@ impl Harness {
 fn given<'a>(catalog: &Catalog, keys: impl Iterator<Item = (&'a str, &'a str)>) -> Result<GivenKeys> {
     let known = catalog.keys();
     let mut given = GivenKeys::default();
+    let (params, keys): (Vec<_>, Vec<_>) = keys.partition(|&(name, _)| name == "params");
+    params.into_iter().try_for_each(|(_, pairs)| given.set_params(&known, pairs))?;
     for (name, value) in keys {
         given.set(find_key(&known, name)?, value);
     }

@@ -49,9 +49,11 @@ impl Figure {
                 best: series.best.clone(),
             })
         };
+        let title = reword(&self.title);
+        let is_in_title = |name: &str| title.split(", ").any(|part| part.replace('≈', "=") == name);
         let title = match &self.series_name {
-            Some(name) => format!("{name}, {}", reword(&self.title)),
-            None => reword(&self.title),
+            Some(name) if !is_in_title(name) => format!("{name}, {title}"),
+            _ => title,
         };
         let curves = self.tracks().into_iter().filter_map(curve).collect();
         FigureData { title, x: self.x.clone(), y: self.y.clone(), curves }
