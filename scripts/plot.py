@@ -12,7 +12,6 @@ the PATH and in the Python package. Without it, each run is drawn as a point.
 import argparse
 import csv
 import importlib.util
-import itertools
 import json
 import math
 import os
@@ -40,6 +39,7 @@ ALONE = "simulated"
 PANELS_ON_A_PAGE = 6
 # A longer legend stands below the axes, where it hides nothing.
 ENTRIES_WITHIN_AXES = 6
+WHOLE_COLUMNS = ("n", "m", "delta", "gossip_rounds", "rounds")
 BAD_INPUT = 2
 
 
@@ -117,7 +117,7 @@ def typeset(text: str, width: int = 52) -> str:
 
 
 def merged(figures: list[Data]) -> tuple[Data, list[str]]:
-    """One figure of all that have the axes of the first, and the titles of the others. Labels say where titles differ."""
+    """One figure of all that have the axes of the first, and the others' titles. Labels say where titles differ."""
 
     def kind(figure: Data) -> tuple[str, str]:
         return figure["x"]["label"], figure["y"]["label"].partition(" /")[0]
@@ -188,44 +188,57 @@ def curves_of(command: list[str], path: Path, x: str | None) -> Data:
 
 
 def points_of(path: Path, x: str) -> Data:
-    """Figures of each finished run against the column `x`, with nothing joined. It is for a machine with no `harness`."""
+    """Figures of each finished run against the column `x`, with nothing joined, for a machine with no `harness`."""
     try:
         lines = path.read_text(encoding="utf-8-sig").splitlines(keepends=True)
     except (OSError, UnicodeDecodeError) as error:
         raise InputError(f"cannot read it: {error}") from error
-    delimiter = max(",;\t", key="".join(lines[:1]).count)
-    reader = csv.DictReader(lines, delimiter=delimiter, restval="")
-    if missing := {"protocol", "status", "gossip_rounds", x}.difference(reader.fieldnames or ()):
-        raise InputError(f"it has no column {', '.join(sorted(missing))}")
-    rows = [row for row in reader if row["status"]]
-    finished = [row for row in rows if row["status"] == "ok"]
+    reader = csv.reader(lines, delimiter=max(",;\t", key="".join(lines[:1]).count), skipinitialspace=True)
+    header = [name.strip().lower() for name in next(reader, [])]
+    if missing := {"protocol", "status", "gossip_rounds", x}.difference(header):
+        raise InputError(f"its first line lacks the columns {', '.join(sorted(missing))}")
+    rows = [dict(zip(header, map(str.strip, cells))) for cells in reader]
+    finished = [row for row in rows if row.get("status") == "ok"]
+    times = scatters(finished, x, "rounds" if "rounds" in header else "gossip_rounds", "rounds")
+    failed = sum(row.get("status", "") not in ("", "ok") for row in rows)
+    return {
+        "time": times,
+        "deadline": [],
+        "ratio": scatters(finished, x, "ratio", "rounds / bound"),
+        "failed_runs": failed,
+    }
 
-    def number(cell: str | None) -> float:
-        try:
-            return float((cell or "").replace(",", "."))
-        except ValueError:
+
+def scatters(rows: list[dict[str, str]], x: str, y: str, y_label: str) -> list[Data]:
+    """A figure for each protocol, with a colour for each of its series."""
+    panels: dict[str, dict[str, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        title = ", ".join(filter(None, map(row.get, ("protocol", "task", "flush"))))
+        label = ", ".join(dict.fromkeys(filter(None, map(row.get, ("series", "family", "params")))))
+        across, up = number(row, x), number(row, y)
+        if 0 < across < math.inf and 0 < up < math.inf:
+            panels[title][label].append([across, up, up, up])
+    marker = {"corners": 16, "is_star": False, "degrees": 0}
+    style = {"marker": marker, "variant": 0, "is_broad": False, "is_scatter": True, "best": []}
+    axes = {"x": {"label": x, "scale": "doublings"}, "y": {"label": y_label, "scale": "decades"}}
+    figures = []
+    for title, points in panels.items():
+        curves = [style | {"label": it, "points": points[it], "colour": f"C{place}"} for place, it in enumerate(points)]
+        figures.append(axes | {"title": title, "curves": curves})
+    return figures
+
+
+def number(row: dict[str, str], column: str) -> float:
+    """NaN for a cell that is empty, or that has a spreadsheet's error in place of a ratio."""
+    cell = row.get(column, "")
+    if column in WHOLE_COLUMNS and re.fullmatch(r"\d{1,3}([.,]\d{3})+", cell):
+        raise InputError(f"{column} is {cell}; save whole numbers without separators")
+    try:
+        return float(cell.replace(",", ".") or "nan")
+    except ValueError:
+        if column == "ratio":
             return math.nan
-
-    def figures(y_label: str, columns: list[str]) -> list[Data]:
-        panels: dict[str, dict[str, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
-        for row in finished:
-            y = number(next(filter(None, map(row.get, columns)), None))
-            title = ", ".join(filter(None, [row["protocol"], row.get("task"), row.get("flush")]))
-            label = ", ".join(dict.fromkeys(filter(None, map(row.get, ("series", "family", "params")))))
-            if 0 < y < math.inf and 0 < number(row[x]) < math.inf:
-                panels[title][label].append([number(row[x]), y, y, y])
-        marker = {"corners": 16, "is_star": False, "degrees": 0}
-        plain = {"marker": marker, "variant": 0, "is_broad": False, "is_scatter": True, "best": []}
-        axes = {"x": {"label": x, "scale": "doublings"}, "y": {"label": y_label, "scale": "decades"}}
-        colours = (f"C{number}" for number in itertools.count())
-        return [
-            axes | {"title": title, "curves": [plain | {"label": label, "points": points, "colour": next(colours)}
-                                               for label, points in curves.items()]}
-            for title, curves in panels.items()
-        ]  # fmt: skip
-
-    times, ratios = figures("rounds", ["gossip_rounds", "rounds"]), figures("rounds / bound", ["ratio"])
-    return {"time": times, "deadline": [], "ratio": ratios, "failed_runs": len(rows) - len(finished)}
+        raise InputError(f"{column} is {cell!r}, which is not a number") from None
 
 
 def save(stem: Path, page: list[Data]) -> None:

@@ -119,6 +119,9 @@ class PlotTest(unittest.TestCase):
         self.assertEqual(len(list(self.folder.glob("study-*.p??"))), 4)
         points = runpy.run_path(str(script))["points_of"](self.csv, "n")["time"][0]["curves"][0]["points"]
         self.assertEqual(len(points), results().count(",ok,"))
+        self.csv.write_text(results().replace(",1024,", ',"1,024",'), encoding="utf-8")
+        done = subprocess.run(command, capture_output=True, text=True, check=False, env=environment)
+        self.assertEqual((done.returncode, "without separators" in done.stderr), (2, True))
 
     def test_dollar_signs_in_names_are_not_mathematics(self) -> None:
         self.assertEqual(self.plot(results(r"$\nosuch{$").replace("jammed-path", r"$\frac$")).returncode, 0)

@@ -174,7 +174,7 @@ class Fingerprint:
         return [getattr(function, "__qualname__", name), *release_of(module or "builtins")]
 
     def _used_by(self, code: types.CodeType, scope: Mapping[str, object]) -> Iterator[object]:
-        """What `code` and the functions within it name in `scope` or import. Of a module, that is the attribute named."""
+        """What `code` and its inner functions name in `scope`, or import. Of a module, that is the attribute named."""
         steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
         for place, step in enumerate(steps):
             if step.opname in NAME_LOADS and step.argval in scope:

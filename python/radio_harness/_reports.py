@@ -81,7 +81,7 @@ def plot(
     protocols: Iterable[AnyProtocol] = (),
     families: Iterable[AnyFamily] = (),
 ) -> "Axes":
-    """Draw the report's curves, in its colours, and return the axes. A marker is the median over seeds, with their range.
+    """Draw the report's curves in its colours, and return the axes. Markers are medians over seeds, and bars ranges.
 
     Args:
         results: As for `report`. To draw fewer curves, select rows of the DataFrame.
@@ -132,7 +132,7 @@ def sources(results: Table | Sequence[Table]) -> list[Source]:
 
 @functools.cache
 def plot_script() -> types.ModuleType:
-    """The drawing code of `scripts/plot.py`. The core carries that file for `harness init`, so there is no second copy."""
+    """`scripts/plot.py`, which has the drawing code. The core carries it for `harness init`, so it is not copied."""
     module = sys.modules[f"{__package__}._plot"] = types.ModuleType(f"{__package__}._plot")
     exec(compile(PLOT_SCRIPT, "scripts/plot.py", "exec"), vars(module))  # noqa: S102
     return module

@@ -79,8 +79,8 @@ def run(
         trace: Records the run in this file: `.html` to watch it, `.jsonl` for programs.
         threads: By default every core is used. This never changes a result.
         memory: Bytes, or such as `"2GiB"`. By default it is 80% of what the machine allows.
-        **keys: Any key of a config, such as `task`, `loss` or `timeout`. In a graph that is no file, `source` and `sink`
-            are its own nodes.
+        **keys: Any key of a config, such as `task`, `loss` or `timeout`. In a graph that is no file, `source` and
+            `sink` are its own nodes.
 
     Raises:
         InputError: If a key or the graph is bad. A run that does not finish has that in its `status`, and warns.

@@ -47,8 +47,8 @@ def sweep(
     Args:
         config: A TOML file, or a dict of the same shape. In a dict, protocols, families and graphs may be objects, and
             any collection is a list. `graph` may also be a dict from names to graphs.
-        out: The CSV. For a file it is by default `results/<its stem>.csv`. A dict's runs are by default kept only as long
-            as the interpreter runs.
+        out: The CSV. For a file it is by default `results/<its stem>.csv`. A dict's runs are by default kept only as
+            long as the interpreter runs.
         protocols: Your own that the config names.
         families: Your own that the config names.
         fresh: Start again, and keep the old results as a backup.
@@ -126,7 +126,7 @@ def value_of(call: Call, key: str, value: Any) -> Any:
 
 
 def labels_of(call: Call, key: str, nodes: Any, keys: Mapping[str, Any]) -> Any:
-    """The value of `source` or `sink`. In graphs in memory it is a node or a list, and each must have one label in all."""
+    """The value of `source` or `sink`. With graphs in memory it names nodes, each with one label in all of them."""
     graphs = [graph for graph in listed(keys.get("graph", [])) if call.is_in_memory(graph)]
     if not graphs:
         return value_of(call, key, nodes)
