@@ -4,13 +4,15 @@ use fixedbitset::FixedBitSet;
 
 use super::Holdings;
 use super::channels::PhaseChannels;
+use super::greedy::remaining_flushers;
+use super::heaviest::{heaviest, heaviest_by_searches};
 use super::radio_flush::RadioFlusher;
 use crate::engine::fast::clear_rounds::{Flush, Timeline};
 use crate::engine::fast::journeys::{Engine, sources};
 use crate::engine::fast::units::{ByNode, Moment, set_of};
 use crate::engine::{Halt, Rank};
 use crate::model::graph::Node;
-use crate::model::plan::{Discharge, Rule};
+use crate::model::plan::{Discharge, Phase, Rule};
 
 /// The state of one phase's flush channel.
 pub(super) struct FlushChannel<'a> {
@@ -23,6 +25,10 @@ pub(super) struct FlushChannel<'a> {
     /// How often in a row the highest node was asked in vain, and the frames until it is asked again.
     misses: u32,
     pause: u32,
+    /// Whether the phase has no other channel, so that no pending item moves.
+    is_alone: bool,
+    /// Once the rest of the phase is decided: the nodes that have yet to flush.
+    flushers: Option<std::vec::IntoIter<Node>>,
 }
 
 /// A layer's nodes, and its threshold.
@@ -43,7 +49,7 @@ impl<'a> FlushChannel<'a> {
     pub fn new(
         engine: &'a Engine<'a>,
         discharge: &'a Discharge,
-        number: usize,
+        phase: &Phase,
         start: Moment,
         pending: &mut Holdings<'a>,
     ) -> Self {
@@ -59,7 +65,9 @@ impl<'a> FlushChannel<'a> {
             *pending = Holdings::new(engine, start);
             pending.forget(&uncounted);
         }
-        Self { engine, discharge, layers, number, misses: 0, pause: 0 }
+        let number = phase.flush_channel();
+        let is_alone = phase.channels.is_empty();
+        Self { engine, discharge, layers, number, misses: 0, pause: 0, is_alone, flushers: None }
     }
 
     pub fn frame_rounds(&self) -> u64 {
@@ -90,6 +98,12 @@ impl<'a> FlushChannel<'a> {
                 return Ok(FrameOutcome::Flushes(Flush::new(node, self.number, start, end, None), message));
             }
         }
+        if let (Rule::Heaviest { at_least }, None, true) = (&self.discharge.rule, &radio, self.is_alone) {
+            return Ok(match self.disperse(timeline, pending, at_least.saturating_u64())? {
+                Some((node, items)) => FrameOutcome::Flushes(Flush::new(node, self.number, start, end, None), items),
+                None => FrameOutcome::FindsNone,
+            });
+        }
         pending.advance(timeline, start)?;
         let keys = self.keys(pending);
         let flush = match radio {
@@ -105,6 +119,33 @@ impl<'a> FlushChannel<'a> {
         let Some(flush) = flush else { return Ok(FrameOutcome::FindsNone) };
         let items = pending.held_by(flush.node);
         Ok(FrameOutcome::Flushes(flush, items))
+    }
+
+    /// A charged frame of Disperse: the heaviest node, if it holds `at_least` so many pending items, and those items.
+    fn disperse(
+        &mut self,
+        timeline: &Timeline,
+        pending: &mut Holdings,
+        at_least: u64,
+    ) -> Result<Option<(Node, FixedBitSet)>, Halt> {
+        if self.flushers.is_none() {
+            if let Some((node, items)) = heaviest_by_searches(self.engine, timeline, pending)? {
+                return Ok((items.count_ones(..) as u64 >= at_least).then_some((node, items)));
+            }
+            pending.advance(timeline, timeline.end())?;
+            let loads = pending.loads(pending.followed());
+            let (node, load) = heaviest(self.engine.network, &loads);
+            if u64::from(load) < at_least {
+                return Ok(None);
+            }
+            self.flushers = remaining_flushers(self.engine, pending, &loads, at_least)?.map(Vec::into_iter);
+            if self.flushers.is_none() {
+                return Ok(Some((node, pending.held_by(node))));
+            }
+        }
+        // What these flush has been forgotten already.
+        let nothing = set_of(&self.engine.network.graph, []);
+        Ok(self.flushers.as_mut().and_then(Iterator::next).map(|node| (node, nothing)))
     }
 
     /// The node with the highest label and its pending items, if one search shows it to be eligible.

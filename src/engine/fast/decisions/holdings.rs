@@ -95,6 +95,9 @@ impl<'a> Holdings<'a> {
 
     /// Stops following `items`.
     pub fn forget(&mut self, items: &FixedBitSet) {
+        if self.followed.is_disjoint(items) {
+            return;
+        }
         self.followed.difference_with(items);
         self.everywhere.difference_with(items);
         self.drop_columns(items);

@@ -7,12 +7,15 @@
 //! | File | Decides |
 //! |---|---|
 //! | [`discharge`] | Which node each frame flushes. With a radio flush, [`radio_flush`] plays the search for it. |
+//! | [`heaviest`], [`greedy`] | Disperse's flushes, where one node holds nearly all pending items, and where each holds few. |
 //! | [`channels`] | Which channels are active. TripleSel's second one depends on who holds packets. |
 //! | [`automata`], [`informed`] | What nodes that react do: a user's automata, played in [`lockstep`] as they wake ([`wake_ups`]), and a broadcast. |
 
 mod automata;
 mod channels;
 mod discharge;
+mod greedy;
+mod heaviest;
 mod holdings;
 mod informed;
 mod lockstep;

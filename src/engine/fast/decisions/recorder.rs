@@ -167,7 +167,7 @@ impl<'a> Recorder<'a> {
         let flush_channel = phase
             .discharge
             .as_ref()
-            .map(|discharge| FlushChannel::new(engine, discharge, phase.flush_channel(), start, &mut self.pending));
+            .map(|discharge| FlushChannel::new(engine, discharge, phase, start, &mut self.pending));
         let radio = phase.frame().and_then(|frame| frame.radio.as_ref()).map(|radio| RadioFlusher::new(engine, radio));
         let channels = PhaseChannels::new(engine, phase, start, &self.pending, &mut self.latest_table)?;
         let end = if phase.ends_by_itself() { Moment::NEVER } else { start + phase.rounds.saturating_u64() };
@@ -180,7 +180,8 @@ impl<'a> Recorder<'a> {
         if let Some(flush_channel) = running.flush_channel.as_mut()
             && now == running.next_frame
         {
-            if running.phase.channels.is_empty() && running.phase.ends_by_itself() && now > running.start {
+            let is_disperse = running.phase.channels.is_empty() && running.phase.ends_by_itself();
+            if is_disperse && now > running.start && self.pending.now() >= running.start {
                 self.pending.skip_to(now);
             }
             running.next_frame = now + flush_channel.frame_rounds();

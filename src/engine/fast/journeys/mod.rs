@@ -18,6 +18,7 @@ mod event_queue;
 mod finishes;
 mod propagation;
 mod relaxation;
+mod remotest;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -32,6 +33,7 @@ pub(crate) use finishes::{finish_times, learning_curve};
 pub(super) use propagation::Propagation;
 pub(super) use propagation::floor::Floor;
 pub(super) use propagation::useful_arcs::UsefulArcs;
+pub(super) use remotest::remotest;
 pub(crate) use search::{EarliestArrivals, sources};
 pub(super) use search::{latest_departures, targets_reached};
 pub(super) use tile::Tile;

@@ -3,6 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use crate::base::random::Rng;
+use crate::engine::fast::journeys::remotest;
 use crate::engine::fast::units::{ByNode, Moment, members};
 use crate::model::graph::{Graph, Node};
 
@@ -40,23 +41,4 @@ impl LateRumorPicker {
         }
         members(late).nth(self.rng.below(late.count_ones(..) as u64) as usize)
     }
-}
-
-/// One of `nodes` with the most hops to a node that is not among them.
-pub(super) fn remotest(graph: &Graph, nodes: &FixedBitSet) -> Option<Node> {
-    let is_outside = |&other: &Node| !nodes[other as usize];
-    let mut queue: Vec<Node> = members(nodes).filter(|&node| graph.receivers(node).iter().any(is_outside)).collect();
-    let mut left = nodes.clone();
-    let mut next = 0;
-    queue.iter().for_each(|&node| left.remove(node as usize));
-    while let Some(&node) = queue.get(next) {
-        next += 1;
-        for &sender in graph.senders(node) {
-            if left[sender as usize] {
-                left.remove(sender as usize);
-                queue.push(sender);
-            }
-        }
-    }
-    queue.pop().or(members(nodes).next())
 }

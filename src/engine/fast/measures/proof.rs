@@ -15,10 +15,10 @@
 use fixedbitset::FixedBitSet;
 
 use super::cover::RectangleCover;
-use super::heuristics::{FinishEstimates, LateRumorPicker, remotest};
+use super::heuristics::{FinishEstimates, LateRumorPicker};
 use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::Timeline;
-use crate::engine::fast::journeys::{EarliestArrivals, Engine, finish_times, latest_departures, sources};
+use crate::engine::fast::journeys::{EarliestArrivals, Engine, finish_times, latest_departures, remotest, sources};
 use crate::engine::fast::units::{Moment, everyone, set_of};
 use crate::model::graph::Node;
 
