@@ -73,9 +73,13 @@ impl Broadcast {
     pub fn in_round(&self, round: u64) -> impl Fn(u64) -> bool + use<> {
         let level = self.levels[(round % self.selectors()) as usize];
         let turn = round / self.selectors();
-        let turn = if let Level::Random { length, .. } = level { turn % length } else { turn };
+        let turn = match level {
+            Level::Strong(slots) => turn % slots.width,
+            Level::Random { length, .. } => turn % length,
+        };
         move |label| match level {
-            Level::Strong(slots) => slots.transmits(label, turn),
+            // It is the one set of all labels, or RoundRobin.
+            Level::Strong(slots) => slots.width == 1 || slots.slot(label, 0) == turn,
             Level::Random { sets, .. } => sets.transmits(label, turn),
         }
     }

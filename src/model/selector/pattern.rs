@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::random::{Dyadic, OneIn};
 use super::{Colouring, LN_INVERSE_EPSILON, Schedule, Slots, Strong};
+use crate::base::bits::Kernel;
 use crate::base::count::Count;
 use std::f64::consts::E;
 
@@ -29,6 +30,14 @@ impl Pattern {
             Self::Colours(colours) => turns_in_word(colours.of(label), colours.turns.width, word) & rounds,
             Self::Other(schedule) => schedule.window(label, word / 8)[word as usize % 8] & rounds,
         }
+    }
+
+    /// [`Self::among`] for a whole word, with the widest vectors.
+    pub fn word(&self, label: u64, word: u64) -> u64 {
+        Kernel::widest().run(
+            #[inline(always)]
+            |_| self.among(label, word, u64::MAX),
+        )
     }
 
     /// If nodes take turns and never collide: the RoundRobin that they follow, and the slot of `label` in it.

@@ -69,11 +69,23 @@ impl Slots {
     }
 
     /// The slot of `label` within `block`: Σ cⱼ·blockʲ mod q, over its base-q digits cⱼ.
+    #[inline]
     pub fn slot(self, label: u64, block: u64) -> u64 {
-        if block == 0 || label < self.width {
+        if label < self.width {
+            return label;
+        } else if block == 0 {
             return label % self.width;
         }
-        (label % self.width + block * self.slot(label / self.width, block)) % self.width
+        // There are at most q blocks, so the sum is at most the label, and one reduction will do.
+        let mut sum = 0;
+        let mut power = 1;
+        let mut digits = label;
+        while digits >= self.width {
+            sum += digits % self.width * power;
+            digits /= self.width;
+            power *= block;
+        }
+        (sum + digits * power) % self.width
     }
 
     /// The round in which `label` transmits within block number `count`, counted on through all passes.
@@ -112,9 +124,18 @@ impl Slots {
         let first = window * WINDOW;
         let mut rounds = Block::ZERO;
         for block in first / self.width..(first + WINDOW).div_ceil(self.width) {
-            for slot in self.slots_of(labels.iter().copied(), block % self.blocks) {
-                let bit = (block * self.width + slot).wrapping_sub(first);
-                rounds.0[bit as usize / 64 % Block::LANES] |= u64::from(bit < WINDOW) << (bit % 64);
+            let start = block * self.width;
+            let whole =
+                Block::range(start.saturating_sub(first) as usize, (start + self.width - first).min(WINDOW) as usize);
+            // It takes as many labels as slots to fill a block, and then the others add nothing.
+            for some in labels.chunks(self.width as usize) {
+                for slot in self.slots_of(some.iter().copied(), block % self.blocks) {
+                    let bit = (start + slot).wrapping_sub(first);
+                    rounds.0[bit as usize / 64 % Block::LANES] |= u64::from(bit < WINDOW) << (bit % 64);
+                }
+                if whole.without(rounds).is_zero() {
+                    break;
+                }
             }
         }
         rounds
@@ -158,6 +179,29 @@ mod tests {
         assert_eq!(strong(1024, 16), Slots { blocks: 16, width: 37 });
         assert_eq!(strong(1024, 32), Slots { blocks: 1, width: 1024 });
         assert_eq!(strong(1024, 1), Slots { blocks: 1, width: 1 });
+    }
+
+    #[test]
+    fn a_slot_is_the_value_of_the_labels_polynomial() {
+        let Slots { blocks, width } = strong(1 << 60, 9);
+        for label in [0, width - 1, width, width.pow(3), 123_456_789, (1 << 60) - 1] {
+            let digits: Vec<u64> = (0..60).map_while(|place| Some(label / width.checked_pow(place)? % width)).collect();
+            for block in 0..blocks {
+                let value = digits.iter().rfold(0, |value, digit| (value * block + digit) % width);
+                assert_eq!(Slots { blocks, width }.slot(label, block), value);
+            }
+        }
+    }
+
+    #[test]
+    fn the_window_of_many_labels_has_the_rounds_of_each() {
+        let selector = strong(1000, 15);
+        for labels in [(0..1000).step_by(7), (100..400).step_by(1), (0..1000).step_by(19)].map(Vec::from_iter) {
+            for window in 0..3 {
+                let each = labels.iter().fold(Block::ZERO, |all, &label| all | Block(selector.window(label, window)));
+                assert_eq!(selector.window_of_any(&labels, window), each);
+            }
+        }
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::engine::fast::clear_rounds::{
     ActiveChannels, ClearTable, DecayChannel, ReactiveChannel, ReceptionLog, ScannedSchedule, Timeline,
 };
 use crate::engine::fast::journeys::Engine;
-use crate::engine::fast::units::{ChannelInRun, Moment, Round, members, set_of};
+use crate::engine::fast::units::{ByNode, ChannelInRun, Moment, Round, members, set_of};
 use crate::engine::{Halt, colouring};
 use crate::model::graph::Node;
 use crate::model::plan::{Phase, Program};
@@ -217,9 +217,10 @@ impl PacketChannel {
         let holders = loads.nodes_with(|load| own(load) > 0);
         engine.take(members(&holders).map(|holder| 80 + size_of::<u64>() * own(loads[holder])).sum())?;
 
-        let room = |holder| (label(holder), Vec::with_capacity(own(loads[holder])));
-        let mut held: HashMap<u64, Vec<u64>> = members(&holders).map(room).collect();
-        pending.for_each_copy(&self.makers, |holder, maker| held.entry(label(holder)).or_default().push(label(maker)));
+        let mut packets: ByNode<Vec<u64>> = loads.iter().map(|&load| Vec::with_capacity(own(load))).collect();
+        pending.for_each_copy(&self.makers, |holder, maker| packets[holder].push(label(maker)));
+        let held: HashMap<u64, Vec<u64>> =
+            members(&holders).map(|holder| (label(holder), std::mem::take(&mut packets[holder]))).collect();
         let speakers = if common.is_empty() { holders } else { set_of(graph, graph.nodes()) };
         let schedule = Arc::new(self.triplesel.second_channel(common, held));
         Ok(ScannedSchedule::new(Pattern::Other(schedule)).on_channel(self.number).starting(round).only_for(speakers))

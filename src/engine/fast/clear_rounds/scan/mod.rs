@@ -156,8 +156,7 @@ impl ScannedSchedule {
     fn clear(&self, network: &Network, windows: &mut WindowCache, link: Link, span: WordSpan) -> u64 {
         let Pattern::OneIn(_) = self.pattern else { return self.without_collision(network, link, span) };
         // A coin for each round is dear, and all of the sender's arcs need the same ones.
-        let window = windows.transmissions(network, self, link.sender, span.word / Block::LANES as u64);
-        let rounds = window.0[span.word as usize % Block::LANES] & span.rounds;
+        let rounds = windows.word(network, self, link.sender, span.word) & span.rounds;
         self.without_collision(network, link, WordSpan { rounds, ..span })
     }
 

@@ -19,6 +19,8 @@ pub(in crate::engine::fast) struct WindowCache {
     places: usize,
     tags: Vec<Option<Tag>>,
     blocks: Vec<Block>,
+    /// For each block of [`Content::SomeTransmissions`], a bit for each of its words that has been filled in.
+    known_words: Vec<u8>,
 }
 
 /// Says what a cached block is.
@@ -34,6 +36,8 @@ struct Tag {
 enum Content {
     /// The rounds in which the node transmits.
     Transmissions,
+    /// The same, in those words that have been asked for.
+    SomeTransmissions,
     /// The rounds in which it has exactly one sender.
     LoneRounds,
     /// The same, for a node with many senders.
@@ -44,7 +48,7 @@ enum Content {
 
 impl WindowCache {
     /// With its share of the further places.
-    const PLACE_BYTES: u64 = ((size_of::<Option<Tag>>() + size_of::<Block>()) * (HUB_PART + 1) / HUB_PART) as u64;
+    const PLACE_BYTES: u64 = ((size_of::<Option<Tag>>() + size_of::<Block>() + 1) * (HUB_PART + 1) / HUB_PART) as u64;
     pub const LEAST_BYTES: u64 = 1024 * Self::PLACE_BYTES;
 
     /// The bytes that a cache for `n` nodes could put to use.
@@ -54,20 +58,28 @@ impl WindowCache {
 
     /// It takes at most so many `bytes`, and none until it is used.
     pub fn new(bytes: u64) -> Self {
-        Self { places: 1 << (bytes / Self::PLACE_BYTES).ilog2(), tags: Vec::new(), blocks: Vec::new() }
+        let places = 1 << (bytes / Self::PLACE_BYTES).ilog2();
+        Self { places, tags: Vec::new(), blocks: Vec::new(), known_words: Vec::new() }
     }
 
     /// The cached block, or else the place for it.
     #[inline(always)]
     fn find(&mut self, tag: Tag) -> Result<Block, usize> {
+        let place = self.place_of(tag);
+        if self.tags[place] == Some(tag) { Ok(self.blocks[place]) } else { Err(place) }
+    }
+
+    #[inline(always)]
+    fn place_of(&mut self, tag: Tag) -> usize {
         if self.tags.is_empty() {
             self.tags = vec![None; self.places + self.places / HUB_PART];
             self.blocks = vec![Block::ZERO; self.tags.len()];
+            self.known_words = vec![0; self.places];
         }
-        let kind = (4 * tag.scanned.0 + tag.content as u64).rotate_left(40);
+        let kind = (8 * tag.scanned.0 + tag.content as u64).rotate_left(40);
         // The nodes of one window never share a place, and nor do the windows of one hub.
-        let place = match tag.content {
-            Content::Transmissions | Content::LoneRounds => {
+        match tag.content {
+            Content::Transmissions | Content::SomeTransmissions | Content::LoneRounds => {
                 mix(kind ^ tag.window).wrapping_add(tag.node.into()) as usize & (self.places - 1)
             }
             Content::LoneRoundsOfHub | Content::LoneSendersOfHub => {
@@ -75,8 +87,7 @@ impl WindowCache {
                 let place = mix(tag.scanned.0.rotate_left(40) ^ u64::from(tag.node)).wrapping_add(offset) as usize;
                 self.places + (place & (self.places / HUB_PART - 1))
             }
-        };
-        if self.tags[place] == Some(tag) { Ok(self.blocks[place]) } else { Err(place) }
+        }
     }
 
     #[inline(always)]
@@ -97,6 +108,24 @@ impl WindowCache {
             Ok(block) => block,
             Err(place) => self.keep(place, tag, Block(scanned.pattern.window(network.label(node).0, window))),
         }
+    }
+
+    /// The rounds of one `word` in which `node`, a speaker, transmits. The rest of its window may never be asked for.
+    #[inline(always)]
+    pub(super) fn word(&mut self, network: &Network, scanned: &ScannedSchedule, node: Node, word: u64) -> u64 {
+        let window = word / Block::LANES as u64;
+        let lane = word as usize % Block::LANES;
+        let tag = Tag { scanned: scanned.id, window, node, content: Content::SomeTransmissions };
+        let place = self.place_of(tag);
+        if self.tags[place] != Some(tag) {
+            self.tags[place] = Some(tag);
+            self.known_words[place] = 0;
+        }
+        if self.known_words[place] >> lane & 1 == 0 {
+            self.known_words[place] |= 1 << lane;
+            self.blocks[place].0[lane] = scanned.pattern.word(network.label(node).0, word);
+        }
+        self.blocks[place].0[lane]
     }
 
     /// The rounds of `window` in which exactly one contender at `receiver` transmits.
