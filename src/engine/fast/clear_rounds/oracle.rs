@@ -142,6 +142,22 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
             let until_clear = if wait < view.visible_rounds { wait } else { u64::MAX };
             return Wait::at_least(seen.min(limit)).or_clear_after(until_clear);
         }
+        let wait = self.wait_without_mask(link, limit);
+        self.consider_mask();
+        wait
+    }
+
+    /// Gets the mask for these rounds, if the queries so far have come to justify it.
+    #[inline(always)]
+    pub fn consider_mask(&mut self) {
+        if self.query_cost.total >= self.next_request {
+            self.ask_for_mask();
+        }
+    }
+
+    /// [`Self::wait`], asking the channels themselves. These can look much further ahead than a mask.
+    #[inline(always)]
+    pub fn wait_without_mask(&mut self, link: Link, limit: u64) -> Wait {
         let active = &*self.segment.active;
         let wait = Wait::at_least(limit.min(self.rounds_left)).or_clear_after(self.until_turn(link.sender));
         if active.table.is_none() && active.is_strong() { wait } else { self.shorten(link, wait) }
@@ -212,9 +228,6 @@ impl<'a, const FORWARD: bool> Oracle<'a, FORWARD> {
         }
         // One mask would have saved only about that part of the query which lies within its own rounds.
         self.query_cost.total += nanos >> (wait.rounds / ClearMask::ROUNDS + 1).ilog2();
-        if self.query_cost.total >= self.next_request {
-            self.ask_for_mask();
-        }
         wait
     }
 }

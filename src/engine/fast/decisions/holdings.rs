@@ -126,8 +126,11 @@ impl<'a> Holdings<'a> {
         let tries_pivot = may_pivot && self.followed.difference_count(&self.everywhere) > FEW_ITEMS;
         let retired = if tries_pivot { self.retire_by_pivot(timeline, moment)? } else { 0 };
         let rumors = if self.now == Moment::START { self.scattered().count_ones(..) } else { 0 };
-        let useful_arcs = UsefulArcs::new(engine, timeline, rumors, moment)?;
         let tiles = self.packed_tiles()?;
+        let useful_arcs = match UsefulArcs::without_dead_ends(engine, timeline, tiles.len(), span.clone())? {
+            None => UsefulArcs::new(engine, timeline, rumors, moment)?,
+            some => some,
+        };
         let floor = Floor::new(engine, timeline, tiles.len());
         let propagation =
             Propagation { engine, timeline, useful_arcs: useful_arcs.as_ref(), floor: Some(&floor), keeps_rows: true };

@@ -77,7 +77,7 @@ impl<const FORWARD: bool> SearchTree<FORWARD> {
                 continue;
             }
             time_check.step(1)?;
-            let wait = oracle.wait(link, useful);
+            let wait = oracle.wait_without_mask(link, useful);
             if wait.is_clear {
                 self.relax(queue, node, other, now + wait.rounds + 1);
             } else if wait.rounds < useful {
@@ -87,6 +87,8 @@ impl<const FORWARD: bool> SearchTree<FORWARD> {
         if again != Moment::NEVER {
             queue.push(Event { at: again, node, kind: EventKind::Check });
         }
+        // Not before now: with a mask, a hub's other arcs would have to be checked again after 64 rounds, and again.
+        oracle.consider_mask();
         Ok(())
     }
 

@@ -150,3 +150,35 @@ fn on_a_dense_graph_the_floor_takes_over_by_itself_and_changes_no_news() {
         assert!(floor.has_lists());
     });
 }
+
+#[test]
+fn a_tile_that_leaves_out_dead_ends_holds_what_the_matrix_does() {
+    for keys in [
+        "protocol=sparse;family=hubs;hubs=2;pool=between;n=120;m=2*n",
+        "protocol=sparse;family=star;n=120;duplex=half",
+        "protocol=aloha;family=star;n=60;loss=0.3",
+        "protocol=round-robin;family=star;n=90;labels=reversed",
+    ] {
+        let run = gossip(keys);
+        let run = run.prepare(1).unwrap();
+        with_run(&run.network, &run.plan, |engine, timeline, truth| {
+            let graph = &run.network.graph;
+            let history = truth.holdings(Moment::START);
+            let mut thinned = 0;
+            for end in (1..=20).map(|part| Moment(truth.end().0 * part / 20)).filter(|&end| end > Moment::START) {
+                let useful_arcs = UsefulArcs::without_dead_ends(engine, timeline, 2, Moment::START..end).unwrap();
+                thinned += u32::from(useful_arcs.is_some());
+                let useful_arcs = useful_arcs.as_ref();
+                let propagation = Propagation { engine, timeline, useful_arcs, floor: None, keeps_rows: true };
+                let mut tile = Tile::new(&graph.nodes().collect::<Vec<_>>());
+                let everywhere = propagation.run(&mut tile, Moment::START..end, &mut |_, _| {}).unwrap();
+                for node in graph.nodes() {
+                    let held = set_of(graph, tile.makers_of(tile.row_of(node) | everywhere));
+                    assert_eq!(held, history[end.0 as usize][node as usize], "{keys} at {end:?}");
+                }
+            }
+            // Between two hubs no node is a dead end.
+            assert_eq!(thinned > 0, keys.contains("star"), "{keys}");
+        });
+    }
+}

@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Watcher;
 use crate::base::bits::Block;
-use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::{ClearMask, Timeline};
 use crate::engine::fast::journeys::{DeliveryList, DenseTile, Engine, Tile};
 use crate::engine::fast::units::Moment;
+use crate::engine::{Halt, Limits};
 use crate::model::graph::Node;
 
 /// About what it takes to list one arc's 64 rounds, and one delivery.
@@ -42,6 +42,18 @@ pub(in crate::engine::fast) struct Floor<'a> {
     /// As in the latest list. At first it is a guess.
     deliveries_per_round: AtomicU64,
     kept: Mutex<Vec<Arc<DeliveryList<'a>>>>,
+}
+
+/// The memory of one tile that plays a list. It is given back when dropped.
+pub(super) struct DenseRows<'a> {
+    limits: &'a Limits,
+    bytes: usize,
+}
+
+impl Drop for DenseRows<'_> {
+    fn drop(&mut self) {
+        self.limits.give_back(self.bytes);
+    }
 }
 
 impl<'a> Floor<'a> {
@@ -97,8 +109,7 @@ impl<'a> Floor<'a> {
         let most_bytes = LEAST_KEPT_BYTES.min(self.engine.limits.spare().saturating_sub(for_tiles) / 4);
         while list.end() < span.end && list.bytes() < most_bytes && self.timeline.mask_cost_after(list.end()).is_some()
         {
-            let (mask, rounds) = self.timeline.mask_after(self.engine, list.end());
-            if list.extend(mask, rounds.min(span.end - list.end())).is_err() {
+            if self.lengthen(&mut list, span.end).is_err() {
                 break;
             }
         }
@@ -109,6 +120,24 @@ impl<'a> Floor<'a> {
             self.kept().push(Arc::clone(&list));
         }
         Some(list)
+    }
+
+    /// Adds the rounds of one more mask to `list`, but none after `end`.
+    fn lengthen(&self, list: &mut DeliveryList, end: Moment) -> Result<(), Halt> {
+        let network = self.engine.network;
+        let mask_bytes = ClearMask::bytes(network) + ClearMask::workspace_bytes(network);
+        self.engine.limits.take(mask_bytes)?;
+        let (mask, rounds) = self.timeline.mask_after(self.engine, list.end());
+        let result = list.extend(mask, rounds.min(end - list.end()));
+        self.engine.limits.give_back(mask_bytes);
+        result
+    }
+
+    /// Counts the rows of a tile that is to play a list, if there is memory for them.
+    pub(super) fn reserve_rows(&self) -> Option<DenseRows<'a>> {
+        let limits = self.engine.limits;
+        let bytes = DENSE_BYTES_PER_NODE as usize * self.engine.network.graph.n();
+        limits.take(bytes).is_ok().then(|| DenseRows { limits, bytes })
     }
 
     /// Moves the `columns` of `tile` through a `span` of `list`, and returns those that every node then has.

@@ -7,6 +7,7 @@
 //!     read all of them, then write to all their receivers that hear news
 //! ```
 
+mod dead_ends;
 pub(crate) mod floor;
 pub(crate) mod useful_arcs;
 
@@ -33,7 +34,7 @@ pub(in crate::engine::fast) type Watcher<'a> = &'a mut dyn FnMut(Moment, &[Block
 pub(in crate::engine::fast) struct Propagation<'a, 'run> {
     pub engine: &'a Engine<'a>,
     pub timeline: &'a Timeline,
-    /// It may be given for items that were made at the start.
+    /// If the other arcs can be left out for a while.
     pub useful_arcs: Option<&'a UsefulArcs>,
     /// It may be given unless the watcher counts deliveries.
     pub floor: Option<&'a Floor<'run>>,
@@ -74,7 +75,8 @@ impl<'a> Propagation<'a, '_> {
                 }
                 list = floor.and_then(|floor| floor.make_list(now..stop.min(now + list_rounds)));
             }
-            let Some((floor, list)) = floor.zip(list) else {
+            let rows = floor.and_then(Floor::reserve_rows);
+            let (Some(floor), Some(list), Some(_)) = (floor, list, &rows) else {
                 floor = None;
                 continue;
             };

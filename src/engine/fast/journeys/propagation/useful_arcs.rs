@@ -14,7 +14,7 @@ use crate::engine::fast::clear_rounds::Timeline;
 use crate::engine::fast::journeys::{Engine, Propagation, Tile};
 use crate::engine::fast::units::{Moment, everyone};
 use crate::engine::locality::in_local_order;
-use crate::model::graph::Adjacency;
+use crate::model::graph::{Adjacency, Graph};
 
 /// k, counted from 0.
 const WATCHED_PERIOD: u64 = 2;
@@ -65,8 +65,12 @@ impl UsefulArcs {
         })?;
 
         let useful = useful.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
-        let arcs: Vec<_> = graph.arcs().enumerate().filter(|&(exit, _)| useful[exit]).map(|(_, arc)| arc).collect();
-        let ids = useful.ones().map(|exit| graph.id(exit) as u32).collect();
-        Ok(Self { span: from..until, receivers: Adjacency::new(graph.n(), arcs.iter().copied()), ids })
+        Ok(Self::of_exits(graph, &useful, from..until))
+    }
+
+    pub(super) fn of_exits(graph: &Graph, exits: &FixedBitSet, span: Range<Moment>) -> Self {
+        let arcs: Vec<_> = graph.arcs().enumerate().filter(|&(exit, _)| exits[exit]).map(|(_, arc)| arc).collect();
+        let ids = exits.ones().map(|exit| graph.id(exit) as u32).collect();
+        Self { span, receivers: Adjacency::new(graph.n(), arcs.iter().copied()), ids }
     }
 }
