@@ -165,6 +165,33 @@ fn dense_runs_have_the_reference_times_by_every_method() {
     });
 }
 
+#[test]
+fn random_access_on_a_dense_graph_is_a_burst_with_the_reference_times() {
+    let case = |seed| {
+        let mut rng = Rng::new(seed, "dense");
+        let keys = format!(
+            "protocol={};n={};{};{}",
+            rng.pick(&["aloha", "decay-gossip"]),
+            rng.pick(&[70, 130, 600]),
+            rng.pick(&["family=random;m=33*n", "family=circulant;delta=40", "family=power-law;m=32*n"]),
+            rng.pick(&["", "duplex=half", "label_range=9*n"])
+        );
+        let run = gossip(&keys);
+        let run = run.prepare(seed).unwrap();
+        agreed(&run.network, &run.plan, &keys);
+        by_burst(&run.network, &run.plan, Kernel::widest())
+    };
+    assert!((0..24u64).into_par_iter().filter_map(case).count() > 12);
+}
+
+#[test]
+fn decay_on_a_dense_graph_has_the_reference_times() {
+    let graphs = ["family=random;m=30*n", "family=complete", "family=power-law;m=25*n", "family=circulant;delta=28"];
+    let keys = (one_of(&graphs), one_of(&["", "duplex=half", "loss=0.2"]), 60..100)
+        .prop_map(|(graph, variant, n)| format!("protocol=randomized;n={n};{graph};{variant}"));
+    assert!(rounds(&compare(24, keys, |_, _| {})).len() > 12);
+}
+
 /// Cuts each phase to a few frames, so that runs get to the later ones.
 fn shorten(plan: &mut Plan, rng: &mut Rng) {
     for phase in &mut plan.phases {

@@ -78,6 +78,21 @@ impl Block {
         })
     }
 
+    /// Shows `see` the [`Self::ones`]. It passes over empty lanes without a branch, which is quicker for a few bits.
+    #[inline(always)]
+    pub fn for_each_one(self, mut see: impl FnMut(usize)) {
+        let mut lanes = (0..Self::LANES).fold(0u32, |lanes, lane| lanes | u32::from(self.0[lane] != 0) << lane);
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            lanes &= lanes - 1;
+            let mut bits = self.0[lane];
+            while bits != 0 {
+                see(64 * lane + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+
     /// The lowest set bit.
     #[inline(always)]
     pub fn first(self) -> Option<usize> {
@@ -146,6 +161,9 @@ mod tests {
             for (start, end) in edges.iter().flat_map(|&start| edges.map(|end| (start, end))) {
                 let block = kernel.run(|_| Block::range(start, end));
                 assert_eq!(block.ones().collect::<Vec<_>>(), (start..end).collect::<Vec<_>>());
+                let mut ones = Vec::new();
+                kernel.run(|_| block.for_each_one(|bit| ones.push(bit)));
+                assert_eq!(ones, (start..end).collect::<Vec<_>>());
                 assert_eq!(kernel.run(|_| block.first()), (start..end).next());
                 assert_eq!(kernel.run(|_| block.count()) as usize, (start..end).len());
             }

@@ -17,6 +17,10 @@ const MOST_WORK: usize = 1 << 22;
 const LEAST_WORK_PER_NODE: usize = 8;
 /// Where no node has so many senders, wide vectors cost more than they save.
 const FEW_ARCS: usize = 32;
+/// On a dense graph, only the most enduring senders are looked at first: so many for each receiver, or up to twice that.
+const ENDURING_PER_RECEIVER: usize = 6;
+/// That pays once one node in so many is informed.
+const INFORMED_PART: usize = 8;
 
 /// A channel of limited Decay broadcasts (Bar-Yehuda, Goldreich and Itai), as far as it has been played.
 pub(in crate::engine::fast) struct DecayChannel<'a> {
@@ -121,14 +125,15 @@ impl<'a> DecayChannel<'a> {
             let rounds_left = end.0.saturating_sub(first.0);
             informed.iter().for_each(|&node| counts[node] += rounds_left.min(self.own[node].into()));
         }
-        if are_most_informed {
-            for sender in self.listen() {
+        let least_stamina = self.least_enduring_stamina(count);
+        if are_most_informed || least_stamina.is_some() && count > graph.n() / INFORMED_PART {
+            for sender in self.listen(informed, least_stamina) {
                 self.deliver(sender, first, informed, log);
             }
             self.own.fill(0);
             return self.greatest.fill([0; 2]);
         }
-        self.contend(informed);
+        self.contend(informed.iter().copied());
         for place in 0..count {
             self.deliver(informed[place], first, informed, log);
         }
@@ -178,10 +183,10 @@ impl<'a> DecayChannel<'a> {
 
     /// Finds the greatest staminas sender by sender.
     #[inline(always)]
-    fn contend(&mut self, informed: &[Node]) {
+    fn contend(&mut self, senders: impl Iterator<Item = Node>) {
         let network = self.context.network;
         let greatest = &mut *self.greatest;
-        for &sender in informed {
+        for sender in senders {
             let stamina = self.own[sender];
             let mut contend_at = |node: Node| greatest[node as usize] = joined(greatest[node as usize], stamina);
             network.graph.receivers(sender).iter().for_each(|&receiver| contend_at(receiver));
@@ -191,14 +196,31 @@ impl<'a> DecayChannel<'a> {
         }
     }
 
-    /// [`Self::contend`] receiver by receiver. Among many contenders, two soon turn up that last the whole phase.
-    /// Returns the nodes that are heard.
-    fn listen(&mut self) -> Vec<Node> {
+    /// The stamina that a few of a receiver's senders have, on average, if so many nodes are `informed`.
+    /// `None` if it has only a few in all.
+    fn least_enduring_stamina(&self, informed: usize) -> Option<u8> {
+        let graph = &self.context.network.graph;
+        let senders = informed * (graph.m() / graph.n()) / graph.n();
+        let halvings = (senders / ENDURING_PER_RECEIVER).checked_ilog2().filter(|&halvings| halvings > 0)?;
+        Some(1 + halvings as u8)
+    }
+
+    /// [`Self::contend`] receiver by receiver. Returns the nodes that may be heard.
+    ///
+    /// A receiver is settled once two contenders have turned up that last the whole phase. On a dense graph most are
+    /// settled beforehand, by the few `informed` nodes that have the `least_stamina`.
+    fn listen(&mut self, informed: &[Node], least_stamina: Option<u8>) -> Vec<Node> {
         let network = self.context.network;
         let whole = self.decay.phase_length() as u8;
-        let own = &*self.own;
         let mut is_heard = ByNode::filled(&network.graph, false);
-        for (receiver, result) in (0..).zip(self.greatest.iter_mut()) {
+        // Where many more last the whole phase, each receiver soon finds two of them by itself.
+        if let Some(least) = least_stamina.filter(|&least| least <= whole) {
+            let enduring: Vec<Node> = informed.iter().copied().filter(|&node| self.own[node] >= least).collect();
+            enduring.iter().for_each(|&node| is_heard[node] = true);
+            self.contend(enduring.into_iter());
+        }
+        let own = &*self.own;
+        for (receiver, result) in (0..).zip(self.greatest.iter_mut()).filter(|(_, greatest)| greatest[1] == 0) {
             let mut greatest = [if network.half_duplex { own[receiver as usize] } else { 0 }, 0];
             let mut best = receiver;
             for &sender in network.graph.senders(receiver) {

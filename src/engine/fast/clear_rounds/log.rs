@@ -1,5 +1,6 @@
 //! Channels that react to what is heard cannot be asked about any round. They are played forward, and logged.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::Context;
@@ -66,10 +67,12 @@ impl ReceptionLog {
         let [start, end] = [0, 1].map(|next| self.starts[link.sender as usize + next] as usize);
         let heard = &self.transmissions[start..end];
         let now = round.0 - self.start.0;
-        let bit = network.graph.receivers(link.sender).partition_point(|&other| other < link.receiver);
         let distance = |sent: &Transmission| now.abs_diff(now.clamp(sent.first.into(), sent.last()));
+        // On a dense graph most senders are not heard within the limit, and then the receiver need not be looked up.
+        let bit =
+            LazyCell::new(|| network.graph.receivers(link.sender).partition_point(|&other| other < link.receiver));
         let settles = |sent: &&Transmission| {
-            distance(sent) >= limit || self.audiences[sent.audience() + bit / 64] >> (bit % 64) & 1 == 1
+            distance(sent) >= limit || self.audiences[sent.audience() + *bit / 64] >> (*bit % 64) & 1 == 1
         };
         let nearest = match FORWARD {
             true => heard[heard.partition_point(|sent| sent.last() < now)..].iter().find(settles),

@@ -4,6 +4,7 @@
 //! merge of two rows for each delivery and tile.
 
 mod dense_tile;
+mod windows;
 
 use std::ops::Range;
 
@@ -77,8 +78,8 @@ impl<'a> DeliveryList<'a> {
             #[inline(always)]
             |_| clear.iter().map(|rounds| rounds.count_ones() as usize).sum(),
         );
-        // The mask and half of the lists of `by_round` are not counted. In a burst, the engine's unused buffers cover
-        // them. The floor makes a list only while memory is to spare.
+        // Half of the lists of `by_round` are not counted, and nor is a burst's mask: the engine's unused buffers cover
+        // them in a burst, and the floor makes a list only while memory is to spare.
         let lists = size_of::<Delivery>() * graph.m().min(rayon::current_num_threads() * CHUNK * graph.delta());
         engine.take(self.bytes_for(length as usize, count) + lists)?;
         self.deliveries += count;

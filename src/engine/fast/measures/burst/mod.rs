@@ -1,4 +1,5 @@
-//! The times of a *burst*: a run that is over within a few hundred rounds, as on random graphs.
+//! The times of a *burst*: a run that is over within a few hundred rounds, as on random graphs, or on a dense
+//! graph within some thousands.
 //!
 //! Such a run ends before its first flush does, with a few deliveries on each arc. Listing them all
 //! on a [`DeliveryList`] and playing them in order is then far cheaper than any search.
@@ -9,6 +10,7 @@
 //! follow the rumors with the latest bounds, 512 at a time, until no bound exceeds a real finish
 //! ```
 
+mod channels;
 mod passes;
 
 use std::cmp::Reverse;
@@ -18,18 +20,16 @@ use super::heuristics::FinishEstimates;
 use super::quasi::{Journeys, quasi_rounds};
 use crate::base::bits::Block;
 use crate::base::random::Rng;
-use crate::engine::fast::clear_rounds::{ClearMask, SelectorCode};
+use crate::engine::fast::clear_rounds::ClearMask;
 use crate::engine::fast::journeys::{DeliveryList, Engine};
-use crate::engine::fast::units::{ByNode, Moment, Round};
+use crate::engine::fast::units::{ByNode, Moment};
 use crate::engine::{Halt, Stage, Times};
 use crate::model::graph::Node;
-use crate::model::plan::{Phase, Plan, Program};
+use crate::model::plan::{Phase, Plan};
 use crate::model::task::Task;
+use channels::BurstChannels;
 use passes::Tick;
 
-/// A run is no burst past so many rounds, or deliveries on an arc.
-const MOST_ROUNDS: u64 = 2048;
-const MOST_DELIVERIES: usize = 64;
 /// The message that shows whether a run is a burst starts at so many nodes, since any one may be slow to start.
 const SOURCES: usize = 8;
 /// In a burst, each 64 rounds multiply the odds that a node has a rumor by at least so much.
@@ -44,18 +44,9 @@ pub(crate) fn simulate_burst(engine: &Engine, plan: &Plan) -> Result<Option<Time
     let has_plain_radio = !network.is_lossy() && !network.radio.counts_energy;
     let may_be_one = network.task == Task::Gossip && has_plain_radio && network.is_shallow();
     let (true, Some(phase)) = (may_be_one, plan.phases.first()) else { return Ok(None) };
-    let selectors = phase.channels.iter().map(|channel| match channel.0 {
-        Program::Strong(strong) => Some(strong),
-        _ => None,
-    });
-    let Some(selectors) = selectors.collect::<Option<Vec<_>>>() else { return Ok(None) };
-    let others = selectors.iter().enumerate().filter(|(_, selector)| !selector.is_round_robin());
-    let mut burst = Burst {
-        list: DeliveryList::new(engine, Moment::START),
-        has_round_robin: selectors.iter().any(|selector| selector.is_round_robin()),
-        codes: others.map(|(channel, selector)| SelectorCode::new(engine.network, channel, selector.slots())).collect(),
-        horizon: horizon(phase),
-    };
+    let Some(channels) = BurstChannels::of(network, phase) else { return Ok(None) };
+    let horizon = horizon(phase).min(Moment(channels.most_rounds()));
+    let mut burst = Burst { list: DeliveryList::new(engine, Moment::START), channels, horizon };
     let gossip = match burst.gossip() {
         Ok(Some(gossip)) => gossip,
         Ok(None) | Err(Halt::TooLarge) => return Ok(None),
@@ -78,14 +69,13 @@ fn horizon(phase: &Phase) -> Moment {
         // A radio frame can fail as soon as its first broadcast ends.
         discharge.frame.radio.as_ref().map_or(discharge.frame.rounds, |radio| radio.broadcast_rounds).saturating_u64()
     });
-    Moment(MOST_ROUNDS.min(phase.rounds.saturating_u64()).min(first_flush.saturating_sub(1)))
+    Moment(phase.rounds.saturating_u64().min(first_flush.saturating_sub(1)))
 }
 
-/// The start of a run under strong selectors alone, as far as it has been listed.
+/// The start of a run under oblivious channels, as far as it has been listed.
 struct Burst<'a> {
     list: DeliveryList<'a>,
-    has_round_robin: bool,
-    codes: Vec<SelectorCode>,
+    channels: BurstChannels<'a>,
     horizon: Moment,
 }
 
@@ -93,11 +83,9 @@ impl Burst<'_> {
     /// Lengthens the list towards `end`. Returns `false` if it may not grow at all.
     fn extend(&mut self, end: Moment) -> Result<bool, Halt> {
         let before = self.list.end();
-        let budget = MOST_DELIVERIES * self.list.engine.network.graph.m();
+        let budget = self.channels.most_deliveries_per_arc() * self.list.engine.network.graph.m();
         while self.list.end() < end.min(self.horizon) && self.list.deliveries() < budget {
-            let first = Round(self.list.end().0);
-            let mask = ClearMask::new(self.list.engine, self.has_round_robin, &self.codes, &[], Moment::START, first);
-            self.list.extend(mask, ClearMask::ROUNDS.min(end.min(self.horizon) - self.list.end()))?;
+            self.channels.lengthen(&mut self.list, end, self.horizon)?;
         }
         Ok(self.list.end() > before)
     }
@@ -121,7 +109,8 @@ impl Burst<'_> {
             let odds_before = std::mem::replace(&mut odds, (n - missed) as f64 / missed as f64);
             let is_slow = odds < LEAST_GROWTH * odds_before;
             slow_stretches += u32::from(is_slow);
-            if is_slow && missed > n / STRAGGLER_PART || slow_stretches > MOST_SLOW_STRETCHES {
+            let has_stalled = is_slow && missed > n / STRAGGLER_PART || slow_stretches > MOST_SLOW_STRETCHES;
+            if has_stalled && self.channels.must_spread_steadily() {
                 return Ok(None);
             }
         }
