@@ -187,6 +187,44 @@ fn hardest_is_as_slow_as_any_family_under_any_labelling_and_no_bound_is_passed()
 }
 
 #[test]
+fn a_hop_with_few_rivals_is_bounded_by_less_than_a_pass_and_never_takes_longer() {
+    let graphs = ["cycle", "path", "circulant;delta=2", "deep-necklace;delta=3", "deep-necklace;delta=2"];
+    let variants = ["", "duplex=half", "label_range=n^2", "task=broadcast", "task=gather"];
+    let mut closest = 0.0f64;
+    for (graph, variant) in graphs.into_iter().flat_map(|graph| variants.map(|variant| (graph, variant))) {
+        // With these arcs, a selector is made for many more senders than most nodes have.
+        let keys = format!("protocol=selector;family={graph};n=900;m=4*n;padding=cluster;{variant}");
+        let plain = format!("protocol=selector;family={graph};n=900;{variant}");
+        for keys in [keys.replace("selector", "sparse"), plain] {
+            let run = gossip(&keys);
+            let run = run.prepare(1).unwrap();
+            let outcome = fast::outcome(&run.network, &run.plan, Kernel::widest(), &Limits::none()).unwrap();
+            let rounds = outcome.times().unwrap().rounds;
+            let Some(bound) = upper_bound(&run.plan, &run.network) else { continue };
+            assert!(rounds <= bound, "{keys}: {rounds} > {bound}");
+            closest = closest.max(rounds as f64 / bound as f64);
+        }
+    }
+    assert!(closest > 0.25, "{closest}");
+}
+
+#[test]
+fn round_robins_ceiling_is_the_time_of_the_slowest_graph() {
+    let ceiling = |keys: &str| gossip(&format!("family=cycle;n=60;{keys}")).target().round_robin_ceiling(60, 240);
+    for variant in ["", "duplex=half", "task=broadcast", "task=gather", "label_range=3*n"] {
+        let keys = format!("protocol=round-robin;{variant}");
+        let run = gossip(&format!("{keys};family=hardest;n=60;m=240"));
+        // With a watcher it tries every graph.
+        let all = run.source.hardest().unwrap().slowest(1, 3, false, Kernel::widest(), &Limits::none(), &|_| {});
+        let slowest = all.map_err(|_| "the search failed").unwrap().graphs.remove(0).0;
+        assert!(slowest.slowness() <= ceiling(&keys).unwrap(), "{keys}");
+        assert_eq!(run.source.build(3).unwrap(), slowest.graph, "{keys}");
+    }
+    assert_eq!(ceiling("protocol=round-robin"), Some(rounds("protocol=round-robin;family=hardest;n=60;m=240", 3)));
+    assert_eq!([ceiling("protocol=round-robin;loss=0.1"), ceiling("protocol=grx")], [None, None]);
+}
+
+#[test]
 fn hardest_tries_jammed_layers_for_gossip_too() {
     let time = |family| rounds(&format!("protocol=randomized;family={family};n=60;delta=5"), 2);
     assert_eq!(time("jammed-layers;labels=reversed"), 2697);

@@ -3,17 +3,20 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::target::{PlannedRun, Target};
 use crate::base::bits::Kernel;
 use crate::base::count::Count;
+use crate::base::fault;
 use crate::engine::{Halt, Limits, Network, fast};
 use crate::model::graph::{Graph, Node};
 use crate::model::plan::{Channel, Discharge, Phase, Plan, Program, Rule};
+use crate::model::selector::Slots;
 use crate::model::task::Task;
 
 /// A strong selector that isolates a node's senders crosses every arc into it in each of its passes, whatever the
-/// labels. With that as an arc's length, the task is done within the longest shortest path, if the first phase lasts
-/// that long. For gossip the paths lead through node 0. Otherwise each pass has given each rumor one more holder, which
-/// bounds a Disperse(1) that follows.
+/// labels, and sooner if they are few. With that wait as an arc's length, the task is done within the longest shortest
+/// path, if the first phase lasts that long. For gossip the paths lead through node 0. Otherwise each pass has given
+/// each rumor one more holder, which bounds a Disperse(1) that follows.
 pub(crate) fn upper_bound(plan: &Plan, network: &Network) -> Option<u64> {
     if may_end_early(plan) || network.is_lossy() {
         return None;
@@ -28,28 +31,48 @@ pub(crate) fn upper_bound(plan: &Plan, network: &Network) -> Option<u64> {
         Some((slots, shared))
     };
     let selectors: Vec<_> = phase.channels.iter().filter_map(selector).collect();
-    let pass = |receiver: Node| {
+    // Each selector that isolates the senders of `receiver`, with the most blocks in which rivals can jam one.
+    let isolating = |receiver: Node| {
         let rivals = network.contenders(receiver).count().saturating_sub(1) as u64;
-        let isolating = selectors.iter().filter(|(slots, shared)| rivals * shared < slots.blocks);
-        isolating.map(|(slots, _)| slots.length()).min()
+        let jammed = selectors.iter().map(move |&(slots, shared)| (slots, rivals * shared));
+        jammed.filter(|(slots, jammed)| *jammed < slots.blocks)
     };
-    let passes: Vec<u64> = graph.nodes().map(pass).collect::<Option<_>>()?;
-    let from = |root| eccentricity(graph, root, |node| graph.receivers(node), |_, to| passes[to as usize]);
-    let towards = |root| eccentricity(graph, root, |node| graph.senders(node), |to, _| passes[to as usize]);
+    // The wait begins within a block, and ends at the latest in the block after the jammed ones.
+    let wait = |receiver| isolating(receiver).map(|(slots, jammed)| slots.width * slots.blocks.min(jammed + 2)).min();
+    let waits: Vec<u64> = graph.nodes().map(wait).collect::<Option<_>>()?;
+    let from = |root| eccentricity(graph, root, |node| graph.receivers(node), |_, to| waits[to as usize]);
+    let towards = |root| eccentricity(graph, root, |node| graph.senders(node), |to, _| waits[to as usize]);
     let rounds = match network.task {
         Task::Gossip => towards(0).saturating_add(from(0)),
         Task::Broadcast { source } => from(source),
         Task::Gather { sink } => towards(sink),
     };
-    // Under RoundRobin a sender's turn is never a whole pass after that of the node before it.
-    let has_round_robin = selectors.iter().any(|(slots, _)| slots.blocks == 1 && slots.width == network.label_range);
-    let longest_path = network.label_range + (graph.n() as u64 - 2) * (network.label_range - 1);
-    let rounds = if has_round_robin { rounds.min(longest_path) } else { rounds };
+    let rounds = rounds.min(round_robin_bound(phase, graph.n() as u64, network.label_range).unwrap_or(u64::MAX));
     if phase.rounds >= rounds.into() {
         return Some(rounds);
     }
-    let holders = phase.rounds / passes.into_iter().max()? + 1;
+    let pass = |receiver| isolating(receiver).map(|(slots, _)| slots.length()).min();
+    let holders = phase.rounds / graph.nodes().filter_map(pass).max()? + 1;
     Some((phase.rounds + disperse_rounds(plan.phases.get(1)?, graph, holders)?).saturating_u64())
+}
+
+/// If `phase` has RoundRobin: the rounds in which that crosses any path through `n` nodes. A sender's turn is never a
+/// whole pass after that of the node before it.
+fn round_robin_bound(phase: &Phase, n: u64, label_range: u64) -> Option<u64> {
+    let round_robin = Slots { blocks: 1, width: label_range };
+    let is_round_robin = |channel: &Channel| matches!(channel.0, Program::Strong(it) if it.slots() == round_robin);
+    phase.channels.iter().any(is_round_robin).then(|| label_range + (n - 2) * (label_range - 1))
+}
+
+impl Target {
+    /// The rounds that no graph of these sizes can outlast, if all get one plan, which is RoundRobin for that long.
+    pub fn round_robin_ceiling(&self, n: u64, m: u64) -> Option<u64> {
+        let PlannedRun { plan, setting, .. } = fault::contain(|| self.aim(n, m, None, 1)).ok()?.ok()?;
+        let [phase] = &plan.phases[..] else { return None };
+        let is_plain = phase.channels.len() == 1 && !plan.flushes() && !self.is_lossy();
+        let rounds = round_robin_bound(phase, n, setting.label_range.saturating_u64())?;
+        (is_plain && phase.rounds >= rounds.into()).then_some(rounds)
+    }
 }
 
 /// If `phase` flushes until no rumor is pending: the rounds that this takes once each has so many `holders`.

@@ -27,6 +27,9 @@ const HELD_SHARE: f64 = 0.9;
 /// A candidate's place in the contest, and that of its variant. The first wins a tie.
 type EntryNumber = (usize, usize);
 
+/// Is told of every graph, and shown those whose time is found.
+pub(super) type Watcher<'a> = &'a (dyn Fn(Option<&SimulatedGraph>) + Sync);
+
 /// A candidate graph whose exact time is known.
 pub(super) struct TimedCandidate {
     number: EntryNumber,
@@ -84,7 +87,7 @@ pub(super) struct Contest<'a> {
     pub hardest: &'a Hardest,
     /// How many of the slowest are kept.
     pub places: usize,
-    /// No graph takes longer: a proved deadline, or else the time that stands for a failure.
+    /// No graph takes longer: a proved deadline, RoundRobin's longest time, or else the time that stands for a failure.
     pub ceiling: u64,
     /// Of the graphs and their labels.
     pub seed: u64,
@@ -92,8 +95,7 @@ pub(super) struct Contest<'a> {
     pub coins: u64,
     pub kernel: Kernel,
     pub limits: &'a Limits,
-    /// Is told of every graph, and shown those whose time is found.
-    pub watch: &'a (dyn Fn(Option<&SimulatedGraph>) + Sync),
+    pub watch: Watcher<'a>,
     pub standings: Mutex<SlowestSoFar>,
 }
 

@@ -16,7 +16,7 @@ use crate::study::keys::{FAMILY, GRAPH_SEED, LABELS, REGULAR, TOPOLOGY};
 use crate::worst::search::SimulatedGraph;
 use crate::worst::{JammingEvidence, Target, fresh_coins};
 use candidates::HubShape;
-use contest::Contest;
+use contest::{Contest, Watcher};
 
 /// Raise it with any change to the candidates, so that stored runs on `hardest` are done again.
 pub(super) const EDITION: u32 = 3;
@@ -72,17 +72,33 @@ impl Hardest {
         are_coins_hidden: bool,
         kernel: Kernel,
         limits: &Limits,
-        watch: &(dyn Fn(Option<&SimulatedGraph>) + Sync),
+        watch: Watcher,
+    ) -> Result<SlowestGraphs, BuildError> {
+        self.search(places, seed, are_coins_hidden, kernel, limits, Some(watch))
+    }
+
+    /// [`Self::slowest`]. With nobody to `watch` and count the graphs, it stops at RoundRobin's longest time too.
+    fn search(
+        &self,
+        places: usize,
+        seed: u64,
+        are_coins_hidden: bool,
+        kernel: Kernel,
+        limits: &Limits,
+        watch: Option<Watcher>,
     ) -> Result<SlowestGraphs, BuildError> {
         // Beside the graph that runs: those that are kept, and two copies of its arcs.
         let kept = 16 * (self.n + self.m) as usize * (places + 1);
         limits.take(kept)?;
         let coins = judging_coins(seed, are_coins_hidden);
-        let ceiling = self.target.proved_deadline(self.n, self.m).unwrap_or(u64::MAX);
+        let deadline = self.target.proved_deadline(self.n, self.m);
+        let round_robin = if watch.is_none() { self.target.round_robin_ceiling(self.n, self.m) } else { None };
+        let ceiling = deadline.into_iter().chain(round_robin).min().unwrap_or(u64::MAX);
+        let watch = watch.unwrap_or(&|_| {});
         let contest =
             Contest { hardest: self, places, ceiling, seed, coins, kernel, limits, watch, standings: Mutex::default() };
         let candidates = self.candidates();
-        // The first may well reach a proved deadline, and then nothing that ran beside it would have been needed.
+        // The first may well reach the ceiling, and then nothing that ran beside it would have been needed.
         let (first, others) = candidates.split_at(usize::from(ceiling < u64::MAX).min(candidates.len()));
         contest.enter(first)?;
         contest.enter(others)?;
@@ -93,7 +109,8 @@ impl Hardest {
         let has_construction = candidates.iter().any(|candidate| candidate.variants[0].target().is_some());
         let reach =
             JammingEvidence { has_construction, rehearsal_held: standings.has_rehearsal_held(), are_coins_hidden };
-        let is_worst_case = ceiling < u64::MAX && standings.longest_time() >= ceiling;
+        let is_worst_case =
+            deadline.is_some_and(|deadline| deadline < u64::MAX && standings.longest_time() >= deadline);
         let unjammed =
             if is_worst_case { String::new() } else { self.target.unjammed(self.n, self.m, reach)?.join(";") };
         Ok(SlowestGraphs { graphs: standings.slowest.into_iter().map(|it| (it.tried, it.source)).collect(), unjammed })
@@ -123,7 +140,7 @@ impl Hardest {
             let graph = limits.lend(|limits| source.build_within(seed, kernel, limits))?.graph;
             return Ok(BuiltGraph { graph, winner: Some(winner.clone()) });
         }
-        let SlowestGraphs { mut graphs, unjammed } = self.slowest(1, seed, is_graph_seed, kernel, limits, &|_| {})?;
+        let SlowestGraphs { mut graphs, unjammed } = self.search(1, seed, is_graph_seed, kernel, limits, None)?;
         let none = || Error::Failed(format!("no built-in family has a {} graph of this size", self.topology));
         let (SimulatedGraph { graph, outcome, .. }, source) = graphs.pop().ok_or_else(none)?;
         let mut keys = source.keys.clone();
