@@ -154,16 +154,25 @@ impl ScannedSchedule {
     /// The rounds of `span` in which the arc is clear.
     #[inline(always)]
     fn clear(&self, network: &Network, windows: &mut WindowCache, link: Link, span: WordSpan) -> u64 {
-        let Pattern::OneIn(_) = self.pattern else { return self.without_collision(network, link, span) };
-        // A coin for each round is dear, and all of the sender's arcs need the same ones.
-        let rounds = windows.word(network, self, link.sender, span.word) & span.rounds;
-        self.without_collision(network, link, WordSpan { rounds, ..span })
+        let rounds = match self.pattern {
+            // A coin for each round is dear, and all of the sender's arcs need the same ones.
+            Pattern::OneIn(_) => windows.word(network, self, link.sender, span.word) & span.rounds,
+            _ => self.sends(network, link.sender, span),
+        };
+        if rounds == 0 {
+            return 0;
+        }
+        match windows.lone_rounds_if_often_asked(network, self, link.receiver, span.word) {
+            Some(lone) => rounds & lone,
+            None => self.without_collision(network, link, WordSpan { rounds, ..span }),
+        }
     }
 
-    /// [`Self::clear`] without windows. The sender's rounds are few, so each rival is asked about those alone.
+    /// The rounds of `span`, in all of which the sender transmits, that no rival shares. They are few, so each rival is
+    /// asked about those alone.
     #[inline(always)]
     fn without_collision(&self, network: &Network, link: Link, span: WordSpan) -> u64 {
-        let mut rounds = self.sends(network, link.sender, span);
+        let mut rounds = span.rounds;
         if let (Pattern::Dyadic(sets), None) = (&self.pattern, &self.speakers) {
             let rivals = || network.contenders(link.receiver).filter(|&rival| rival != link.sender);
             return sets.unshared(rivals().map(|rival| network.label(rival).0), span.word, rounds);

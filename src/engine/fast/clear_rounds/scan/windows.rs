@@ -13,6 +13,10 @@ use crate::model::selector::Schedule;
 /// out. So hubs have further places to themselves, one for every so many of the others.
 const MANY_SENDERS: usize = 32;
 const HUB_PART: usize = 4;
+/// Working out all that a hub hears in a window costs less than so many questions about single arcs, and one more for
+/// each so many of its senders.
+const LEAST_QUESTIONS: usize = 16;
+const SENDERS_PER_QUESTION: usize = 8;
 
 /// For recent pairs of a node and a window: when the node transmits, or when it has exactly one sender.
 pub(in crate::engine::fast) struct WindowCache {
@@ -44,6 +48,8 @@ enum Content {
     LoneRoundsOfHub,
     /// A Bloom filter of the senders in those rounds, with a bit for each node modulo 512. Most are not among them.
     LoneSendersOfHub,
+    /// In its first word, how often one of the hub's arcs has been asked about.
+    QuestionsToHub,
 }
 
 impl WindowCache {
@@ -79,7 +85,7 @@ impl WindowCache {
         let kind = (8 * tag.scanned.0 + tag.content as u64).rotate_left(40);
         // The nodes of one window never share a place, and nor do the windows of one hub.
         match tag.content {
-            Content::Transmissions | Content::SomeTransmissions | Content::LoneRounds => {
+            Content::Transmissions | Content::SomeTransmissions | Content::LoneRounds | Content::QuestionsToHub => {
                 mix(kind ^ tag.window).wrapping_add(tag.node.into()) as usize & (self.places - 1)
             }
             Content::LoneRoundsOfHub | Content::LoneSendersOfHub => {
@@ -162,6 +168,36 @@ impl WindowCache {
             self.keep(place, senders_tag, Block::of(collisions.lone().ones().map(sender_in)));
         }
         self.keep(place, tag, collisions.lone())
+    }
+
+    /// [`Self::lone_rounds`] in one `word`, if `receiver` is a hub whose arcs have been asked about often enough to pay
+    /// for that. It counts one more question.
+    #[inline(always)]
+    pub(super) fn lone_rounds_if_often_asked(
+        &mut self,
+        network: &Network,
+        scanned: &ScannedSchedule,
+        receiver: Node,
+        word: u64,
+    ) -> Option<u64> {
+        let senders = network.graph.senders(receiver).len();
+        if senders < MANY_SENDERS {
+            return None;
+        }
+        let window = word / Block::LANES as u64;
+        let lane = word as usize % Block::LANES;
+        let tag = Tag { scanned: scanned.id, window, node: receiver, content: Content::LoneRoundsOfHub };
+        if let Ok(lone) = self.find(tag) {
+            return Some(lone.0[lane]);
+        }
+        let tag = Tag { content: Content::QuestionsToHub, ..tag };
+        let place = self.place_of(tag);
+        let questions = if self.tags[place] == Some(tag) { self.blocks[place].0[0] + 1 } else { 1 };
+        let pays = questions as usize > LEAST_QUESTIONS + senders / SENDERS_PER_QUESTION;
+        // If the answer is pushed out of the cache, it has to be paid for again.
+        self.tags[place] = Some(tag);
+        self.blocks[place].0[0] = if pays { 0 } else { questions };
+        pays.then(|| self.lone_rounds(network, scanned, receiver, window).0[lane])
     }
 
     /// Whether the cache shows by itself that `link` is not clear in any round of `window`.
