@@ -11,7 +11,7 @@ use super::useful_arcs::UsefulArcs;
 use crate::engine::Halt;
 use crate::engine::fast::clear_rounds::{Oracle, Timeline};
 use crate::engine::fast::journeys::Engine;
-use crate::engine::fast::units::{Link, Moment, set_of};
+use crate::engine::fast::units::{ByNode, Link, Moment, members, set_of};
 use crate::model::graph::Node;
 
 /// A node with fewer dead ends keeps them.
@@ -32,6 +32,18 @@ impl UsefulArcs {
         }
         let graph = &engine.network.graph;
         let flushers = set_of(graph, timeline.flushes_in(span.clone()).map(|flush| flush.node));
+        let is_dead_end = |sender: Node, receiver: Node| {
+            graph.receivers(receiver).iter().all(|&other| other == sender) && !flushers[receiver as usize]
+        };
+        let mut dead_ends = ByNode::filled(graph, 0);
+        for leaf in graph.nodes().filter(|&node| graph.receivers(node).len() <= 1) {
+            graph.senders(leaf).iter().for_each(|&sender| dead_ends[sender] += usize::from(is_dead_end(sender, leaf)));
+        }
+        let hubs = dead_ends.nodes_with(|count| count >= LEAST_DEAD_ENDS);
+        if hubs.is_clear() {
+            return Ok(None);
+        }
+
         let mut scratch = engine.borrow_scratch();
         let Some(mut oracle) = Oracle::<false>::new(**engine, timeline, &engine.masks, &mut scratch.windows) else {
             return Ok(None);
@@ -42,14 +54,9 @@ impl UsefulArcs {
         // From this moment on, each arc that is left out is clear once more.
         let mut until = span.end;
         oracle.seek(span.end);
-        for sender in graph.nodes().filter(|&node| graph.receivers(node).len() >= LEAST_DEAD_ENDS) {
-            let tells_only_sender = |node: Node| graph.receivers(node).iter().all(|&other| other == sender);
+        for sender in members(&hubs) {
             let arcs = graph.exits(sender).zip(graph.receivers(sender).iter().copied());
-            let dead_ends: Vec<_> = arcs.filter(|&(_, to)| tells_only_sender(to) && !flushers[to as usize]).collect();
-            if dead_ends.len() < LEAST_DEAD_ENDS {
-                continue;
-            }
-            for (exit, receiver) in dead_ends {
+            for (exit, receiver) in arcs.filter(|&(_, receiver)| is_dead_end(sender, receiver)) {
                 time_check.step(1)?;
                 // An arc that is not clear in the second half is kept, so as not to bring back all the others early.
                 let link = Link { sender, receiver, id: graph.id(exit) };
