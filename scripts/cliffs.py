@@ -98,6 +98,8 @@ def shortfall(harness: Path, flags: list[str], default: Run, building: float) ->
         sys.exit(f"{' '.join(flags)}: the engines disagree: {default.results} against {reference.results}")
     if not LEAST_REFERENCE_SECONDS < reference.seconds < enough:
         return None
+    if default.is_cut_short:
+        return f"cut short after {default.seconds:.2f} s, where the reference takes {reference.seconds:.2f} s"
     return f"{reference.seconds / default.seconds:.1f}×: {default.seconds:.2f} s against {reference.seconds:.2f} s"
 
 
