@@ -62,6 +62,9 @@ SHAPES = [
     ("regular", "deep-necklace --n 10000 --delta 8 --label-range n^2"),
     ("regular", "jammed-necklace --n 65536 --delta 40"),
     ("randomized", "star --n 2048"),
+    ("round-robin", "hardest --n 16384 --m 4*n"),
+    ("regular", "hardest --n 8192 --m 4*n"),
+    ("grx", "hardest --n 8192 --m 4*n"),
 ]
 # Each is to take at most a minute on two cores, and 1 GiB.
 RIVALS = [
@@ -159,7 +162,9 @@ def shapes(options: Options) -> None:
         words = ["run", "--protocol", *protocol.split(), *graph, "--threads", 1, "--format", "json"]
         binaries = [HARNESS] if options.earlier is None else [HARNESS, options.earlier]
         turns = [[measure(binary, *words) for binary in binaries] for _ in range(options.turns)]
-        results = {tuple(json.loads(run.output).get(key) for key in RESULTS) for turn in turns for run in turn}
+        # An earlier build's `hardest` may have found an easier graph.
+        comparable = [run for turn in turns for run in (turn[:1] if shape.startswith("hardest") else turn)]
+        results = {tuple(json.loads(run.output).get(key) for key in RESULTS) for run in comparable}
         if len(results) > 1:
             sys.exit(f"{protocol} on {shape}: the runs disagree on {RESULTS}: {results}")
         seconds = [median(run.seconds for run in runs) for runs in zip(*turns)]

@@ -11,6 +11,7 @@ import dis
 import functools
 import hashlib
 import importlib
+import itertools
 import os
 import site
 import sys
@@ -112,6 +113,10 @@ class Fingerprint:
                 return self._of_class(value)
             case types.FunctionType():
                 return self._of_function(value)
+            case types.CodeType() if "__firstlineno__" in value.co_names:
+                # From Python 3.13 on, the body of a class stores its own line number.
+                pairs = itertools.pairwise(dis.get_instructions(value))
+                return [(step.opname, step.argval) for step, after in pairs if after.argval != "__firstlineno__"]
             case types.CodeType():
                 layout = [value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount, value.co_flags]
                 names = [value.co_names, value.co_varnames, value.co_freevars, value.co_cellvars]
