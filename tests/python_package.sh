@@ -29,7 +29,7 @@ has_module_and_command "$scratch/clean"
 echo "Its tests and its types"
 pip install "$wheel"
 pytest --quiet python/tests
-mypy python/radio_harness python/bench.py examples/layered.py
+mypy python/radio_harness benches/python_package.py examples/layered.py
 (cd "$scratch" && python -m mypy.stubtest --mypy-config-file "$checkout/mypy.ini" radio_harness._native)
 
 # These two differ from the first only in where the source comes from, so an unoptimised build will do.
