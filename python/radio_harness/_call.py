@@ -105,9 +105,10 @@ class Call:
         own_name = NOT_IN_NAMES.sub(" ", name or (str(graph.name) if is_networkx(graph) else "")).strip()
         if not own_name or own_name in self._graphs or os.path.exists(own_name):
             own_name = f"{own_name or 'graph'}-{in_memory.short_hash()}"
-        while list(self._graphs.setdefault(own_name, in_memory).nodes) != list(in_memory.nodes):
+        while own_name in self._graphs and list(self._graphs[own_name].nodes) != list(in_memory.nodes):
             # That one has the same arcs, between other nodes.
             own_name += "'"
+        self._graphs.setdefault(own_name, in_memory)
         return own_name
 
     def scalar(self, key: str, value: Any) -> Scalar:
