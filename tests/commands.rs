@@ -118,7 +118,9 @@ fn a_closed_pipe_is_no_error() {
 fn init_writes_configs_that_run_and_keeps_edited_ones() {
     let folder = Folder::new();
     folder.run("init new");
-    for name in "quick sparse regular compare mmac radio open-labels open-average-degree open-gathering".split(' ') {
+    for name in
+        "quick sparse regular compare mmac radio networks open-labels open-average-degree open-gathering".split(' ')
+    {
         let (plan, warnings) = folder.expect(0, &format!("sweep new/configs/{name}.toml --dry-run --memory 4GiB"));
         assert!(plan.contains("0 runs done") && warnings.is_empty(), "{plan}{warnings}");
     }

@@ -43,6 +43,14 @@ def as_text(value: Scalar) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def check_one_labelling(key: str, keys: Mapping[str, Any]) -> None:
+    """Refuses a node as `source` or `sink` if the runs with these `keys` would give it different labels."""
+    is_by_seed = keys.get("labels") == "random" and "graph_seed" not in keys
+    has_lists = any(isinstance(keys.get(name), (list, dict)) for name in LABELLING_KEYS if name != "graph")
+    if is_by_seed or has_lists:
+        raise InputError(f"{key}: its label would vary from run to run; give one labelling, or a graph_seed")
+
+
 def listed(value: Any) -> list[Any]:
     """The members of a collection, or else `value` alone."""
     is_collection = isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from . import _frames
-from ._call import AnyProtocol, Call, as_text, listed, whole
+from ._call import AnyProtocol, Call, as_text, check_one_labelling, listed, whole
 from ._errors import InputError
 from ._graphs import digraph
 
@@ -117,6 +117,7 @@ def compare(
     *,
     protocols: AnyProtocol | Iterable[AnyProtocol] | None = None,
     seed: int = 1,
+    seeds: int = 1,
     progress: bool | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -128,22 +129,28 @@ def compare(
         graph: As for `run`.
         protocols: By default all that can run there. `["all", Mine()]` adds yours to those. `protocol` means the same.
         seed: As for `run`.
+        seeds: So many seeds, from `seed` on, with a row for each. Protocols are then ordered by their medians. A graph
+            of your own keeps its labels for all seeds, unless you give `labels="random"`.
         progress: Whether to show a bar. By default it shows in a terminal and in Jupyter.
         threads: As for `run`.
         memory: As for `run`.
-        **keys: As for `run`. Each protocol has 30 seconds, unless `timeout` is given.
+        **keys: As for `run`. Each run has 30 seconds, unless `timeout` is given.
     """
     if "protocol" in keys and protocols is not None:
         raise InputError("protocol and protocols are both given, and mean the same")
     call = Call(threads, memory)
     seed = whole("seed", seed)
+    seeds = whole("seeds", seeds, least=1)
     chosen = keys.pop("protocol", protocols)
     names = ["all"] if chosen is None else [as_text(call.scalar("protocol", it)) for it in listed(chosen)]
     if not names:
         raise InputError("protocols: the list is empty")
     texts = call.keys({"protocol": ",".join(names), "graph": graph, **keys}, seed)
-    with call.commands("protocols", progress) as commands:
-        return _frames.frame(json.loads(commands.compare(texts, seed)))
+    if seeds > 1 and call.is_in_memory(texts.get("graph", "")):
+        for key in {"source", "sink"}.intersection(texts):
+            check_one_labelling(key, texts)
+    with call.commands("protocols" if seeds == 1 else "runs", progress) as commands:
+        return _frames.frame(json.loads(commands.compare(texts, seed, seeds)))
 
 
 def worst(

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import tomli_w
 
 from . import _frames
-from ._call import AnyFamily, AnyProtocol, Call, Scalar, as_text, listed
+from ._call import LABELLING_KEYS, AnyFamily, AnyProtocol, Call, Scalar, as_text, check_one_labelling, listed
 from ._errors import InputError
 from ._graphs import is_one_graph
 
@@ -130,11 +130,8 @@ def labels_of(call: Call, key: str, nodes: Any, keys: Mapping[str, Any]) -> Any:
     graphs = [graph for graph in listed(keys.get("graph", [])) if call.is_in_memory(graph)]
     if not graphs:
         return value_of(call, key, nodes)
-    labelling = {name: keys[name] for name in ("labels", "graph_seed", "component", "undirected") if name in keys}
-    is_by_seed = labelling.get("labels") == "random" and "graph_seed" not in labelling
-    if is_by_seed or any(isinstance(value, (list, dict)) for value in labelling.values()):
-        raise InputError(f"{key}: its label would vary from run to run; give one labelling, or a graph_seed")
-    texts = {name: as_text(value) for name, value in labelling.items()}
+    check_one_labelling(key, keys)
+    texts = {name: as_text(keys[name]) for name in LABELLING_KEYS if name in keys and name != "graph"}
     labels: list[Scalar] = []
     for node in nodes if isinstance(nodes, (list, range)) else [nodes]:
         label, *others = {call.label(key, node, texts | {"graph": graph}, 1) for graph in graphs}

@@ -87,8 +87,8 @@ impl Commands {
         self.call(py, move |harness| harness.sweep(config, out.as_deref(), fresh))
     }
 
-    fn compare(&self, py: Python<'_>, keys: Keys, seed: u64) -> PyResult<String> {
-        self.call(py, move |harness| harness.compare(&pairs(&keys), seed))
+    fn compare(&self, py: Python<'_>, keys: Keys, seed: u64, seeds: u64) -> PyResult<String> {
+        self.call(py, move |harness| harness.compare(&pairs(&keys), seed, seeds))
     }
 
     fn worst(

@@ -215,7 +215,7 @@ fn round_robins_ceiling_is_the_time_of_the_slowest_graph() {
         let keys = format!("protocol=round-robin;{variant}");
         let run = gossip(&format!("{keys};family=hardest;n=60;m=240"));
         // With a watcher it tries every graph.
-        let all = run.source.hardest().unwrap().slowest(1, 3, false, Kernel::widest(), &Limits::none(), &|_| {});
+        let all = run.source.hardest().unwrap().slowest(1, 3, false, Kernel::widest(), &Limits::none(), Some(&|_| {}));
         let slowest = all.map_err(|_| "the search failed").unwrap().graphs.remove(0).0;
         assert!(slowest.slowness() <= ceiling(&keys).unwrap(), "{keys}");
         assert_eq!(run.source.build(3).unwrap(), slowest.graph, "{keys}");

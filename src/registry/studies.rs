@@ -1,13 +1,14 @@
 //! `sweep`, `compare` and `worst`, as calls that return values.
 
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
 
 use super::events::{Event, Observer, Progress};
 use super::{Harness, given};
+use crate::base::caller;
 use crate::base::error::Result;
 use crate::engine::Limits;
 use crate::engine::audit::Audit;
@@ -15,7 +16,7 @@ use crate::model::graph::Node;
 use crate::study::config;
 use crate::study::machine::Machine;
 use crate::study::point::Point;
-use crate::study::race::{self, Finish, Race, RaceObserver};
+use crate::study::race::{Finishes, Race, RaceObserver};
 use crate::study::row::Row;
 use crate::study::sweep::{self, SweepObserver, SweepProgress, Tally};
 use crate::study::worst_search::{SearchObserver, SearchTally, WorstOptions, WorstSearch};
@@ -84,22 +85,34 @@ impl Harness {
     /// # Errors
     /// If a key is bad, or no protocol can run.
     pub fn compare(&self, keys: &[(&str, &str)], seed: u64) -> Result<Results> {
-        self.call(|machine| {
-            let mut race = Race::new(&self.catalog, given(&self.catalog, keys.iter().copied())?, machine)?;
-            let finishes = Mutex::new(vec![None; race.points.len()]);
-            let watcher = RaceWatcher { observer: &self.observer, pool: machine.pool()?, finishes };
-            race.build_graph(seed, machine, &watcher)?;
-            race.run(seed, machine, &watcher)?;
+        self.compare_over_seeds(keys, seed, 1)
+    }
 
-            let mut finishes: Vec<Finish> = lock(&watcher.finishes).drain(..).flatten().collect();
-            race::rank(&mut finishes);
+    /// [`Self::compare`] with so many `seeds`, from `first_seed` on. Each protocol's rows stand together.
+    pub(super) fn compare_over_seeds(&self, keys: &[(&str, &str)], first_seed: u64, seeds: u64) -> Result<Results> {
+        self.call(|machine| {
+            let given = given(&self.catalog, keys.iter().copied())?;
+            let mut race = Race::new(&self.catalog, given, first_seed, seeds, machine)?;
+            race.labelling().into_iter().for_each(caller::note);
+            let watcher = RaceWatcher {
+                observer: &self.observer,
+                pool: machine.pool()?,
+                finishes: Arc::clone(&race.finishes),
+                runs: race.points.len() as u64 * seeds,
+            };
+            race.run(machine, &watcher)?;
+
+            let ranked = race.finishes.ranked();
             let mut failures = race.failures;
-            for (row, audit) in &finishes {
-                let status = row.has_failed().then(|| row.status.to_string());
-                let causes = status.into_iter().chain(audit.iter().flat_map(Audit::failures));
-                failures.extend(causes.map(|cause| format!("{}: {cause}", row.protocol)));
+            for runs in &ranked {
+                for (row, audit) in &runs.0 {
+                    let status = row.has_failed().then(|| row.status.to_string());
+                    let causes = status.into_iter().chain(audit.iter().flat_map(Audit::failures));
+                    failures.extend(causes.map(|cause| format!("{}: {cause}", runs.name_for(row))));
+                }
             }
-            Ok(Results { rows: finishes.into_iter().map(|(row, _)| row.with_times()).collect(), failures })
+            let rows = ranked.into_iter().flat_map(|runs| runs.0).map(|(row, _)| row.with_times());
+            Ok(Results { rows: rows.collect(), failures })
         })
     }
 
@@ -149,11 +162,13 @@ impl SweepObserver for Observer {
     }
 }
 
-/// Keeps the results of a comparison, and passes them on.
+/// Passes on the results of a comparison.
 struct RaceWatcher<'a> {
     observer: &'a Observer,
     pool: ThreadPool,
-    finishes: Mutex<Vec<Option<Finish>>>,
+    finishes: Arc<Finishes>,
+    /// How many there are in all.
+    runs: u64,
 }
 
 impl RaceObserver for RaceWatcher<'_> {
@@ -161,12 +176,10 @@ impl RaceObserver for RaceWatcher<'_> {
         self.pool.install(work)
     }
 
-    fn finished(&self, place: usize, finish: Finish) {
-        self.observer.tell_row(finish.0.clone());
-        let mut finishes = lock(&self.finishes);
-        finishes[place] = Some(finish);
-        let done = finishes.iter().flatten().count() as u64;
-        self.observer.tell(Event::Progress(Progress { done, total: Some(finishes.len() as u64), time_left: None }));
+    fn finished(&self, row: Row) {
+        self.observer.tell_row(row);
+        let done = self.finishes.runs() as u64;
+        self.observer.tell(Event::Progress(Progress { done, total: Some(self.runs), time_left: None }));
     }
 }
 

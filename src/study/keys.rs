@@ -25,6 +25,13 @@ pub(crate) const TIMEOUT: Key = text("timeout", "Wall time for one run: seconds,
 pub(crate) const GOAL: Key =
     Key::formula("goal", "A curve for the report to draw beside the times, such as n^(3/2); it changes no run");
 
+/// So does this one.
+pub(crate) const GRAPH_STATS: Key = Key::switch(
+    "graph_stats",
+    false,
+    "Add the column `graph_diameter`, and its bounds for a graph too large to settle it",
+);
+
 pub(crate) const FAMILY: Key = text("family", "The graph family; see `harness list`");
 pub(crate) const N: Key = Key::formula("n", "Nodes");
 pub(crate) const M: Key = Key::formula("m", "Arcs, such as 4*n");

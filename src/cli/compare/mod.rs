@@ -17,7 +17,7 @@ use crate::engine::Limits;
 use crate::engine::audit::Audit;
 use crate::study::keys::{AGAINST, PROTOCOL, TIMEOUT};
 use crate::study::point::{Catalog, GivenKeys};
-use crate::study::race::{Finish, Race, RaceObserver};
+use crate::study::race::{Race, RaceObserver};
 use crate::study::sweep::first_few;
 use standings::Standings;
 
@@ -26,12 +26,15 @@ use standings::Standings;
 /// On a real radio, which is with --loss or --energy, they are ranked by single-channel steps. --loss turns on --energy.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
-    harness compare --graph mesh.graphml --largest-component\n  \
+    harness compare --graph mesh.graphml --largest-component --labels random --seeds 20\n  \
     harness compare --family geometric --n 2000 --m '8*n' --protocol sparse,grx --flush radio")]
 pub(super) struct CompareArgs {
     /// The seed of the coins, and of the graph unless it has its own
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// Run so many seeds, from --seed on, and rank by the medians. On a file, add --labels random to vary the labels
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    seeds: u64,
     /// A table, or a list of the objects of `run`
     #[arg(long, value_enum, default_value_t)]
     format: OutputFormat,
@@ -42,7 +45,7 @@ pub(super) struct CompareArgs {
 pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
     let reworded = |key: Key| match key {
         PROTOCOL => Key { help: "The protocols, joined by commas (default: all that can run there)", ..key },
-        TIMEOUT => Key { help: "Wall time for each protocol: seconds, or such as \"2h\" (default 30)", ..key },
+        TIMEOUT => Key { help: "Wall time for each run: seconds, or such as \"2h\" (default 30)", ..key },
         AGAINST => Key { help: "The protocol that the graph is built against (default sparse)", ..key },
         _ => key,
     };
@@ -51,27 +54,31 @@ pub(super) fn keys(catalog: &Catalog) -> Vec<Key> {
 
 pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: GivenKeys) -> Result<()> {
     let machine = args.machine.machine();
-    let mut race = Race::new(catalog, given, &machine)?;
-    let standings = Arc::new(Standings::new(catalog, args.format, race.against.clone(), race.points.len()));
-    let display = Display { pool: machine.pool()?, standings: Arc::clone(&standings) };
-    race.build_graph(args.seed, &machine, &display)?;
-
+    let mut race = Race::new(catalog, given, args.seed, args.seeds, &machine)?;
+    let standings = Arc::new(Standings::new(catalog, args.format, &race));
     signals::before_exit({
         let standings = Arc::clone(&standings);
-        let protocols = race.points.iter().map(|it| it.protocol().to_owned()).collect();
-        move || standings.print_on_interrupt(protocols)
+        move || standings.print_on_interrupt()
     });
-    race.run(args.seed, &machine, &display)?;
-    let mut failures = race.failures;
+    let ended = race.run(&machine, &Display { pool: machine.pool()?, standings: &standings });
     // An interrupt from here on must not print them a second time.
     signals::before_exit(|| {});
-    let finishes = standings.print()?;
-    for (row, audit) in &finishes {
-        let verdict = run::verdict(row, &audit.as_ref().map(Audit::failures).unwrap_or_default());
-        failures.extend(verdict.err().map(|error| format!("{}: {error}", row.protocol)));
+    // A graph that cannot be built for a later seed loses none of the earlier runs.
+    if ended.is_err() && race.finishes.runs() == 0 {
+        return ended;
+    }
+    let ranked = standings.print()?;
+    ended?;
+
+    let mut failures = race.failures;
+    for runs in &ranked {
+        failures.extend(runs.0.iter().find_map(|(row, audit)| {
+            let error = run::verdict(row, &audit.as_ref().map(Audit::failures).unwrap_or_default()).err()?;
+            Some(format!("{}: {error}", runs.name_for(row)))
+        }));
     }
     if failures.is_empty() {
-        let audited = finishes.iter().filter(|(_, audit)| audit.is_some()).count();
+        let audited = ranked.iter().flat_map(|runs| &runs.0).filter(|(_, audit)| audit.is_some()).count();
         if audited > 0 {
             console::note(format_args!("{} passed", counted(audited, "audit")));
         }
@@ -80,13 +87,13 @@ pub(super) fn main(catalog: &Catalog, args: &CompareArgs, given: GivenKeys) -> R
     Err(Error::Failed(format!("{} failed:{}", counted(failures.len(), "protocol"), first_few(&failures))))
 }
 
-/// Shows the progress of each run, and keeps its result.
-struct Display {
+/// Shows the progress of each run.
+struct Display<'a> {
     pool: ThreadPool,
-    standings: Arc<Standings>,
+    standings: &'a Standings,
 }
 
-impl RaceObserver for Display {
+impl RaceObserver for Display<'_> {
     fn watch<T: Send>(&self, limits: &Limits, work: impl FnOnce() -> T + Send) -> T {
         watch::with_progress(&self.pool, limits, work)
     }
@@ -94,9 +101,5 @@ impl RaceObserver for Display {
     fn tries_again(&self, protocol: &str, timeout: Duration) {
         let time = humantime::format_duration(timeout);
         console::note(format_args!("{}; {protocol} gets up to {time}", self.standings.progress()));
-    }
-
-    fn finished(&self, place: usize, finish: Finish) {
-        self.standings.record(place, finish);
     }
 }

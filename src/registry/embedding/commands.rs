@@ -115,13 +115,13 @@ impl Embedded {
         })
     }
 
-    /// The rows, the fastest first.
-    pub fn compare(&self, keys: Keys, seed: u64) -> Result<String> {
-        let results = self.0.compare(keys, seed)?;
+    /// The rows of so many `seeds`, from `first_seed` on, with the fastest protocol's first.
+    pub fn compare(&self, keys: Keys, first_seed: u64, seeds: u64) -> Result<String> {
+        let results = self.0.compare_over_seeds(keys, first_seed, seeds)?;
         self.0.call(|_| {
             if !results.failures.is_empty() {
-                let protocols = counted(results.failures.len(), "protocol");
-                caller::warn(format_args!("{protocols} failed:{}", first_few(&results.failures)));
+                let what = counted(results.failures.len(), if seeds == 1 { "protocol" } else { "run" });
+                caller::warn(format_args!("{what} failed:{}", first_few(&results.failures)));
             }
             Ok(self.table(&results.rows))
         })

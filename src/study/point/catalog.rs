@@ -215,7 +215,7 @@ impl Catalog {
 
     /// Every key of a series, once.
     pub fn keys(&self) -> Vec<Key> {
-        let yielding = [&keys::OF_TASKS[..], &RADIO_KEYS, &[keys::GOAL]].concat();
+        let yielding = [&keys::OF_TASKS[..], &RADIO_KEYS, &[keys::GOAL, keys::GRAPH_STATS]].concat();
         distinct(&[common_keys(), self.protocol_keys(), self.family_keys(), yielding].concat())
     }
 

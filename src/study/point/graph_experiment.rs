@@ -14,7 +14,7 @@ use crate::engine::{Halt, Limits, Network, Outcome, reference};
 use crate::model::plan::Plan;
 use crate::model::protocol::{FLUSH, Protocol};
 use crate::model::task::{TASK, Task};
-use crate::study::row::{Row, power_of_two};
+use crate::study::row::{GraphStats, Row, power_of_two};
 use crate::worst::Target;
 use crate::worst::search::SimulatedGraph;
 
@@ -31,6 +31,8 @@ pub(crate) struct GraphExperiment {
     pub audit: bool,
     /// Whether `task` was set, which gives its rows further columns.
     pub names_task: bool,
+    /// Whether its rows describe the graph beyond its sizes.
+    pub has_graph_stats: bool,
     /// Whether all seeds are known to give the same run.
     pub ignores_seed: bool,
     /// Whether its rows have the columns of energy.
@@ -80,6 +82,7 @@ impl GraphExperiment {
         let BuiltGraph { graph, winner } = built;
         let m = graph.m() as u64;
         let delta = graph.delta() as u64;
+        let graph_stats = self.has_graph_stats.then(|| GraphStats { diameter: self.source.diameter(&graph) });
         let (setting, plan, network) = self.target().on_with_coins(graph, self.source.seed_of_graph(seed), seed)?;
         let log2 = |size: u64| Count::from(size).log2();
         let row = Row {
@@ -88,6 +91,8 @@ impl GraphExperiment {
             bound_regular: power_of_two(0.5 * log2(delta) + log2(self.source.n)),
             bound: power_of_two(self.protocol.log2_bound(&setting)?),
             construction,
+            graph_diameter: graph_stats.and_then(GraphStats::exact_diameter),
+            graph_stats,
             unjammed: winner.as_ref().map(|winner| winner.unjammed.clone()),
             ..self.row_with(Some(m), seed)
         };
@@ -111,6 +116,7 @@ impl GraphExperiment {
             bound_sparse: m.and_then(|m| power_of_two(0.6 * (Count::from(m).log2() + Count::from(n).log2()))),
             construction: self.source.hardest().map(|_| String::new()),
             unjammed: self.source.hardest().map(|_| String::new()),
+            graph_stats: self.has_graph_stats.then(GraphStats::default),
             counts_energy: self.counts_energy,
             is_lossy: self.is_lossy,
             knows_graph: self.knows_graph,

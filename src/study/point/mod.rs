@@ -103,8 +103,8 @@ impl Point {
     pub(super) fn identity(&self, is_registered: bool) -> String {
         match &self.experiment {
             Experiment::OnGraph(gossip) => {
-                let GraphExperiment { protocol, source, keys, uses_reference, audit, .. } = &**gossip;
-                let how = [(uses_reference, " reference"), (audit, " audit")]
+                let GraphExperiment { protocol, source, keys, uses_reference, audit, has_graph_stats, .. } = &**gossip;
+                let how = [(uses_reference, " reference"), (audit, " audit"), (has_graph_stats, " graph_stats")]
                     .map(|(&is_on, word)| if is_on { word } else { "" });
                 let source = source.identity(is_registered);
                 format!("{} {} {} on {source}{}", protocol.name(), keys.choice(&FLUSH), params([keys]), how.concat())
@@ -124,17 +124,15 @@ impl Point {
     ) -> Result<()> {
         let Some(first) = points.first().and_then(Self::on_graph) else { return Ok(()) };
         let memory = points[0].estimate.fixed_memory as usize;
-        let built = with_callbacks_in_time(limits, || {
-            let built = limits.take(memory).map_err(BuildError::Halted).and_then(|()| {
-                let built = first.source.build_within(seed, kernel, limits);
-                limits.give_back(memory);
-                built
-            });
-            match built {
-                Err(BuildError::Failed(error)) => Err(error),
-                built => Ok(built.ok()),
-            }
+        if limits.take(memory).is_err() {
+            return Ok(());
+        }
+        let built = with_callbacks_in_time(limits, || match first.source.build_within(seed, kernel, limits) {
+            Ok(built) => Ok(Some(built)),
+            Err(BuildError::Halted(_)) => Ok(None),
+            Err(BuildError::Failed(error)) => Err(error),
         });
+        limits.give_back(memory);
         let Some(built) = built?.flatten() else { return Ok(()) };
         check_sizes(expected, &built.graph, points[0].family())?;
         for point in points {

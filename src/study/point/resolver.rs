@@ -19,7 +19,7 @@ use crate::model::graph::{Graph, Topology};
 use crate::model::plan::Plan;
 use crate::model::protocol::{Protocol, Setting};
 use crate::model::task::{TASK, Task};
-use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, GOAL, M, N, NAME, PROTOCOL, TIMEOUT};
+use crate::study::keys::{self, AUDIT, DELTA, ENGINE, FAMILY, GOAL, GRAPH_STATS, M, N, NAME, PROTOCOL, TIMEOUT};
 use crate::worst::Target;
 
 /// Turns keys into points.
@@ -103,6 +103,7 @@ impl<'a> Resolver<'a> {
         let source = self.source(given)?;
         let mut how = Values::default();
         given.read_into(&mut how, &[ENGINE, AUDIT])?;
+        self.catalog.read_stock(given, &mut how, &[GRAPH_STATS])?;
         let uses_reference = how.choice(&ENGINE) == "reference";
 
         target.check(Sizes {
@@ -140,6 +141,7 @@ impl<'a> Resolver<'a> {
                 uses_reference,
                 audit: how.switch(&AUDIT),
                 names_task,
+                has_graph_stats: how.switch(&GRAPH_STATS),
                 ignores_seed,
                 counts_energy: setting.radio.counts_energy,
                 is_lossy,

@@ -217,7 +217,8 @@ impl WorstCaseQuery {
             };
             let places = CLIMBERS.div_ceil(self.starts.len());
             let is_hidden = self.graph_seed.is_some();
-            let slowest = hardest.slowest(places, search.seed, is_hidden, search.kernel, &limits, search.watch)?;
+            let slowest =
+                hardest.slowest(places, search.seed, is_hidden, search.kernel, &limits, Some(search.watch))?;
             graphs.extend(slowest.graphs.into_iter().map(|(tried, _)| tried));
             unjammed.extend(slowest.unjammed.split_terminator(';').map(String::from));
         }

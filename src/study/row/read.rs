@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{COLUMNS, ENERGY_COLUMNS, KNOWS_GRAPH, Row, Status, TASK_COLUMNS, Varied, column_of, prefixed};
+use super::layout::{COLUMNS, ENERGY_COLUMNS, KNOWS_GRAPH, TASK_COLUMNS, column_of, may_be_taken, prefixed};
+use super::{Row, Status, Varied};
 use crate::base::error::{Error, Result, refuse, unknown};
 use crate::base::text::cells::from_text;
 use crate::base::text::header::Header;
@@ -128,8 +129,7 @@ fn read_keys(rows: &mut [Row], records: &[TableRow], header: &Header, notation: 
     let keys: BTreeSet<&str> = pairs.map(|(key, _)| key).collect();
     let names = keys.into_iter().take(MAX_KEYS).map(column_of);
     let place = |name: &str| {
-        let may_be_taken = ENERGY_COLUMNS.contains(&name) || name == KNOWS_GRAPH;
-        let renamed = if may_be_taken { header.column(&prefixed(name)) } else { None };
+        let renamed = if may_be_taken(name) { header.column(&prefixed(name)) } else { None };
         renamed.or(header.column(name))
     };
     let columns: Vec<(usize, String)> = names.filter_map(|name| Some((place(&name)?, name))).collect();
@@ -269,6 +269,8 @@ impl<'a> Cells<'a> {
             steps: self.count("steps")?,
             transmissions: transmissions?,
             max_transmissions: max_transmissions?,
+            graph_diameter: None,
+            graph_stats: None,
             knows_graph,
             counts_energy,
             is_lossy: has_key("loss="),

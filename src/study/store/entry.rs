@@ -40,6 +40,9 @@ pub(crate) struct Entry {
     /// Whether they have the columns of energy.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub counts_energy: bool,
+    /// Whether they have the columns of `graph_stats`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_graph_stats: bool,
     /// Whether they are marked as those of a yardstick.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub knows_graph: bool,
@@ -91,6 +94,7 @@ impl Entry {
             varied: Varied::default(),
             names_task: point.on_graph().is_some_and(|gossip| gossip.names_task),
             counts_energy: point.on_graph().is_some_and(|gossip| gossip.counts_energy),
+            has_graph_stats: point.on_graph().is_some_and(|gossip| gossip.has_graph_stats),
             knows_graph: point.on_graph().is_some_and(|gossip| gossip.knows_graph),
             is_audited: point.on_graph().is_some_and(|gossip| gossip.audit),
             ignores_seed: point.on_graph().is_some_and(|gossip| gossip.ignores_seed),

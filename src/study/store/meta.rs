@@ -68,6 +68,7 @@ impl<'a> Meta<'a> {
             has_unjammed: self.points.iter().any(|entry| entry.names_unjammed),
             has_energy: self.points.iter().any(|entry| entry.counts_energy),
             has_yardstick: self.points.iter().any(|entry| entry.knows_graph),
+            has_graph_stats: self.points.iter().any(|entry| entry.has_graph_stats),
             varied: self.points.iter().flat_map(|entry| entry.varied.keys().cloned()).collect(),
         }
     }

@@ -26,6 +26,8 @@ pub(crate) struct GraphFile {
     pub ids: Ids,
     pub format: Format,
     digest: OnceLock<String>,
+    /// Bounds on its diameter, once a run has asked for them.
+    pub(super) diameter: OnceLock<Option<(u64, u64)>>,
 }
 
 /// Reads each graph file once.
@@ -44,6 +46,10 @@ pub(crate) struct GraphFiles {
 }
 
 impl GraphFile {
+    fn new(graph: Graph, ids: Ids, format: Format) -> Self {
+        Self { graph: Arc::new(graph), ids, format, digest: OnceLock::new(), diameter: OnceLock::new() }
+    }
+
     /// The bytes that it holds.
     pub fn memory(&self) -> u64 {
         let ids = match &self.ids {
@@ -78,8 +84,7 @@ impl GraphFiles {
 
     pub fn of_graph(graph: Graph) -> Self {
         let ids = Ids::Numbers(graph.nodes().collect());
-        let digest = OnceLock::new();
-        let file = GraphFile { graph: Arc::new(graph), ids, format: Format::EdgeList, digest };
+        let file = GraphFile::new(graph, ids, Format::EdgeList);
         Self { in_memory: Some(Arc::new(file)), ..Self::new(Path::new("")) }
     }
 
@@ -124,12 +129,7 @@ impl GraphFiles {
             }
         };
         loaded.notes.iter().for_each(|note| caller::note_on_input(place.display(), note));
-        let file = Arc::new(GraphFile {
-            graph: Arc::new(loaded.graph),
-            ids: loaded.ids,
-            format: loaded.format,
-            digest: OnceLock::new(),
-        });
+        let file = Arc::new(GraphFile::new(loaded.graph, loaded.ids, loaded.format));
         self.memory = self.memory.saturating_sub(file.memory());
         self.read.insert(key, Arc::clone(&file));
         Ok(file)

@@ -187,6 +187,15 @@ impl GraphSource {
         if let Origin::File(file) = &self.origin { Some(file) } else { None }
     }
 
+    /// The least and the most that the diameter of `graph`, one of its own, can be. A file's is found once.
+    pub(super) fn diameter(&self, graph: &Graph) -> Option<(u64, u64)> {
+        let bounds = |graph: &Graph| graph.diameter().map(|hops| (*hops.start() as u64, *hops.end() as u64));
+        match self.file() {
+            Some(file) => *file.diameter.get_or_init(|| bounds(&file.graph)),
+            None => bounds(graph),
+        }
+    }
+
     pub fn hardest(&self) -> Option<&Hardest> {
         if let Origin::Hardest(hardest) = &self.origin { Some(hardest) } else { None }
     }
@@ -210,7 +219,8 @@ impl GraphSource {
         file.map_or_else(|| self.family().to_owned(), |name| name.to_string_lossy().into_owned())
     }
 
-    pub(super) fn labels(&self) -> &str {
+    /// `given`, `random` or `reversed`.
+    pub fn labels(&self) -> &str {
         Some(self.keys.choice(&LABELS)).filter(|labels| !labels.is_empty()).unwrap_or(self.default_labels)
     }
 

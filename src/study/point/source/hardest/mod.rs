@@ -64,21 +64,9 @@ impl Hardest {
         Ok(Self { target, keys_of_target, task, topology, n, m, is_regular, labels, settled: OnceLock::new() })
     }
 
-    /// So many `places` of the slowest graphs from `seed`. `watch` is told of each graph, and shown those whose time is found.
+    /// So many `places` of the slowest graphs from `seed`. `watch` is told of each graph, and shown those whose time is
+    /// found. With nobody to count the graphs, the search may stop early, at RoundRobin's longest time.
     pub fn slowest(
-        &self,
-        places: usize,
-        seed: u64,
-        are_coins_hidden: bool,
-        kernel: Kernel,
-        limits: &Limits,
-        watch: Watcher,
-    ) -> Result<SlowestGraphs, BuildError> {
-        self.search(places, seed, are_coins_hidden, kernel, limits, Some(watch))
-    }
-
-    /// [`Self::slowest`]. With nobody to `watch` and count the graphs, it stops at RoundRobin's longest time too.
-    fn search(
         &self,
         places: usize,
         seed: u64,
@@ -140,7 +128,7 @@ impl Hardest {
             let graph = limits.lend(|limits| source.build_within(seed, kernel, limits))?.graph;
             return Ok(BuiltGraph { graph, winner: Some(winner.clone()) });
         }
-        let SlowestGraphs { mut graphs, unjammed } = self.search(1, seed, is_graph_seed, kernel, limits, None)?;
+        let SlowestGraphs { mut graphs, unjammed } = self.slowest(1, seed, is_graph_seed, kernel, limits, None)?;
         let none = || Error::Failed(format!("no built-in family has a {} graph of this size", self.topology));
         let (SimulatedGraph { graph, outcome, .. }, source) = graphs.pop().ok_or_else(none)?;
         let mut keys = source.keys.clone();
