@@ -3,7 +3,7 @@
 # requires-python = ">=3.10"
 # dependencies = ["matplotlib>=3.7"]
 # ///
-"""Draw times, and their ratios to the bounds, from result CSVs as PDF and PNG.
+"""Draw times, their ratios to the bounds and their spread over many seeds, from result CSVs as PDF and PNG.
 
 The curves are those of `harness report`. It looks for that program in $HARNESS, in the checkout around this script, on
 the PATH and in the Python package. Without it, each run is drawn as a point.
@@ -56,23 +56,28 @@ def draw(axes: "Axes", figure: Data) -> None:
         label = curve["protocol"] if curve["label"] == ALONE else curve["label"]
         style = look(curve) | {"label": typeset(label) if label and label not in labelled else "_nolegend_"}
         labelled.add(label)
-        if words or curve.get("is_scatter"):
+        if words or curve["joining"] == "nothing":
             style |= {"linestyle": "none"}
             style.pop("dashes")
-        plot(xs, medians, **style)
+        if curve["joining"] == "stairs":
+            # They rise from 0, and hold their last share to the right end of the figure.
+            right = max(point[0] for other in figure["curves"] for point in other["points"])
+            style |= {"drawstyle": "steps-post", "markevery": [1, (len(xs) + 1) // 2, len(xs)]}
+            plot([xs[0], *xs, right], [0, *medians, medians[-1]], **style)
+        else:
+            plot(xs, medians, **style)
         for x, low, high in zip(xs, lows, highs):
             if low < high:
                 plot([x, x], [low, high], color=curve["colour"], linewidth=1, zorder=1.8)
     best = [(x, y) for curve in figure["curves"] for x, _, y, _ in curve["points"] if x in curve["best"]]
-    # A network is not a choice, so none is the best.
-    if best and figure["x"]["label"] != "graph":
+    if best:
         ring = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": "#222222", "linestyle": "none"}
-        plot([x for x, _ in best], [y for _, y in best], label="fastest" if words else "best on its curve", **ring)
+        plot([x for x, _ in best], [y for _, y in best], label="best" if words else "best on its curve", **ring)
 
     across, upright = (figure["y"], figure["x"]) if words else (figure["x"], figure["y"])
     scale(axes, "x", across)
     scale(axes, "y", upright)
-    axes.set_title(typeset(figure["title"]), fontsize="medium")
+    axes.set_title("\n".join(typeset(text) for text in (figure["title"], figure.get("note")) if text), fontsize="medium")
     axes.grid(color="#e6e6e6")
     axes.set_axisbelow(True)
     entries = len(axes.get_legend_handles_labels()[1])
@@ -104,6 +109,8 @@ def scale(axes: "Axes", side: str, axis: Data) -> None:
     if words := axis.get("words"):
         axes.set_yticks(range(len(words)), [typeset(word, width=32) for word in words], fontsize="small")
         axes.set_ylim(len(words) - 0.5, -0.5)
+    elif axis["scale"] == "share":
+        axes.set_yticks([percent / 100 for percent in range(0, 101, 25)], [f"{it}%" for it in range(0, 101, 25)])
     elif axis["scale"] != "linear":
         set_scale = axes.set_xscale if side == "x" else axes.set_yscale
         set_scale("log", base=2 if axis["scale"] == "doublings" else 10)
@@ -144,7 +151,9 @@ def merged(figures: list[Data]) -> tuple[Data, list[str]]:
             if curve["marker"] is None and len(colours) == 1:
                 changes |= {"colour": min(colours) + ("40" if curve["is_broad"] else ""), "variant": 2}
             if own_words:
-                changes["points"] = [[words.index(own_words[int(x)]), *ys] for x, *ys in curve["points"]]
+                # A marker may stand a little beside its word.
+                shifts = [words.index(word) - place for place, word in enumerate(own_words)]
+                changes["points"] = [[x + shifts[round(x)], *ys] for x, *ys in curve["points"]]
             curves.append(curve | changes)
     x = alike[0]["x"] | ({"words": words} if words else {})
     y = alike[0]["y"]
@@ -178,8 +187,9 @@ def has_figure_data(command: list[str]) -> bool:
         return False
 
 
-def curves_of(command: list[str], path: Path, x: str | None) -> Data:
-    words = [*command, "report", "--figure-data", *(["--x", x] if x else []), "--", str(path)]
+def curves_of(command: list[str], path: Path, x: str | None, y: str | None = None) -> Data:
+    axes = [f"--{flag}={column}" for flag, column in (("x", x), ("y", y)) if column]
+    words = [*command, "report", "--figure-data", *axes, "--", str(path)]
     done = subprocess.run(words, capture_output=True, encoding="utf-8", check=False)
     if done.returncode != 0:
         raise InputError(done.stderr.strip().removeprefix("error: ").removeprefix(f"{path}: "))
@@ -205,6 +215,7 @@ def points_of(path: Path, x: str) -> Data:
         "time": times,
         "deadline": [],
         "ratio": scatters(finished, x, "ratio", "rounds / bound"),
+        "seeds": [],
         "failed_runs": failed,
     }
 
@@ -219,7 +230,7 @@ def scatters(rows: list[dict[str, str]], x: str, y: str, y_label: str) -> list[D
         if 0 < across < math.inf and 0 < up < math.inf:
             panels[title][label].append([across, up, up, up])
     marker = {"corners": 16, "is_star": False, "degrees": 0}
-    style = {"marker": marker, "variant": 0, "is_broad": False, "is_scatter": True, "best": []}
+    style = {"marker": marker, "variant": 0, "is_broad": False, "joining": "nothing", "best": []}
     axes = {"x": {"label": x, "scale": "doublings"}, "y": {"label": y_label, "scale": "decades"}}
     figures = []
     for title, points in panels.items():
@@ -266,9 +277,10 @@ def save(stem: Path, page: list[Data]) -> None:
 
 
 def save_all(study: Data, stem: Path) -> None:
-    """Writes `<stem>-time` and `<stem>-ratio`, numbered if they have more than a page of panels."""
+    """Writes `<stem>-time`, `-ratio` and `-seeds`, numbered if they have more than a page of panels."""
     stem.parent.mkdir(parents=True, exist_ok=True)
-    for kind, panels in (("time", study["deadline"] or study["time"]), ("ratio", study["ratio"])):
+    kinds = {"time": study["deadline"] or study["time"], "ratio": study["ratio"], "seeds": study["seeds"]}
+    for kind, panels in kinds.items():
         pages = [panels[start : start + PANELS_ON_A_PAGE] for start in range(0, len(panels), PANELS_ON_A_PAGE)]
         for index, page in enumerate(pages, start=1):
             save(stem.with_name(f"{stem.name}-{kind}" + (f"-{index}" if len(pages) > 1 else "")), page)
@@ -278,7 +290,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE.csv", help="results of `harness sweep`")
     parser.add_argument("--out", type=Path, metavar="DIR", help="where the figures go (default: beside each CSV)")
-    parser.add_argument("--x", metavar="KEY", help="n, m, delta or any key that varies (default: what varies most)")
+    parser.add_argument("--x", metavar="COLUMN", help="a size, a key or a column of numbers (default: what varies most)")
+    parser.add_argument("--y", metavar="COLUMN", help="rounds (the default), steps, energy or max_transmissions")
     args = parser.parse_args()
 
     def fail(message: str, code: int) -> int:
@@ -286,15 +299,18 @@ def main() -> int:
         return code
 
     command = next(filter(has_figure_data, harness_commands()), None)
+    if command is None and args.y not in (None, "rounds"):
+        return fail("--y needs `harness`, which was not found; set HARNESS to its path", BAD_INPUT)
     if command is None:
         print("warning: `harness` was not found, so runs are drawn as points; set HARNESS to its path", file=sys.stderr)
     studies: dict[Path, Data] = {}
     for path in dict.fromkeys(args.files):
         try:
-            study = curves_of(command, path, args.x) if command else points_of(path, args.x or "n")
+            study = curves_of(command, path, args.x, args.y) if command else points_of(path, args.x or "n")
         except (InputError, csv.Error) as error:
             return fail(f"{path}: {error}", BAD_INPUT)
-        stem = (args.out or path.parent) / path.stem
+        # Figures of another measure must not replace those of rounds.
+        stem = (args.out or path.parent) / (path.stem if args.y in (None, "rounds") else f"{path.stem}-{args.y}")
         failed = study["failed_runs"]
         if not study["time"]:
             return fail(f"{path}: it has no finished run to plot (failed runs: {failed})", BAD_INPUT)

@@ -4,12 +4,11 @@
 
 use std::path::Path;
 
-use crate::analysis::report;
+use crate::analysis::{ResultFile, ResultSet, report};
 use crate::base::error::{Error, Result};
 use crate::base::files::Contents;
 use crate::base::text;
 use crate::formats::{self, Format, Loaded, ReadOptions};
-use crate::study::row;
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -49,8 +48,10 @@ pub fn graph_file(input: &[u8]) {
 /// A result file, and the fits of its rows.
 pub fn result_file(bytes: &[u8]) {
     let text = unless_refused(text::from_bytes(bytes.to_vec(), MAX_BYTES));
-    if let Some((rows, _)) = text.and_then(|(text, _)| unless_refused(row::parse(&text))) {
-        unless_refused(report::study(&crate::study::point::Catalog::default(), &rows, None));
+    let Some((text, _)) = text else { return };
+    for axes in [report::Axes::default(), report::Axes { x: Some("ratio"), y: Some("steps") }] {
+        let Some(file) = unless_refused(ResultFile::parse("fuzzed", &text, axes.x)) else { return };
+        unless_refused(report::study(&crate::study::point::Catalog::default(), &ResultSet::joined(vec![file]), axes));
     }
 }
 

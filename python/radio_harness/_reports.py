@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Table: TypeAlias = Union["pd.DataFrame", str, os.PathLike[str]]
 Source: TypeAlias = tuple[str, str] | Path
 
-KINDS = ("time", "deadline", "ratio")
+KINDS = ("time", "deadline", "ratio", "seeds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,7 @@ def report(
     out: str | os.PathLike[str] | None = None,
     *,
     x: str | None = None,
+    y: str | None = None,
     export: str | os.PathLike[str] | None = None,
     protocols: Iterable[AnyProtocol] = (),
     families: Iterable[AnyFamily] = (),
@@ -57,7 +58,8 @@ def report(
     Args:
         results: A DataFrame from `sweep` or `compare`, the path of a CSV, or a list of these.
         out: The page. By default it is the first CSV's name with `.html`, or else `report.html`.
-        x: Lead with the time against this: `n`, `m`, `delta` or any key that varies.
+        x: Lead with this on the x axis: `n`, `m`, `delta`, a key that varies, or any column of numbers, yours too.
+        y: What is ranked, drawn and fitted: `rounds` (the default), `steps`, `energy` or `max_transmissions`.
         export: A folder for each figure as SVG and PDF, and each table as CSV and LaTeX.
         protocols: Your own, for the names of their bounds and the defaults of their keys.
         families: Your own, for the defaults of their keys.
@@ -68,7 +70,7 @@ def report(
     if out is None:
         out = tables[0].with_suffix(".html") if isinstance(tables[0], Path) else "report.html"
     with Call().add(protocols, families).commands() as commands:
-        answer = json.loads(commands.report(tables, out, x, export))
+        answer = json.loads(commands.report(tables, out, x, y, export))
     return Report(Path(out), answer["findings"], pd.read_csv(io.StringIO(answer["fits"])))
 
 
@@ -77,7 +79,8 @@ def plot(
     x: str | None = None,
     ax: "Axes | None" = None,
     *,
-    kind: Literal["time", "deadline", "ratio"] = "time",
+    y: str | None = None,
+    kind: Literal["time", "deadline", "ratio", "seeds"] = "time",
     protocols: Iterable[AnyProtocol] = (),
     families: Iterable[AnyFamily] = (),
 ) -> "Axes":
@@ -85,18 +88,24 @@ def plot(
 
     Args:
         results: As for `report`. To draw fewer curves, select rows of the DataFrame.
-        x: `n`, `m`, `delta` or any key that varies. By default it is what the study varies most.
+        x: As for `report`. By default it is what the study varies most.
         ax: Where to draw. By default that is a new figure.
-        kind: The times alone, beside their deadlines and bounds, or over their bounds.
+        y: As for `report`.
+        kind: The times alone, beside their deadlines and bounds, over their bounds, or as a distribution over seeds.
         protocols: As for `report`.
         families: As for `report`.
     """
     if kind not in KINDS:
         raise InputError(f"kind: unknown value {kind!r} (known: {', '.join(KINDS)})")
     with Call().add(protocols, families).commands() as commands:
-        study = json.loads(commands.figure_data(sources(results), x))
+        study = json.loads(commands.figure_data(sources(results), x, y))
     if not study[kind]:
-        needs = {"time": "a finished run", "deadline": "finished runs along a size", "ratio": "a protocol with a bound"}
+        needs = {
+            "time": "a finished run",
+            "deadline": "rounds, and finished runs along a size",
+            "ratio": "rounds, and a protocol with a bound",
+            "seeds": "a point with ten seeds or more, whose results differ",
+        }
         raise InputError(f"there is nothing to draw: kind={kind!r} needs {needs[kind]}")
     figure, left_out = plot_script().merged(study[kind])
     if left_out:

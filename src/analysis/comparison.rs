@@ -1,4 +1,4 @@
-//! Which series may be compared with each other.
+//! Which runs may be compared with each other, and which of them win.
 //!
 //! A study may spread its rivals over several series, or repeat a baseline in each, and then all belong in one ranking.
 //! But two series that give one rival different results are different experiments, and each gets its own.
@@ -7,6 +7,58 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Datum;
 use crate::base::text::names::Natural;
+use crate::study::row::Row;
+
+/// The keys in `params` that change the graph, the radio model or the job. The others make a variant of the protocol.
+const CONDITIONS: [&str; 21] = [
+    "against",
+    "collision_detection",
+    "component",
+    "copies",
+    "duplex",
+    "energy",
+    "expected_m",
+    "exponent",
+    "goal",
+    "graph",
+    "graph_format",
+    "label_range",
+    "labels",
+    "loss",
+    "processors",
+    "r",
+    "radius",
+    "regular",
+    "sink",
+    "source",
+    "undirected",
+];
+
+/// Whether protocols must share the value of `key` to be ranked together.
+pub(crate) fn is_condition(key: &str) -> bool {
+    CONDITIONS.contains(&key)
+}
+
+/// Those of the `entries` that may win. The yardstick may not, and nor may an energy that is undercounted beside one
+/// that is not.
+pub(crate) fn eligible<'a, 'b, T>(entries: impl IntoIterator<Item = (T, &'b Datum<'a>)>) -> Vec<(T, &'b Datum<'a>)> {
+    let mut entries: Vec<_> = entries.into_iter().collect();
+    let is_yardstick = |runs: &Datum| runs.rows.iter().any(|row| row.knows_graph);
+    for is_barred in [is_yardstick, |runs: &Datum| runs.is_undercounted] {
+        if entries.iter().any(|(_, runs)| !is_barred(runs)) {
+            entries.retain(|(_, runs)| !is_barred(runs));
+        }
+    }
+    entries
+}
+
+/// The least median of `column` among the `rivals` whose runs all finished, and those that have it.
+pub(crate) fn winners<T: Clone>(rivals: &[(T, &Datum)], column: impl Fn(&Row) -> Option<f64>) -> Option<(f64, Vec<T>)> {
+    let medians: Vec<(&T, f64)> =
+        rivals.iter().filter_map(|(rival, runs)| Some((rival, runs.fair_median(&column)?))).collect();
+    let least = medians.iter().map(|(_, median)| *median).reduce(f64::min)?;
+    Some((least, medians.into_iter().filter(|(_, median)| *median == least).map(|(rival, _)| rival.clone()).collect()))
+}
 
 /// The runs of one rival at one size, from one series.
 #[derive(Clone)]

@@ -4,11 +4,19 @@ pub(crate) mod claims;
 mod comparison;
 mod curve;
 pub(crate) mod fit;
-pub(crate) mod namesakes;
+mod measure;
+mod namesakes;
+mod networks;
 pub(crate) mod report;
+mod results;
+mod sample;
+mod setup;
 #[cfg(test)]
 pub(crate) mod synthetic;
 pub(crate) mod trace;
 mod variation;
 
-pub(crate) use curve::{Curve, Datum, Group, ROUNDS, STEPS, Setup, Size, groups};
+pub(crate) use curve::{Curve, Datum, Group, Size, groups};
+pub(crate) use measure::{Measure, ROUNDS, STEPS};
+pub(crate) use results::{ResultFile, ResultSet};
+pub(crate) use setup::Setup;

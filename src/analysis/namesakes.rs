@@ -1,55 +1,26 @@
-//! Joins the rows of several result files, and renames what has one name but is not one thing.
+//! Renames what has one name in several result files, but is not one thing.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::Path;
 use std::sync::Arc;
 
 use super::Setup;
-use crate::base::caller;
-use crate::base::error::Result;
+use super::results::ResultFile;
 use crate::base::text::quote;
 use crate::study::keys::{GRAPH, OF_FILES};
-use crate::study::row::{self, Row};
+use crate::study::row::Row;
 
-/// The rows of one result file.
-pub(crate) struct ResultFile {
-    pub name: String,
-    pub rows: Vec<Row>,
-}
-
-impl ResultFile {
-    pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self::noting(path.display().to_string(), row::read(path)?))
-    }
-
-    /// A CSV that is no file.
-    pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Ok(Self::noting(name.to_owned(), row::parse(text).map_err(|error| error.at(name))?))
-    }
-
-    fn noting(name: String, (rows, notes): (Vec<Row>, Vec<String>)) -> Self {
-        notes.iter().for_each(|note| caller::note_on_input(&name, note));
-        Self { name, rows }
-    }
-}
-
-/// The rows of all `files`, and a warning for each name that had to be told apart.
-pub(crate) fn joined(mut files: Vec<ResultFile>) -> (Vec<Row>, Vec<String>) {
-    let warnings = [tell_graphs_apart(&mut files), tell_series_apart(&mut files)].concat();
-    (files.into_iter().flat_map(|file| file.rows).collect(), warnings)
+/// Renames in `files`, and gives a warning for each name that had to be told apart.
+pub(super) fn tell_apart(files: &mut [ResultFile]) -> Vec<String> {
+    [tell_graphs_apart(files), tell_series_apart(files)].concat()
 }
 
 /// n, m and Δ.
 type GraphSizes = (u64, u64, u64);
 
-/// The name of the row's graph file.
-pub(super) fn graph_name(row: &Row) -> Option<&str> {
-    Setup::of(row).pairs().find(|(key, _)| *key == GRAPH.name).map(|(_, name)| name)
-}
-
-/// That name, and the keys that say how the file is read.
+/// The name of the row's graph file, and the keys that say how the file is read.
 fn graph_file(row: &Row) -> Option<(String, String)> {
-    Some((graph_name(row)?.to_owned(), Setup::of(row).keys(|key| OF_FILES.iter().any(|known| known.name == key))))
+    let setup = Setup::of(row);
+    Some((setup.graph_file()?.to_owned(), setup.keys(|key| OF_FILES.iter().any(|known| known.name == key))))
 }
 
 fn graph_sizes(row: &Row) -> Option<GraphSizes> {
@@ -60,7 +31,7 @@ fn graph_sizes(row: &Row) -> Option<GraphSizes> {
 /// that has it, or its sizes where one file has several.
 fn tell_graphs_apart(files: &mut [ResultFile]) -> Vec<String> {
     let mut versions: BTreeMap<_, BTreeMap<GraphSizes, String>> = BTreeMap::new();
-    for ResultFile { name, rows } in &*files {
+    for ResultFile { name, rows, .. } in &*files {
         for (graph, sizes) in rows.iter().filter_map(|row| graph_file(row).zip(graph_sizes(row))) {
             versions.entry(graph).or_default().entry(sizes).or_insert_with(|| format!("in {name}"));
         }
@@ -75,6 +46,7 @@ fn tell_graphs_apart(files: &mut [ResultFile]) -> Vec<String> {
         let Some(graph) = graph_file(row) else { continue };
         if let Some(origin) = versions.get(&graph).and_then(|origins| origins.get(&graph_sizes(row)?)) {
             rename_graph(row, &format!("{} {}", graph.0, origin.replace(';', "%3B")));
+            row.network = row.network.as_ref().map(|network| format!("{network} {origin}").into());
         }
     }
     let warning = |((name, _), origins): (&(String, String), &BTreeMap<_, _>)| {
@@ -83,7 +55,7 @@ fn tell_graphs_apart(files: &mut [ResultFile]) -> Vec<String> {
     versions.iter().map(warning).collect()
 }
 
-pub(super) fn rename_graph(row: &mut Row, name: &str) {
+fn rename_graph(row: &mut Row, name: &str) {
     let renamed = |pair: &str| match pair.split_once('=') {
         Some((key, _)) if key == GRAPH.name => format!("{key}={name}"),
         _ => pair.to_owned(),
@@ -105,7 +77,7 @@ fn tell_series_apart(files: &mut [ResultFile]) -> Vec<String> {
             }
         }
     }
-    for ResultFile { name, rows } in files {
+    for ResultFile { name, rows, .. } in files {
         for row in rows.iter_mut().filter(|row| disputed.contains(&row.series)) {
             row.series = if row.series.is_empty() { name.clone() } else { format!("{} in {name}", row.series) };
         }

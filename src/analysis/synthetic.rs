@@ -1,5 +1,6 @@
 //! Made-up rows for tests.
 
+use super::{ResultFile, ResultSet};
 use crate::study::row::{Row, Status};
 
 /// A finished run of `sparse` with seed 1 that took ten times its bound.
@@ -34,4 +35,9 @@ pub(crate) fn row(family: &str, n: u64, m: u64, delta: u64) -> Row {
 pub(crate) fn too_large(row: Row) -> Row {
     let blank = Row::blank(&row.protocol, &row.family, row.seed, row.n);
     Row { status: Status::TooLarge, series: row.series, flush: row.flush, params: row.params, ..blank }
+}
+
+/// The `rows`, as if they were all of `study.csv`.
+pub(crate) fn results(rows: &[Row]) -> ResultSet {
+    ResultSet::joined(vec![ResultFile { name: "study.csv".to_owned(), rows: rows.to_vec(), headings: Vec::new() }])
 }

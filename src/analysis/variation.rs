@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::comparison::{Comparison, Contender, comparisons};
-use super::curve::{Datum, Group, ROUNDS, Setup};
+use super::comparison::{Comparison, Contender, comparisons, eligible};
+use super::{Datum, Group, Measure, Setup};
 use crate::base::text::names::{Natural, natural_order};
+use crate::study::keys::GRAPH;
 use crate::study::point::Catalog;
-use crate::study::row::{YARDSTICK_NAME, column_of};
+use crate::study::row::column_of;
 use crate::study::varied;
 
 /// The keys that have a fixed column. Any other is in `params`.
@@ -27,7 +28,7 @@ pub(crate) struct Variation<'a> {
 pub(crate) struct Scan<'a> {
     /// The key's own field is empty, and so is `params`. The series is named only where it disagrees with another.
     pub setup: Setup<'a>,
-    /// The other keys, as in `duplex=half, labels=given`.
+    /// The other keys, as in `half duplex, given labels`.
     pub params: String,
     /// As in `n = 1,024, m = 4,096`; empty for a file, whose size the key may change.
     pub size: String,
@@ -50,8 +51,10 @@ pub(crate) struct Trial<'a> {
 }
 
 /// Each key that varies while all else is held, with `protocol` and `family` among them. Tasks are never compared.
+/// Nor are graph files here: [`networks`](super::networks) does that.
 pub(crate) fn variations<'a>(catalog: &Catalog, groups: &[Group<'a>]) -> Vec<Variation<'a>> {
-    let in_params = groups.iter().flat_map(|group| group.setup.pairs()).map(|(key, _)| key);
+    let in_params =
+        groups.iter().flat_map(|group| group.setup.pairs()).map(|(key, _)| key).filter(|key| *key != GRAPH.name);
     let keys = in_params.collect::<BTreeSet<_>>().into_iter().take(MAX_KEYS).chain([FLUSH, PROTOCOL, FAMILY]);
     let variation = |key: &str| Variation { key: key.to_owned(), scans: scans(catalog, groups, key) };
     keys.map(variation).filter(|variation| !variation.scans.is_empty()).collect()
@@ -70,9 +73,10 @@ fn scans<'a>(catalog: &Catalog, groups: &[Group<'a>], key: &str) -> Vec<Scan<'a>
         alike.entry((setup, Natural(group.setup.keys(|other| other != key)))).or_default().push(group);
     }
     let mut scans = Vec::new();
-    for ((setup, Natural(params)), groups) in alike.into_iter().filter(|(_, groups)| groups.len() > 1) {
+    for ((setup, _), groups) in alike.into_iter().filter(|(_, groups)| groups.len() > 1) {
+        let params = groups[0].setup.described(|other| other != key);
         // A file that is named needs no size to tell it from others.
-        let is_sized = setup.family != "file" || groups[0].setup.pairs().all(|(key, _)| key != "graph");
+        let is_sized = setup.network.is_empty();
         let spellings: BTreeSet<&str> = groups.iter().map(|group| spelling(key, group.setup)).collect();
         for points in by_size(&groups, is_sized).into_iter().filter(|points| points.len() > 1) {
             let size = if is_sized { size_label(&points) } else { String::new() };
@@ -129,7 +133,7 @@ fn spelling<'a>(key: &str, setup: Setup<'a>) -> &'a str {
         PROTOCOL => setup.protocol,
         FAMILY => setup.family,
         FLUSH => setup.flush,
-        _ => setup.pairs().find(|pair| pair.0 == key).map_or("", |pair| pair.1),
+        _ => setup.value_of(key).unwrap_or_default(),
     }
 }
 
@@ -174,11 +178,15 @@ impl Variation<'_> {
         self.scans.iter().flat_map(|scan| &scan.trials)
     }
 
+    pub fn measure(&self) -> Measure {
+        self.trials().next().map(|trial| trial.runs.measure).unwrap_or_default()
+    }
+
     pub fn is_numeric(&self) -> bool {
         self.trials().all(|trial| trial.number.is_some())
     }
 
-    /// The greatest factor by which it changes the time.
+    /// The greatest factor by which it changes the measure.
     pub fn effect(&self) -> f64 {
         let factor = |scan: &Scan| {
             let ranked = scan.ranked();
@@ -189,7 +197,7 @@ impl Variation<'_> {
 
     /// Whether it is a setting of a run, and not the choice of the protocol or of the graph.
     pub fn is_setting(&self) -> bool {
-        ![PROTOCOL, FAMILY, "graph"].contains(&self.key.as_str())
+        ![PROTOCOL, FAMILY].contains(&self.key.as_str())
     }
 }
 
@@ -200,24 +208,24 @@ impl Trial<'_> {
     }
 }
 
-impl Scan<'_> {
-    /// The trials in which every run finished, with their median rounds, the fastest first.
-    pub fn ranked(&self) -> Vec<(&Trial<'_>, f64)> {
+impl<'a> Scan<'a> {
+    /// The trials that may win, and in which every run finished, with their medians, the best first.
+    pub fn ranked(&self) -> Vec<(&Trial<'a>, f64)> {
         let mut ranked: Vec<_> =
-            self.rivals().filter_map(|trial| Some((trial, trial.runs.fair_median(ROUNDS)?))).collect();
+            self.rivals().into_iter().filter_map(|(trial, runs)| Some((trial, runs.score()?))).collect();
         ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
         ranked
     }
 
-    /// Those with the least median. There are none if all take the same time.
-    pub fn best(&self) -> Vec<&Trial<'_>> {
+    /// Those with the least median. There are none if all have the same.
+    pub fn best(&self) -> Vec<&Trial<'a>> {
         let ranked = self.ranked();
-        let best: Vec<_> = ranked.iter().filter(|(_, time)| *time == ranked[0].1).map(|(trial, _)| *trial).collect();
-        if best.len() == self.rivals().count() { Vec::new() } else { best }
+        let best: Vec<_> = ranked.iter().filter(|(_, score)| *score == ranked[0].1).map(|(trial, _)| *trial).collect();
+        if best.len() == self.rivals().len() { Vec::new() } else { best }
     }
 
-    /// Its trials, but for the yardstick among protocols.
-    fn rivals(&self) -> impl Iterator<Item = &Trial<'_>> {
-        self.trials.iter().filter(|trial| trial.value != YARDSTICK_NAME)
+    /// The trials that may win.
+    pub fn rivals(&self) -> Vec<(&Trial<'a>, &Datum<'a>)> {
+        eligible(self.trials.iter().map(|trial| (trial, &trial.runs)))
     }
 }

@@ -3,28 +3,30 @@
 use std::path::PathBuf;
 
 use super::console;
-use crate::analysis::namesakes::{self, ResultFile};
-use crate::analysis::report::{self, Destination};
-use crate::base::caller;
+use crate::analysis::report::{self, Axes, Destination};
+use crate::analysis::{ResultFile, ResultSet};
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
 use crate::study::point::Catalog;
-use crate::study::row::Row;
 
 /// Turn result CSVs into a page of findings, figures and tables, and into files for a paper.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness report results/sparse.csv results/regular.csv --out results/both.html\n  \
-    harness report results/threshold.csv --x threshold_scale --export paper")]
+    harness report results/threshold.csv --x threshold_scale --export paper\n  \
+    harness report results/networks.csv --x graph_diameter --y steps")]
 pub(super) struct ReportArgs {
     #[arg(required = true, value_name = "FILE.csv")]
     results: Vec<PathBuf>,
     /// [default: the first CSV's name, with .html]
     #[arg(long, value_name = "FILE.html")]
     out: Option<PathBuf>,
-    /// Lead with the time against this: n, m, delta or any key that varies [default: what the study varies]
-    #[arg(long, value_name = "KEY")]
+    /// Lead with this on the x axis: a size, a key that varies, or any column of numbers [default: what the study varies]
+    #[arg(long, value_name = "COLUMN")]
     x: Option<String>,
+    /// What is ranked, drawn and fitted: rounds, steps, energy or max_transmissions [default: rounds]
+    #[arg(long, value_name = "COLUMN")]
+    y: Option<String>,
     /// Also write each figure as SVG and PDF, and each table as CSV and LaTeX, into this folder
     #[arg(long, value_name = "DIR")]
     export: Option<PathBuf>,
@@ -34,14 +36,16 @@ pub(super) struct ReportArgs {
 }
 
 pub(super) fn main(catalog: &Catalog, args: &ReportArgs) -> Result<()> {
-    let read_rows = || args.results.iter().map(|path| ResultFile::read(path)).collect::<Result<_>>().map(rows_of);
+    let axes = Axes { x: args.x.as_deref(), y: args.y.as_deref() };
+    let read =
+        || args.results.iter().map(|path| ResultFile::read(path, axes.x)).collect::<Result<_>>().map(ResultSet::joined);
     if args.figure_data {
-        let figures = report::figure_data(catalog, read_rows()?, args.x.as_deref())?;
+        let figures = report::figure_data(catalog, read()?, axes)?;
         return console::print(serde_json::to_string(&figures).map_err(Error::input)? + "\n");
     }
     let out = args.out.clone().unwrap_or_else(|| args.results[0].with_extension("html"));
     let destination = Destination::checked(&out, args.export.as_deref(), &args.results)?;
-    let document = report::study(catalog, &read_rows()?, args.x.as_deref())?;
+    let document = report::study(catalog, &read()?, axes)?;
     let written = destination.save(&document)?;
     let count = |extension| written.iter().filter(|file| file.extension().is_some_and(|it| it == extension)).count();
     let exported = args.export.as_ref().map(|folder| {
@@ -51,11 +55,4 @@ pub(super) fn main(catalog: &Catalog, args: &ReportArgs) -> Result<()> {
     });
     let findings = document.findings.join("\n");
     console::print(format!("{findings}\n\nWrote {}\n{}", out.display(), exported.unwrap_or_default()))
-}
-
-/// The rows of all `files`. It warns of each name that stands for two things in them.
-pub(crate) fn rows_of(files: Vec<ResultFile>) -> Vec<Row> {
-    let (rows, warnings) = namesakes::joined(files);
-    warnings.iter().for_each(caller::warn);
-    rows
 }

@@ -131,7 +131,7 @@ fn check_rows(inputs: &[PathBuf], study: &Meta, records: &Records) -> Result<()>
         if known.is_empty() {
             recorded().for_each(|row| _ = known.entry(describe(&row)).or_default().insert(measured(&row)));
         }
-        row::read(input)?.0.iter().try_for_each(|row| check_row(input, row, &known))?;
+        row::read(input, None)?.rows.iter().try_for_each(|row| check_row(input, row, &known))?;
     }
     Ok(())
 }

@@ -158,8 +158,8 @@ pub(crate) fn as_used(catalog: &Catalog, row: &Row, key: &str) -> Option<String>
 }
 
 /// Whether a time among the `rows` of one point may rest on a charged flush. Only gossip counts its flushes.
-pub(crate) fn may_be_idealised(catalog: &Catalog, rows: &[Row]) -> bool {
-    let mut timed = rows.iter().filter(|row| row.flush == "charged" && row.time().is_some()).peekable();
+pub(crate) fn may_be_idealised<'a>(catalog: &Catalog, rows: impl IntoIterator<Item = &'a Row>) -> bool {
+    let mut timed = rows.into_iter().filter(|row| row.flush == "charged" && row.time().is_some()).peekable();
     match timed.peek() {
         Some(row) if row.flushes.is_none() => RunKeys::of(catalog, row).may_flush(),
         _ => timed.any(|row| row.flushes > Some(0)),

@@ -1,9 +1,9 @@
 //! Simulated evidence: the rows of one curve.
 
 use super::Evidence;
-pub(super) use crate::analysis::curve::{ROUNDS, STEPS};
 use crate::analysis::fit::{self, Estimate, Observation};
 use crate::analysis::report::{Axis, Cell, Figure, Series, Table};
+pub(super) use crate::analysis::{ROUNDS, STEPS};
 use crate::base::count::Count;
 use crate::base::numbers::{Spread, thousands};
 use crate::study::row::Row;

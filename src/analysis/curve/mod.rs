@@ -4,66 +4,15 @@ mod chain;
 #[cfg(test)]
 mod tests;
 
-use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fit::{self, JointFit, NoFit, Observation};
+use super::{Measure, Setup};
 use crate::base::numbers::{Spread, mean, size_of_graph, thousands};
-use crate::base::text::names::Natural;
+use crate::study::point::Catalog;
 use crate::study::row::{Row, Status};
+use crate::study::varied::may_be_idealised;
 use chain::{Site, chains};
-
-/// A run's time for its own task, in rounds…
-pub(crate) const ROUNDS: fn(&Row) -> Option<f64> = |row| Some(row.time()? as f64);
-/// …and in steps of a single channel.
-pub(crate) const STEPS: fn(&Row) -> Option<f64> = |row| Some(row.time_in_steps()? as f64);
-
-/// All that decides a run but its size and seed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Setup<'a> {
-    pub task: &'a str,
-    pub protocol: &'a str,
-    pub flush: &'a str,
-    pub family: &'a str,
-    pub params: &'a str,
-    pub series: &'a str,
-}
-
-impl Ord for Setup<'_> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let names = |it: &Self| [it.task, it.protocol, it.flush, it.family, it.params, it.series].map(Natural);
-        names(self).cmp(&names(other))
-    }
-}
-
-impl PartialOrd for Setup<'_> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<'a> Setup<'a> {
-    pub fn of(row: &'a Row) -> Self {
-        let Row { flush, family, params, series, .. } = row;
-        Self { task: row.task(), protocol: row.marked_protocol(), flush, family, params, series }
-    }
-
-    /// The task, or nothing for gossip, which goes without saying.
-    pub fn task_label(self) -> &'a str {
-        if self.task == "gossip" { "" } else { self.task }
-    }
-
-    /// The keys in `params` but the task, with their values as typed.
-    pub fn pairs(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        self.params.split(';').filter_map(|pair| pair.split_once('=')).filter(move |&pair| pair != ("task", self.task))
-    }
-
-    /// Some of the [`Self::pairs`], as in `duplex=half, labels=given`.
-    pub fn keys(self, is_wanted: impl Fn(&str) -> bool) -> String {
-        let wanted = self.pairs().filter(|(key, _)| is_wanted(key));
-        wanted.map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(", ")
-    }
-}
 
 /// A measure of a graph's size.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -110,6 +59,10 @@ pub(crate) struct Datum<'a> {
     pub second: Option<(Size, u64)>,
     /// Failed runs too.
     pub rows: Vec<&'a Row>,
+    /// What is ranked, drawn and fitted.
+    pub measure: Measure,
+    /// Whether that is energy, and lacks the transmissions of charged flushes.
+    pub is_undercounted: bool,
 }
 
 impl Datum<'_> {
@@ -136,14 +89,24 @@ impl Datum<'_> {
         self.rows.iter().filter(|row| row.status == Status::Ok).filter_map(|row| column(row)).collect()
     }
 
-    /// The rounds of the runs that finished, but for the [`Self::zeros`].
-    pub fn rounds(&self) -> Vec<f64> {
-        self.samples(|row| ROUNDS(row).filter(|&rounds| rounds > 0.0))
+    /// The [`Self::fair_median`] of its measure.
+    pub fn score(&self) -> Option<f64> {
+        self.fair_median(|row| self.measure.of(row))
     }
 
-    /// The runs with a time of 0. That has no logarithm, so it is in no fit and no figure.
+    /// The spread of its measure over the runs that finished.
+    pub fn spread(&self) -> Option<Spread> {
+        Spread::of(self.samples(|row| self.measure.of(row)))
+    }
+
+    /// Its measure on the runs that finished, but for the [`Self::zeros`].
+    pub fn values(&self) -> Vec<f64> {
+        self.samples(|row| self.measure.of(row).filter(|&value| value > 0.0))
+    }
+
+    /// The runs whose measure is 0. That has no logarithm, so it is in no fit and no figure.
     pub fn zeros(&self) -> usize {
-        self.rows.iter().filter(|row| row.status == Status::Ok && ROUNDS(row) == Some(0.0)).count()
+        self.rows.iter().filter(|row| row.status == Status::Ok && self.measure.of(row) == Some(0.0)).count()
     }
 
     pub fn failures(&self) -> usize {
@@ -155,10 +118,10 @@ impl Datum<'_> {
         Spread::of(self.rows.iter().filter_map(|row| Some(size.of(row)? as f64))).map(|spread| spread.median)
     }
 
-    /// The geometric mean of the protocol's bound.
+    /// The geometric mean of the protocol's bound. That is one on time, so there is none for energy.
     pub fn bound(&self) -> Option<f64> {
         let logs: Vec<f64> = self.rows.iter().filter_map(|row| row.bound).map(libm::log2).collect();
-        Some(libm::exp2(mean(&logs))).filter(|bound| bound.is_normal())
+        Some(libm::exp2(mean(&logs))).filter(|bound| bound.is_normal() && self.measure.is_time())
     }
 
     /// The latest deadline of any seed.
@@ -189,9 +152,13 @@ pub(crate) struct Curve<'a> {
 }
 
 impl<'a> Curve<'a> {
-    /// The points at which some run has a time that can be drawn.
+    pub fn measure(&self) -> Measure {
+        self.points.first().map(|point| point.measure).unwrap_or_default()
+    }
+
+    /// The points at which some run has a value that can be drawn.
     pub fn timed(&self) -> impl Iterator<Item = &Datum<'a>> {
-        self.points.iter().filter(|point| !point.rounds().is_empty())
+        self.points.iter().filter(|point| !point.values().is_empty())
     }
 
     /// Whether `size` is what varies, or rises with n at every step.
@@ -212,9 +179,9 @@ impl<'a> Curve<'a> {
         self.points.iter().filter_map(|point| Some((point.size(self.along)?, value(point)?))).collect()
     }
 
-    /// The rounds against the varying size.
-    pub fn rounds(&self) -> Vec<Observation> {
-        self.rounds_against(|point| point.size(self.along))
+    /// The measure against the varying size.
+    pub fn observations(&self) -> Vec<Observation> {
+        self.observations_against(|point| point.size(self.along))
     }
 
     /// The protocol's bound against the varying size, where some run finished.
@@ -222,9 +189,9 @@ impl<'a> Curve<'a> {
         self.timed().filter_map(|point| Some(Observation::new(point.size(self.along)?, point.bound()))).collect()
     }
 
-    /// The rounds against any quantity, such as [`Datum::bound`].
-    pub fn rounds_against(&self, x: impl Fn(&Datum) -> Option<f64>) -> Vec<Observation> {
-        self.points.iter().filter_map(|point| Some(Observation::new(x(point)?, point.rounds()))).collect()
+    /// The measure against any quantity, such as [`Datum::bound`].
+    pub fn observations_against(&self, x: impl Fn(&Datum) -> Option<f64>) -> Vec<Observation> {
+        self.points.iter().filter_map(|point| Some(Observation::new(x(point)?, point.values()))).collect()
     }
 }
 
@@ -271,8 +238,22 @@ impl<'a> Group<'a> {
                 only.push(row);
             }
         }
-        let point = |((n, value), rows)| Datum { n, second: second.map(|size| (size, value)), rows };
+        let point = |((n, value), rows)| Datum {
+            n,
+            second: second.map(|size| (size, value)),
+            rows,
+            measure: Measure::Rounds,
+            is_undercounted: false,
+        };
         Self { setup, second, points: sizes.into_iter().map(point).collect() }
+    }
+
+    /// Has its points go by `measure` in place of rounds.
+    pub fn measure_by(&mut self, catalog: &Catalog, measure: Measure) {
+        for point in &mut self.points {
+            point.measure = measure;
+            point.is_undercounted = !measure.is_time() && may_be_idealised(catalog, point.rows.iter().copied());
+        }
     }
 
     /// The curves through these points. Each point is on at least one, and on several where they cross.
@@ -283,10 +264,10 @@ impl<'a> Group<'a> {
     /// [`Self::curves`], where two points at one n make a curve if they differ in the size that is `asked` about.
     pub fn curves_for(&self, asked: Option<Size>) -> Vec<Curve<'a>> {
         let curve = |along, law, points| Curve { setup: self.setup, along, law, points };
-        let Some(second) = self.second else { return vec![curve(Size::Nodes, String::new(), self.points.clone())] };
-        if self.setup.family == "file" || self.points.len() == 1 {
+        if self.setup.family == "file" || self.second.is_some() && self.points.len() == 1 {
             return self.points.iter().map(|point| curve(Size::Nodes, point.label(), vec![point.clone()])).collect();
         }
+        let Some(second) = self.second else { return vec![curve(Size::Nodes, String::new(), self.points.clone())] };
         let sites: Vec<Site> = self.points.iter().map(|point| site(self.setup.family, point)).collect();
         let shortest_cut = if asked == Some(second) { 2 } else { 3 };
         let curves = chains(&sites, second.symbol(), shortest_cut).into_iter().map(|chain| {
@@ -299,10 +280,10 @@ impl<'a> Group<'a> {
         curves.collect()
     }
 
-    /// The exponents of n and of the second size in the rounds, fitted apart.
+    /// The exponents of n and of the second size in the measure, fitted apart.
     pub fn joint_fit(&self) -> Result<JointFit, NoFit> {
         let observe = |point: &Datum| {
-            Some((libm::log2(point.n as f64), Observation::new(point.second?.1 as f64, point.rounds())))
+            Some((libm::log2(point.n as f64), Observation::new(point.second?.1 as f64, point.values())))
         };
         fit::joint(&self.points.iter().filter_map(observe).collect::<Vec<_>>())
     }

@@ -115,6 +115,6 @@ fn graphs_from_files_are_never_joined() {
 fn a_failed_run_without_m_counts_at_the_only_point_of_its_n() {
     let rows = [row("random", 64, 256, 9), too_large(row("random", 64, 256, 9)), too_large(row("random", 99, 400, 9))];
     let groups = groups(&rows);
-    let counts: Vec<_> = groups[0].points.iter().map(|point| (point.rounds().len(), point.failures())).collect();
+    let counts: Vec<_> = groups[0].points.iter().map(|point| (point.values().len(), point.failures())).collect();
     assert_eq!(counts, [(1, 1)]);
 }

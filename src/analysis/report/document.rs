@@ -2,11 +2,14 @@
 
 use std::collections::HashSet;
 
+use super::selection::fair_selection;
 use super::{Cell, Figure, Table};
 
 /// An open section folds away its further figures, and a longer table.
 const OPEN_FIGURES: usize = 3;
 const OPEN_ROWS: usize = 24;
+/// A page draws no more figures in one section. An export has all.
+const MAX_FIGURES: usize = 60;
 
 /// A whole report. All its text is plain, but for [superscripts](super::text).
 #[derive(Debug, Clone)]
@@ -37,6 +40,8 @@ pub(super) enum Content {
     Paragraph(String),
     Table(Table),
     Figures(Vec<Figure>),
+    /// Figures that the page has no room for.
+    LeftOut(Vec<Figure>),
     /// Folds away the next block, under these words.
     Fold(String),
 }
@@ -47,9 +52,9 @@ impl Section {
         Self { title: title.into(), is_folded: true, badges: Vec::new(), blocks: Vec::new() }
     }
 
-    /// A section that starts open.
-    pub fn open(title: impl Into<String>) -> Self {
-        Self { is_folded: false, ..Self::new(title) }
+    /// It starts open if it `leads` the report.
+    pub fn leading_if(leads: bool, title: impl Into<String>) -> Self {
+        Self { is_folded: !leads, ..Self::new(title) }
     }
 
     pub fn badges(self, badges: impl IntoIterator<Item = Cell>) -> Self {
@@ -65,18 +70,30 @@ impl Section {
         if !self.is_folded && table.rows.len() > OPEN_ROWS {
             self.blocks.push(Content::Fold(table.caption.clone()));
         }
+        self.unfolded_table(table)
+    }
+
+    /// A table that is never folded away, however long it is.
+    pub fn unfolded_table(mut self, table: Table) -> Self {
         self.blocks.push(Content::Table(table));
         self
     }
 
     /// Adds figures, side by side where the window is wide enough.
     pub fn figures(mut self, figures: impl IntoIterator<Item = Figure>) -> Self {
-        let mut figures: Vec<Figure> = figures.into_iter().collect();
+        let all: Vec<Figure> = figures.into_iter().collect();
+        let is_shown = fair_selection(all.iter().map(Figure::protocol), MAX_FIGURES);
+        let mut figures = Vec::new();
+        let mut left_out = Vec::new();
+        for (figure, is_shown) in all.into_iter().zip(is_shown) {
+            if is_shown { figures.push(figure) } else { left_out.push(figure) }
+        }
         let more = figures.split_off(figures.len().min(if self.is_folded { usize::MAX } else { OPEN_FIGURES }));
         self.blocks.extend((!figures.is_empty()).then_some(Content::Figures(figures)));
         if !more.is_empty() {
             self.blocks.extend([Content::Fold(format!("More figures: {}", more.len())), Content::Figures(more)]);
         }
+        self.blocks.extend((!left_out.is_empty()).then_some(Content::LeftOut(left_out)));
         self
     }
 
@@ -94,14 +111,28 @@ impl Section {
 }
 
 impl Document {
-    /// In the order of the page, each with a name for its files.
+    fn blocks(&self) -> impl Iterator<Item = &Content> {
+        self.sections.iter().flat_map(|section| &section.blocks)
+    }
+
+    /// The figures of the page in its order, each with a name for its files.
     pub(super) fn figures(&self) -> Vec<(String, &Figure)> {
-        let in_sections = self.sections.iter().flat_map(|section| &section.blocks).flat_map(|block| match block {
+        let in_sections = self.blocks().flat_map(|block| match block {
             Content::Figures(figures) => &figures[..],
             _ => &[],
         });
         let mut taken = HashSet::new();
         self.figure.iter().chain(in_sections).map(|figure| (claim(&figure.name, &mut taken), figure)).collect()
+    }
+
+    /// The figures that only an export has, each with a name for its files.
+    pub(super) fn left_out_figures(&self) -> Vec<(String, &Figure)> {
+        let left_out = self.blocks().flat_map(|block| match block {
+            Content::LeftOut(figures) => &figures[..],
+            _ => &[],
+        });
+        let mut taken = self.figures().into_iter().map(|(stem, _)| stem).collect();
+        left_out.map(|figure| (claim(&figure.name, &mut taken), figure)).collect()
     }
 
     /// In the order of the page, each with a name for its files.

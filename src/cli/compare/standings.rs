@@ -110,7 +110,7 @@ impl Standings {
     }
 
     fn is_idealised(&self, runs: &ProtocolRuns) -> bool {
-        runs.rows().any(|row| may_be_idealised(&self.catalog, std::slice::from_ref(row)))
+        may_be_idealised(&self.catalog, runs.rows())
     }
 
     fn is_undercounted(&self, runs: &ProtocolRuns, column: Column) -> bool {

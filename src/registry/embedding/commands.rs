@@ -5,9 +5,9 @@
 use std::path::{Path, PathBuf};
 
 use super::Embedded;
-use crate::analysis::namesakes::ResultFile;
-use crate::analysis::report::{self, Destination};
+use crate::analysis::report::{self, Axes, Destination};
 use crate::analysis::trace::{self, Trace};
+use crate::analysis::{ResultFile, ResultSet};
 use crate::base::caller;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
@@ -172,6 +172,7 @@ impl Embedded {
         tables: &[ResultTable],
         page: &Path,
         x: Option<&str>,
+        y: Option<&str>,
         export: Option<&Path>,
     ) -> Result<String> {
         self.0.call(|_| {
@@ -181,7 +182,7 @@ impl Embedded {
                 ResultTable::Text(..) => page.to_owned(),
             };
             let destination = Destination::checked(page, export, &Vec::from_iter(tables.iter().map(path)))?;
-            let document = report::study(&self.0.catalog, &rows_of(tables)?, x)?;
+            let document = report::study(&self.0.catalog, &joined(tables, x)?, Axes { x, y })?;
             destination.save(&document)?;
             let mut answer = Fields::default();
             answer.data("findings", &document.findings);
@@ -191,9 +192,10 @@ impl Embedded {
     }
 
     /// What `harness report --figure-data` prints.
-    pub fn figure_data(&self, tables: &[ResultTable], x: Option<&str>) -> Result<String> {
+    pub fn figure_data(&self, tables: &[ResultTable], x: Option<&str>, y: Option<&str>) -> Result<String> {
         self.0.call(|_| {
-            serde_json::to_string(&report::figure_data(&self.0.catalog, rows_of(tables)?, x)?).map_err(Error::input)
+            let figures = report::figure_data(&self.0.catalog, joined(tables, x)?, Axes { x, y })?;
+            serde_json::to_string(&figures).map_err(Error::input)
         })
     }
 
@@ -221,10 +223,11 @@ fn add_journey(answer: &mut Fields, experiment: &GraphExperiment, seed: u64, mac
     Ok(())
 }
 
-fn rows_of(tables: &[ResultTable]) -> Result<Vec<Row>> {
+/// Their rows keep their cells in the column `x`.
+fn joined(tables: &[ResultTable], x: Option<&str>) -> Result<ResultSet> {
     let read = |table: &ResultTable| match table {
-        ResultTable::File(path) => ResultFile::read(path),
-        ResultTable::Text(name, text) => ResultFile::parse(name, text),
+        ResultTable::File(path) => ResultFile::read(path, x),
+        ResultTable::Text(name, text) => ResultFile::parse(name, text, x),
     };
-    Ok(cli::report::rows_of(tables.iter().map(read).collect::<Result<_>>()?))
+    Ok(ResultSet::joined(tables.iter().map(read).collect::<Result<_>>()?))
 }

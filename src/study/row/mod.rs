@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::base::text::cells::as_text;
 
 pub(crate) use layout::{COLUMNS, KNOWS_GRAPH, Layout, column_of};
-pub(crate) use read::{MAX_BYTES, parse, read};
+pub(crate) use read::{MAX_BYTES, ReadRows, parse, read};
 
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
@@ -139,6 +139,12 @@ pub struct Row {
     /// These depend on the study, and not on the run alone.
     #[serde(skip)]
     pub(crate) varied: Varied,
+    /// In a report: the short name of its graph file.
+    #[serde(skip)]
+    pub(crate) network: Option<Arc<str>>,
+    /// In a report: its cell in the column that `--x` names, with a number spelled as Rust reads it.
+    #[serde(skip)]
+    pub(crate) x_cell: Option<Box<str>>,
 }
 
 /// The values of the keys that a study varies, by column. An empty cell has no entry.
@@ -209,6 +215,8 @@ impl Row {
             counts_energy: false,
             is_lossy: false,
             varied: Varied::default(),
+            network: None,
+            x_cell: None,
         }
     }
 

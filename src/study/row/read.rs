@@ -28,27 +28,38 @@ const MAX_KEYS: usize = 64;
 const REQUIRED: [&str; 3] = ["protocol", "n", "gossip_rounds"];
 
 /// The columns that hold no numbers.
-const TEXT_COLUMNS: [&str; 9] =
-    ["series", "protocol", "family", "flush", "params", "status", "task", "unjammed", KNOWS_GRAPH];
+const TEXT_COLUMNS: [&str; 10] =
+    ["series", "protocol", "family", "flush", "params", "status", "task", "construction", "unjammed", KNOWS_GRAPH];
 
 /// The numbers that say which run a row is, and its time. A report can do without any other.
 const ESSENTIAL: [&str; 6] = ["seed", "n", "m", "delta", "gossip_rounds", "rounds"];
 
-/// The rows of a result file, and warnings about it. They are fit for plots, not for resuming a sweep.
-pub(crate) fn read(path: &Path) -> Result<(Vec<Row>, Vec<String>)> {
+/// What a result file holds. The rows are fit for plots, not for resuming a sweep.
+#[derive(Debug)]
+pub(crate) struct ReadRows {
+    pub rows: Vec<Row>,
+    /// The name of each column, as the file spells it.
+    pub headings: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// If the file has a column called `x`, which may be a user's own, each row keeps its cell there.
+pub(crate) fn read(path: &Path, x: Option<&str>) -> Result<ReadRows> {
     // A series may have any characters in its name, so these count against a file only if it is no table of results.
     let (text, encoding) = text::read_with_control_codes(path, MAX_BYTES)?;
     let cause = |error| text::refuse_binary(&text).err().filter(|_| find_header(&text).is_err()).unwrap_or(error);
-    let (rows, notes) = parse(&text).map_err(|error| cause(error).at(path.display()))?;
-    Ok((rows, encoding.into_iter().chain(notes).collect()))
+    let mut found = parse(&text, x).map_err(|error| cause(error).at(path.display()))?;
+    found.warnings.splice(..0, encoding);
+    Ok(found)
 }
 
-pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
+/// [`read`], for a CSV that is no file.
+pub(crate) fn parse(text: &str, x: Option<&str>) -> Result<ReadRows> {
     let header = find_header(text)?;
     let names = COLUMNS
         .into_iter()
         .chain(TASK_COLUMNS.into_iter().filter(|_| has_tasks(&header)))
-        .chain(["unjammed", KNOWS_GRAPH])
+        .chain(["construction", "unjammed", KNOWS_GRAPH])
         .chain(ENERGY_COLUMNS);
     let columns: Vec<(&str, usize)> = names.filter_map(|name| Some((name, header.column(name)?))).collect();
     columns.iter().try_for_each(|&(_, column)| header.check_unique(column))?;
@@ -64,7 +75,7 @@ pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
     let totals = remove_totals(&mut records, &header);
     let numeric = columns.iter().filter(|(name, _)| !TEXT_COLUMNS.contains(name)).map(|pair| pair.1);
     let numbers = records.iter().flat_map(|record| numeric.clone().map(|column| record.cell(column)));
-    let notation = Notation::infer(numbers, header.body.delimiter);
+    let notation = Notation::infer(numbers.clone(), header.body.delimiter);
 
     let mut rounded = Oddities::default();
     let mut errors = Oddities::default();
@@ -75,6 +86,18 @@ pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
     });
     let mut rows: Vec<Row> = rows.collect::<Result<_>>()?;
     read_keys(&mut rows, &records, &header, notation);
+    if let Some(column) = x.map(|name| own_column(&header, name)).transpose()?.flatten() {
+        let cells = records.iter().map(|record| record.cell(column));
+        let notation = Notation::infer(numbers.chain(cells), header.body.delimiter);
+        for (row, record) in rows.iter_mut().zip(&records) {
+            let cell = record.cell(column);
+            if is_error_value(cell) {
+                errors.add(header.row.cell(column), cell, record.line);
+            } else if !is_missing(cell) {
+                row.x_cell = Some(plain_value(cell, notation).into());
+            }
+        }
+    }
     if header.column("seed").is_none() {
         number_repeats(&mut rows);
     }
@@ -83,7 +106,28 @@ pub(crate) fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
         .describe("count")
         .map(|it| format!("a spreadsheet rounded {it}; fits and plots use the rounded values"));
     let errors = errors.describe("cell").map(|it| format!("an error stands in {it}; such cells count as empty"));
-    Ok((rows, [totals, twins, rounded, errors].into_iter().flatten().collect()))
+    let warnings = [totals, twins, rounded, errors].into_iter().flatten().collect();
+    Ok(ReadRows { rows, headings: header.row.cells().map(String::from).collect(), warnings })
+}
+
+/// The place of the column that a user calls `name`. Its exact spelling tells `area (m)` from `area (km)`.
+fn own_column(header: &Header, name: &str) -> Result<Option<usize>> {
+    let exact: Vec<usize> = (0..).zip(header.row.cells()).filter(|(_, cell)| *cell == name).map(|it| it.0).collect();
+    match (&exact[..], header.column(name)) {
+        _ if name.is_empty() => Ok(None),
+        (&[only], _) => Ok(Some(only)),
+        (_, Some(column)) if !key(name).is_empty() => header.check_unique(column).map(|()| Some(column)),
+        _ => Ok(None),
+    }
+}
+
+/// A spreadsheet may have written `0,5` for `0.5`, or `TRUE` for `true`.
+fn plain_value(cell: &str, notation: Notation) -> String {
+    match notation.real(cell) {
+        Ok(number) => number.to_string(),
+        Err(_) if ["true", "false"].contains(&key(cell).as_str()) => key(cell),
+        Err(_) => from_text(cell).to_owned(),
+    }
 }
 
 /// Without a column of seeds, the rows of one point are numbered, so that two with the same time both count.
@@ -133,16 +177,10 @@ fn read_keys(rows: &mut [Row], records: &[TableRow], header: &Header, notation: 
         renamed.or(header.column(name))
     };
     let columns: Vec<(usize, String)> = names.filter_map(|name| Some((place(&name)?, name))).collect();
-    // A spreadsheet may have written 0,5 or TRUE.
-    let value = |cell: &str| match notation.real(cell) {
-        Ok(number) => number.to_string(),
-        Err(_) if ["true", "false"].contains(&key(cell).as_str()) => key(cell),
-        Err(_) => from_text(cell).to_owned(),
-    };
     let mut last = Varied::default();
     for (row, record) in rows.iter_mut().zip(records) {
         let cells = columns.iter().map(|(column, name)| (name, record.cell(*column))).filter(|it| !is_missing(it.1));
-        let values: BTreeMap<_, _> = cells.map(|(name, cell)| (name.clone(), value(cell))).collect();
+        let values: BTreeMap<_, _> = cells.map(|(name, cell)| (name.clone(), plain_value(cell, notation))).collect();
         if values != *last {
             last = Arc::new(values);
         }
@@ -261,9 +299,11 @@ impl<'a> Cells<'a> {
             bound: self.real("bound")?,
             ratio: self.real("ratio")?,
             on_channel: None,
-            construction: None,
+            construction: self.filled("construction").map(|cell| from_text(cell).to_owned()),
             unjammed: self.filled("unjammed").map(|cell| canonical(cell).into_owned()),
             varied: Default::default(),
+            network: None,
+            x_cell: None,
             task,
             rounds,
             steps: self.count("steps")?,
@@ -342,6 +382,10 @@ quasi_rounds,flushes,deadline_rounds,bound_sparse,bound_regular,bound,ratio\n\
 340282366920938463463374607431768211455,9410.137,2709.25,9410.137,1.311883131988408\n\
 #2,regular,ring,charged,1,,64,,,too_large,,,,,,,,,\n";
 
+    fn parse(text: &str) -> Result<(Vec<Row>, Vec<String>)> {
+        super::parse(text, None).map(|found| (found.rows, found.warnings))
+    }
+
     fn rows(text: &str) -> Vec<Row> {
         parse(text).unwrap().0
     }
@@ -407,6 +451,19 @@ quasi_rounds,flushes,deadline_rounds,bound_sparse,bound_regular,bound,ratio\n\
             assert!(layout.within(&csv_line(layout.names())).names().eq(layout.names()));
             assert_eq!(rows(&String::from_utf8(layout.csv([row])).unwrap()), written);
         }
+    }
+
+    #[test]
+    fn a_column_that_is_asked_for_is_read_as_a_spreadsheet_leaves_it() {
+        let text =
+            "protocol;n;gossip_rounds;Area (m);Area (km);Mean Degree\nx;8;9;1;2;2,5\nx;9;9;3;4;NA\nx;7;9;5;6;#DIV/0!\n";
+        let cells = |name| {
+            super::parse(text, Some(name)).map(|it| it.rows.into_iter().map(|row| row.x_cell).collect::<Vec<_>>())
+        };
+        assert_eq!(cells("mean_degree").unwrap(), [Some("2.5".into()), None, None]);
+        assert_eq!(cells("Area (km)").unwrap(), ["2", "4", "6"].map(|cell| Some(cell.into())));
+        assert_eq!(cells("absent").unwrap(), [None, None, None]);
+        assert_refused(cells("area"), &["two columns"]);
     }
 
     #[test]

@@ -155,7 +155,7 @@ pub(crate) fn check_own(csv: &Path) -> Result<()> {
         if !journal::path(csv).exists() {
             return Err(not_ours(csv));
         } else if !header.as_bytes().starts_with(&found) {
-            row::read(csv).map_err(|cause| Error::input(format!("{cause}\n{}", not_ours(csv))))?;
+            row::read(csv, None).map_err(|cause| Error::input(format!("{cause}\n{}", not_ours(csv))))?;
         }
     }
     let meta = meta::path(csv);

@@ -21,6 +21,7 @@ pub(crate) struct Axis {
 #[serde(tag = "scale", content = "words", rename_all = "snake_case")]
 enum Scale {
     Linear,
+    Share,
     Decades,
     Doublings,
     Log2Given,
@@ -34,6 +35,11 @@ impl Axis {
 
     pub fn linear(label: impl Into<String>) -> Self {
         Self::new(label, Scale::Linear)
+    }
+
+    /// From 0 to 1, with ticks in percent.
+    pub fn share(label: impl Into<String>) -> Self {
+        Self::new(label, Scale::Share)
     }
 
     /// Logarithmic, for plain values, with ticks at powers of ten.
@@ -68,7 +74,7 @@ impl Axis {
     /// Where `value` lies along the axis, if anywhere.
     pub(super) fn position(&self, value: f64) -> Option<f64> {
         let position = match self.scale {
-            Scale::Linear | Scale::Log2Given => value,
+            Scale::Linear | Scale::Share | Scale::Log2Given => value,
             Scale::Decades => libm::log10(value),
             Scale::Doublings => libm::log2(value),
             Scale::Words(_) => -value,
@@ -85,6 +91,10 @@ impl Axis {
             Scale::Linear => (0.1 * low.abs().max(high.abs()).max(1e-9), linear_ticks),
             Scale::Decades => (0.3, decade_ticks),
             Scale::Doublings | Scale::Log2Given => ((1e-9 * high.abs()).max(1.0), doubling_ticks),
+            Scale::Share => {
+                let ticks = [0, 25, 50, 75, 100].map(|percent| (f64::from(percent) / 100.0, format!("{percent}%")));
+                return Ruler { range: 0.0..1.04, ticks: ticks.to_vec() };
+            }
             Scale::Words(words) => {
                 let ticks = words.iter().enumerate().map(|(place, word)| (-(place as f64), word.clone()));
                 return Ruler { range: 0.4 - words.len() as f64..0.6, ticks: ticks.collect() };

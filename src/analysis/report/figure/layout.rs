@@ -5,7 +5,7 @@ use super::font::{self, LINE_HEIGHT, MIDDLE};
 use super::scene::{Anchor, Mark, Pen, Scene, Spot};
 use super::style::{FAINT_INK, GRID, INK, LEADER};
 use super::track::Track;
-use super::{Figure, legend};
+use super::{Figure, Joining, legend};
 use crate::analysis::fit::Estimate;
 use crate::analysis::report::text::{Letter, letters};
 
@@ -43,18 +43,23 @@ impl Figure {
         if !tracks.is_empty() {
             self.draw_chart(&mut scene, &tracks);
             legend::append(&mut scene, &tracks, MARGIN);
+            for line in font::lines(&self.overlap_note(&tracks), &[], WIDTH - 2.0 * MARGIN, 8) {
+                scene.height += LINE_HEIGHT;
+                scene.text(line, (MARGIN, scene.height - 2.0), Anchor::Start, FAINT_INK);
+            }
         }
         scene.height = (scene.height + MARGIN).ceil();
         scene
     }
 
     fn draw_chart(&self, scene: &mut Scene, tracks: &[Track]) {
-        let points = || tracks.iter().flat_map(|track| &track.points);
-        let x = self.x.ruler(points().filter_map(|point| point.x));
-        let y = self.y.ruler(points().filter_map(|point| point.y).flatten());
+        let (x, y) = self.rulers(tracks);
         let is_sideways = self.x.has_words();
         let (across, up) = if is_sideways { (y, x) } else { (x, y) };
-        let height = if is_sideways { (13.0 * up.ticks.len() as f64).max(50.0) } else { CHART_HEIGHT };
+        // Unjoined markers of several series stand side by side at each word.
+        let side_by_side = tracks.iter().filter(|track| track.series.joining == Joining::Nothing).count();
+        let pitch = (2.0 * side_by_side as f64).clamp(13.0, 20.0);
+        let height = if is_sideways { (pitch * up.ticks.len() as f64).max(50.0) } else { CHART_HEIGHT };
 
         let widest =
             |lines: &mut dyn Iterator<Item = Vec<Letter>>| lines.map(|it| font::width(&it)).fold(0.0, f64::max);
@@ -70,8 +75,10 @@ impl Figure {
         // Plain lines go first, so that they lie under the measurements.
         let (marked, plain): (Vec<_>, Vec<_>) = tracks.iter().partition(|track| track.series.has_markers);
         // Nothing lies between two words, but only their dashes tell several curves apart.
-        let is_joined = !is_sideways || marked.len() > 1;
-        plain.into_iter().chain(marked).for_each(|track| track.draw(scene, place, is_joined));
+        let needs_no_line = is_sideways && marked.len() <= 1;
+        for track in plain.into_iter().chain(marked) {
+            track.draw(scene, place, if needs_no_line { Joining::Nothing } else { track.series.joining });
+        }
         if slopes > 0.0 {
             axes.write_slopes(scene, tracks);
         }

@@ -1,5 +1,6 @@
 //! The legend stands below the chart, where it hides nothing.
 
+use super::Joining;
 use super::font::{self, LINE_HEIGHT, MIDDLE};
 use super::scene::{Anchor, Scene};
 use super::style::{self, INK};
@@ -21,7 +22,7 @@ pub(super) fn append(scene: &mut Scene, tracks: &[Track], margin: f64) {
     }
     if tracks.iter().flat_map(|track| &track.points).any(|point| point.is_best) {
         let has_curves = tracks.len() > 1 && tracks.iter().any(|track| track.points.len() > 1);
-        entries.push((None, if has_curves { "best on its curve" } else { "fastest" }));
+        entries.push((None, if has_curves { "best on its curve" } else { "best" }));
     }
     let labels: Vec<&str> = entries.iter().map(|(_, label)| *label).collect();
     let entries: Vec<_> =
@@ -40,7 +41,9 @@ pub(super) fn append(scene: &mut Scene, tracks: &[Track], margin: f64) {
             let middle = (left + SWATCH / 2.0, y);
             match track {
                 Some(track) => {
-                    scene.line([(left, y), (left + SWATCH, y)], track.pen());
+                    if track.series.joining != Joining::Nothing {
+                        scene.line([(left, y), (left + SWATCH, y)], track.pen());
+                    }
                     scene.marks.extend(track.series.has_markers.then(|| track.look.marker(middle)));
                 }
                 None => scene.marks.push(style::ring(middle)),

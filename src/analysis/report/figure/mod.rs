@@ -5,6 +5,7 @@ mod data;
 mod font;
 mod layout;
 mod legend;
+mod overlap;
 mod pdf;
 mod scene;
 mod style;
@@ -52,8 +53,28 @@ impl Figure {
         }
     }
 
+    /// Adds the `words` to its title and to the name of its files.
+    pub fn noting(self, words: &str) -> Self {
+        Self { name: self.name + words, title: self.title + words, ..self }
+    }
+
+    /// Adds the `words` to the name of its files.
+    pub fn named_after(self, words: &str) -> Self {
+        Self { name: format!("{} {words}", self.name), ..self }
+    }
+
     pub fn caption(self, caption: impl Into<String>) -> Self {
         Self { caption: caption.into(), ..self }
+    }
+
+    /// The protocol of its first series, if that has one.
+    pub(super) fn protocol(&self) -> Option<&str> {
+        self.series.first()?.protocol.as_deref()
+    }
+
+    pub(super) fn has_one_protocol(&self) -> bool {
+        let mut protocols = self.series.iter().filter_map(|series| series.protocol.as_deref());
+        self.protocol().is_some_and(|first| protocols.all(|protocol| protocol == first))
     }
 
     /// Adds series. Of several with one label the legend shows the first, and it leaves out those with none.
@@ -68,6 +89,7 @@ impl Figure {
 pub(crate) struct Series {
     label: String,
     shape: Shape,
+    joining: Joining,
     has_markers: bool,
     is_broad: bool,
     protocol: Option<String>,
@@ -77,6 +99,16 @@ pub(crate) struct Series {
     slope: Option<f64>,
     /// The x of each point that gets a ring.
     best: Vec<f64>,
+}
+
+/// What lies between the points of a series.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Joining {
+    Lines,
+    /// The value holds until the next point, and after the last.
+    Stairs,
+    Nothing,
 }
 
 #[derive(Debug, Clone)]
@@ -103,6 +135,20 @@ impl Series {
     /// Markers joined by a line.
     pub fn points(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::samples(label, points.into_iter().map(|(x, y)| (x, vec![y])))
+    }
+
+    /// At each x, the share of `count` things whose value is at most x. The `values` may be fewer.
+    pub fn cumulative(label: impl Into<String>, values: &[f64], count: usize) -> Self {
+        let mut values = values.to_vec();
+        values.sort_by(f64::total_cmp);
+        let share_within = |x: f64| values.partition_point(|&value| value <= x) as f64 / count as f64;
+        let points = values.chunk_by(|a, b| a == b).map(|equal| (equal[0], share_within(equal[0])));
+        Self { joining: Joining::Stairs, ..Self::points(label, points) }
+    }
+
+    /// With no line between its markers, for points that have nothing between them.
+    pub fn unjoined(self) -> Self {
+        Self { joining: Joining::Nothing, ..self }
     }
 
     /// A line with no markers.
@@ -150,8 +196,8 @@ impl Series {
         Self { is_broad: true, ..self }
     }
 
-    /// Marks the points at `xs` as the fastest.
-    pub fn fastest_at(self, xs: impl IntoIterator<Item = f64>) -> Self {
+    /// Marks the points at `xs` as the best.
+    pub fn best_at(self, xs: impl IntoIterator<Item = f64>) -> Self {
         Self { best: xs.into_iter().collect(), ..self }
     }
 
@@ -160,6 +206,7 @@ impl Series {
         Self {
             label,
             shape,
+            joining: Joining::Lines,
             has_markers: false,
             is_broad: false,
             protocol: None,

@@ -1,13 +1,17 @@
 //! A series as it is drawn: with its look, and its points as positions on the axes.
 
+use std::collections::HashSet;
+
 use super::scene::{Pen, Scene, Spot};
 use super::style::{self, BAND, FAINT_INK, INK, Look};
-use super::{Figure, Series, Shape};
+use super::{Figure, Joining, Series, Shape};
 
-/// A longer series is drawn through only some of its points…
+/// A longer line is drawn through only some of its points…
 const MAX_POINTS: usize = 400;
-/// …and has markers and bars on fewer still.
+/// …and has markers and bars on fewer still. Points with no line between them all have theirs.
 const MAX_MARKERS: usize = 26;
+/// Stairs need them only to be told apart.
+const MARKERS_ON_STAIRS: usize = 3;
 
 pub(super) struct Track<'a> {
     pub series: &'a Series,
@@ -56,7 +60,8 @@ impl Figure {
                     let ends = [spread.low, spread.median, spread.high].map(|end| y(end).unwrap_or(middle));
                     Some(Coordinates { x: Some(x(*at)?), y: Some(ends), is_best: series.best.contains(at) })
                 });
-                thinned(&positions.collect::<Vec<_>>(), MAX_POINTS).collect()
+                let most = if series.joining == Joining::Nothing { usize::MAX } else { MAX_POINTS };
+                thinned(&positions.collect::<Vec<_>>(), most).collect()
             }
             Shape::Horizontal(level) => Vec::from_iter(y(*level).map(|level| across(None, Some([level; 3])))),
             Shape::Vertical(at) => Vec::from_iter(x(*at).map(|at| across(Some(at), None))),
@@ -82,26 +87,58 @@ impl Track<'_> {
     }
 
     /// `place` takes positions onto the scene, and an infinite one to the chart's edge.
-    pub fn draw(&self, scene: &mut Scene, place: impl Fn(f64, f64) -> Spot, is_joined: bool) {
+    pub fn draw(&self, scene: &mut Scene, place: impl Fn(f64, f64) -> Spot, joining: Joining) {
+        match (joining, &self.path(&place)[..]) {
+            // A line through one point would be invisible.
+            (_, &[(x, y)]) if !self.series.has_markers => scene.line([(x - 10.0, y), (x + 10.0, y)], self.pen()),
+            (Joining::Lines, path @ [_, _, ..]) => scene.line(path, self.pen()),
+            (Joining::Stairs, path) => {
+                let (right, floor) = place(f64::INFINITY, f64::NEG_INFINITY);
+                let mut corners = Vec::new();
+                let mut level = floor;
+                for &(x, y) in path {
+                    corners.extend([(x, level), (x, y)]);
+                    level = y;
+                }
+                corners.push((right, level));
+                scene.line(corners, self.pen());
+            }
+            _ => {}
+        }
+        if self.series.has_markers {
+            self.draw_markers(scene, place, joining);
+        }
+    }
+
+    fn path(&self, place: impl Fn(f64, f64) -> Spot) -> Vec<Spot> {
         const EDGES: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
         let spots = |point: &Coordinates| match (point.x, point.y) {
             (Some(x), Some([_, middle, _])) => vec![place(x, middle)],
             (Some(x), None) => EDGES.map(|y| place(x, y)).to_vec(),
             (None, y) => y.into_iter().flat_map(|[level, ..]| EDGES.map(|x| place(x, level))).collect(),
         };
-        match self.points.iter().flat_map(spots).collect::<Vec<_>>()[..] {
-            // A line through one point would be invisible.
-            [(x, y)] if !self.series.has_markers => scene.line([(x - 10.0, y), (x + 10.0, y)], self.pen()),
-            ref path @ [_, _, ..] if is_joined => scene.line(path, self.pen()),
-            _ => {}
-        }
-        for point in thinned(&self.points, MAX_MARKERS).filter(|_| self.series.has_markers) {
-            let (Some(x), Some([low, middle, high])) = (point.x, point.y) else { continue };
-            if low < high {
-                scene.line([place(x, low), place(x, high)], Pen { width: 0.7, ..Pen::thin(self.look.colour) });
+        self.points.iter().flat_map(spots).collect()
+    }
+
+    fn draw_markers(&self, scene: &mut Scene, place: impl Fn(f64, f64) -> Spot, joining: Joining) {
+        let most = match joining {
+            Joining::Lines => MAX_MARKERS,
+            Joining::Stairs => MARKERS_ON_STAIRS,
+            Joining::Nothing => usize::MAX,
+        };
+        // A marker within half a point of another adds nothing to see, and a scatter may have very many.
+        let mut drawn = HashSet::new();
+        for point in thinned(&self.points, most) {
+            let (Some(x), Some(ys)) = (point.x, point.y) else { continue };
+            let spots @ [low, middle, high] = ys.map(|y| place(x, y));
+            if !drawn.insert(spots.map(|(x, y)| ((2.0 * x) as i32, (2.0 * y) as i32))) && !point.is_best {
+                continue;
             }
-            scene.marks.push(self.look.marker(place(x, middle)));
-            scene.marks.extend(point.is_best.then(|| style::ring(place(x, middle))));
+            if low != high {
+                scene.line([low, high], Pen { width: 0.7, ..Pen::thin(self.look.colour) });
+            }
+            scene.marks.push(self.look.marker(middle));
+            scene.marks.extend(point.is_best.then(|| style::ring(middle)));
         }
     }
 }

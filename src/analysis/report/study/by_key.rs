@@ -1,109 +1,106 @@
-//! Time against a key that the study varies, with the best value marked.
+//! Time or energy against a key that the study varies, with the best value marked.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Answer;
 use super::cells::{failures, sizes, task};
-use super::panel::{Facets, Panel, panels, with_figures};
-use super::words::{in_a_row, listed, longer, place, rounds, series_label};
+use super::panel::{Facets, MAX_WORDS, Panel, Quantity, even_share, note_on_part, panels};
+use super::words::{amount, capitalised, in_a_row, listed, more, place, series_label, superlatives, winner_in_steps};
+use crate::analysis::Setup;
 use crate::analysis::report::{Axis, Cell, Figure, Section, Series, Table, Tone};
 use crate::analysis::variation::{PROTOCOL, Scan, Trial, Variation};
-use crate::analysis::{ROUNDS, Setup};
 use crate::base::numbers::{Spread, thousands};
 use crate::base::text::names::Natural;
-
-/// On a page, an axis of words has room for so many.
-const MAX_WORDS: usize = 30;
-
-/// What a figure shows of each run.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Measure {
-    Rounds,
-    RatioToBound,
-}
-
-impl Measure {
-    fn samples(self, trial: &Trial) -> Vec<f64> {
-        match self {
-            Self::Rounds => trial.runs.rounds(),
-            Self::RatioToBound => trial.runs.samples(|row| row.ratio),
-        }
-    }
-}
 
 fn panels_of<'a>(variation: &'a Variation<'a>) -> Vec<Panel<'a, Scan<'a>>> {
     let key = &variation.key;
     panels(&variation.scans, |scan| {
-        // Protocols are told apart by their markers, which leaves none for sizes.
-        let shared = listed([scan.setup.family, if key == PROTOCOL { &scan.size } else { "" }]);
-        let shared =
-            if key == PROTOCOL { listed([&*shared, &scan.params, &series_label(scan.setup.series)]) } else { shared };
-        Facets { setup: scan.setup, shared, own: [scan.setup.family, &scan.size, &scan.params].map(String::from) }
+        let setup = scan.setup;
+        let shared = match key == PROTOCOL {
+            // Protocols are told apart by their markers, which leaves none for sizes.
+            true => listed([setup.graphs(), &scan.size, &scan.params, &series_label(setup.series)]),
+            false if setup.network.is_empty() => setup.family.to_owned(),
+            false => String::new(),
+        };
+        Facets { setup, shared, own: [setup.graphs(), &scan.size, &scan.params].map(String::from) }
     })
 }
 
-/// Every figure, with every word on its axis.
-pub(super) fn figures(variation: &Variation, measure: Measure) -> Vec<Figure> {
-    panels_of(variation).iter().filter_map(|panel| figure(variation, panel, measure, usize::MAX)).collect()
+/// One figure for each panel, with every word on its axis.
+pub(super) fn figures(variation: &Variation, quantity: Quantity) -> Vec<Figure> {
+    panels_of(variation).iter().flat_map(|panel| figures_of(variation, panel, quantity, usize::MAX)).collect()
 }
 
 /// If it `leads` the report, its first figure stands apart and its section is open.
 pub(super) fn answer(variation: &Variation, leads: bool) -> Answer {
-    let key = &variation.key;
+    let draw = |panel: &Panel<Scan>| figures_of(variation, panel, Quantity::Measure, MAX_WORDS);
     let panels = panels_of(variation);
-    let draw = |panel: &Panel<Scan>| figure(variation, panel, Measure::Rounds, MAX_WORDS);
-    let title = format!("Time by {key}");
-    let section = if leads { Section::open(title) } else { Section::new(title) };
-    let (first, others) = panels.split_at(usize::from(leads));
+    let mut figures = panels.iter().flat_map(draw);
+    let title = format!("{} by {}", capitalised(variation.measure().subject()), variation.key);
     Answer {
         findings: findings(variation),
-        figure: first.first().and_then(draw),
-        section: with_figures(section, others, draw).table(table(variation)),
+        figure: if leads { figures.next() } else { None },
+        section: Section::leading_if(leads, title).figures(figures).table(table(variation)),
     }
 }
 
-/// `None` if there is nothing to draw.
-fn figure(variation: &Variation, panel: &Panel<Scan>, measure: Measure, most_words: usize) -> Option<Figure> {
+/// There are none if there is nothing to draw, and several if the key has more than `most_words` values that are words.
+fn figures_of(variation: &Variation, panel: &Panel<Scan>, quantity: Quantity, most_words: usize) -> Vec<Figure> {
     let key = variation.key.as_str();
-    let is_numeric = variation.is_numeric();
     let trials = || panel.members.iter().flat_map(|member| &member.curve.trials);
-    if trials().all(|trial| measure.samples(trial).is_empty()) {
-        return None;
+    if trials().all(|trial| quantity.values(&trial.runs).is_empty()) {
+        return Vec::new();
+    }
+    if variation.is_numeric() {
+        let numbers: Vec<f64> = trials().filter_map(|trial| trial.number).collect();
+        let is_whole = numbers.iter().all(|number| number.fract() == 0.0);
+        let is_logarithmic = numbers.iter().all(|&number| number > 0.0) && !is_evenly_spaced(numbers);
+        let axis = if is_logarithmic { Axis::doublings(key) } else { Axis::linear(key) };
+        return vec![figure(variation, panel, quantity, if is_whole { axis.whole() } else { axis }, |trial| {
+            trial.number
+        })];
     }
     let mut words: Vec<&str> = match &panel.members[..] {
-        [only] => only.curve.ranked().iter().map(|(trial, _)| trial.value.as_str()).take(most_words).collect(),
+        [only] => only.curve.ranked().iter().map(|(trial, _)| trial.value.as_str()).collect(),
         _ => Vec::new(),
     };
     let others: BTreeSet<_> =
         trials().map(|trial| Natural(&*trial.value)).filter(|it| !words.contains(&it.0)).collect();
-    words.extend(others.into_iter().map(|it| it.0).take(most_words - words.len()));
-    let x = |trial: &Trial| match is_numeric {
-        true => trial.number,
-        false => words.iter().position(|word| *word == trial.value).map(|place| place as f64),
+    words.extend(others.into_iter().map(|it| it.0));
+    let parts = words.chunks(even_share(words.len(), most_words));
+    let part = |(index, words): (usize, &[&str])| {
+        let place = |trial: &Trial| words.iter().position(|word| *word == trial.value).map(|place| place as f64);
+        figure(variation, panel, quantity, Axis::words(key, words), place).noting(&note_on_part(index, parts.len()))
     };
-    let axis = match Spread::of(trials().filter_map(x)) {
-        _ if !is_numeric => Axis::words(key, &words),
-        Some(range) if range.low > 0.0 && !is_evenly_spaced(trials().filter_map(x).collect()) => Axis::doublings(key),
-        _ => Axis::linear(key),
-    };
-    let axis = if trials().filter_map(x).all(|x| x.fract() == 0.0) { axis.whole() } else { axis };
+    parts.clone().enumerate().map(part).collect()
+}
+
+/// The trials that have an `x` on the `axis`.
+fn figure(
+    variation: &Variation,
+    panel: &Panel<Scan>,
+    quantity: Quantity,
+    axis: Axis,
+    x: impl Fn(&Trial) -> Option<f64>,
+) -> Figure {
     let series = |label: &str, scan: &Scan, trials: &[Trial]| {
-        let best = if measure == Measure::Rounds { scan.best() } else { Vec::new() };
-        Series::samples(label, trials.iter().filter_map(|trial| Some((x(trial)?, measure.samples(trial)))))
-            .fastest_at(best.into_iter().filter_map(x))
+        let best = if quantity == Quantity::Measure { scan.best() } else { Vec::new() };
+        Series::samples(label, trials.iter().filter_map(|trial| Some((x(trial)?, quantity.values(&trial.runs)))))
+            .best_at(best.into_iter().filter_map(&x))
     };
-    let series = match key {
+    let series = match variation.key.as_str() {
         PROTOCOL => {
             let scan = panel.members[0].curve;
             scan.trials.chunks(1).map(|trial| series("", scan, trial).of(&trial[0].value)).collect()
         }
         _ => panel.series(|label, scan| series(label, scan, &scan.trials)),
     };
-    let failures = trials().map(|trial| trial.runs.failures()).sum();
-    let unranked = if failures == 0 { "" } else { "A value with a failed run is never the best." };
-    let hidden = if trials().all(|trial| x(trial).is_some()) { "" } else { "The table has further values." };
-    let y = if measure == Measure::Rounds { panel.rounds() } else { Axis::log("rounds / bound") };
-    Some(panel.figure(&format!("time by {key}"), axis, y, failures).with(series).caption([unranked, hidden].join(" ")))
+    let trials = panel.members.iter().flat_map(|member| &member.curve.trials).filter(|trial| x(trial).is_some());
+    let failures = trials.map(|trial| trial.runs.failures()).sum();
+    let caption = if failures == 0 { "" } else { "A value with a failed run is never the best." };
+    let measure = variation.measure();
+    let kind = format!("{} by {}", measure.subject(), variation.key);
+    panel.figure(&kind, axis, panel.axis(quantity, measure), failures).with(series).caption(caption)
 }
 
 fn is_evenly_spaced(mut numbers: Vec<f64>) -> bool {
@@ -136,37 +133,43 @@ fn finding(key: &str, scan: &Scan, other_sizes: &[&Scan]) -> String {
     let (Some(&(fastest, time)), Some(&(_, most))) = (ranked.first(), ranked.last()) else {
         return format!("{opening}, runs failed with every {key}, so none is the best.");
     };
-    let rounds = rounds(time);
+    let measure = fastest.runs.measure;
+    let [best_word, worst_word] = superlatives(measure);
+    let least = amount(time, measure);
     let values = |trials: &[&Trial]| in_a_row(trials.iter().map(|trial| shown(trial)));
     let mut sentences = vec![match (key, &best[..]) {
-        _ if ranked.len() == 1 => format!("{opening}, only {key} = {} always finishes: {rounds}.", shown(fastest)),
-        (PROTOCOL, []) => format!("{opening}, every protocol takes {rounds}."),
-        (PROTOCOL, [_]) => format!("{opening}, {} is the fastest, with {rounds}.", values(&best)),
-        (PROTOCOL, _) => format!("{opening}, {} are the fastest, with {rounds}.", values(&best)),
-        (_, []) => format!("{opening}, {key} makes no difference to {subject}, which takes {rounds}."),
+        _ if ranked.len() == 1 => format!("{opening}, only {key} = {} always finishes: {least}.", shown(fastest)),
+        (PROTOCOL, []) => format!("{opening}, every protocol takes {least}."),
+        (PROTOCOL, [_]) => format!("{opening}, {} is the {best_word}, with {least}.", values(&best)),
+        (PROTOCOL, _) => format!("{opening}, {} are the {best_word}, with {least}.", values(&best)),
+        (_, []) => format!("{opening}, {key} makes no difference to {subject}, which takes {least}."),
         _ => {
             let default =
                 if best.iter().any(|trial| trial.is_default) && best.len() == 1 { ", its default" } else { "" };
-            format!("{opening}, {subject} does best with {key} = {}{default}: {rounds}.", values(&best))
+            format!("{opening}, {subject} does best with {key} = {}{default}: {least}.", values(&best))
         }
     }];
+    let name = |trial: &Trial| if key == PROTOCOL { shown(trial) } else { format!("{key} = {}", shown(trial)) };
+    let rivals: Vec<_> = scan.rivals().into_iter().map(|(trial, runs)| (name(trial), runs)).collect();
+    sentences.extend(winner_in_steps(&rivals));
     let default = ranked.iter().find(|(trial, own)| trial.is_default && time < *own && *own < most);
-    sentences.extend(default.map(|(it, own)| format!("The default, {}, takes {}.", shown(it), longer(*own, time))));
+    sentences
+        .extend(default.map(|(it, own)| format!("The default, {}, takes {}.", shown(it), more(*own, time, measure))));
     if most > time {
         let slowest: Vec<&Trial> = ranked.iter().filter(|(_, own)| *own == most).map(|(trial, _)| *trial).collect();
         let (role, verb) = match slowest[..] {
-            [only] if only.is_default => ("The default", "takes"),
-            [_] => ("The slowest", "takes"),
-            _ => ("The slowest", "take"),
+            [only] if only.is_default => ("default", "takes"),
+            [_] => (worst_word, "takes"),
+            _ => (worst_word, "take"),
         };
-        sentences.push(format!("{role}, {}, {verb} {}.", values(&slowest), longer(most, time)));
+        sentences.push(format!("The {role}, {}, {verb} {}.", values(&slowest), more(most, time, measure)));
     }
-    let spread = |trial: &Trial| Spread::of(trial.runs.samples(ROUNDS));
     let overlaps = |(trial, own): &&(&Trial, f64)| {
-        *own > time && spread(trial).zip(spread(fastest)).is_some_and(|(own, best)| own.low <= best.high)
+        *own > time && trial.runs.spread().zip(fastest.runs.spread()).is_some_and(|(own, best)| own.low <= best.high)
     };
     let close: Vec<&Trial> = ranked.iter().filter(overlaps).map(|(trial, _)| *trial).collect();
-    sentences.extend((!close.is_empty()).then(|| format!("Some seeds are as fast with {}.", values(&close))));
+    let as_good = if measure.is_time() { "are as fast" } else { "spend as little" };
+    sentences.extend((!close.is_empty()).then(|| format!("Some seeds {as_good} with {}.", values(&close))));
     let is_at_an_end = [0, scan.trials.len() - 1].iter().any(|&end| std::ptr::eq(&scan.trials[end], fastest));
     if is_at_an_end && best.len() == 1 && ranked.len() > 1 && fastest.number.is_some() && scan.trials.len() > 2 {
         sentences.push("The best is at an end of the range tried.".to_owned());
@@ -194,12 +197,12 @@ fn shown(trial: &Trial) -> String {
 fn table(variation: &Variation) -> Table {
     let Variation { key, scans } = variation;
     let is_numeric = variation.is_numeric();
-    let header = [
-        "series", "task", "protocol", "graphs", "flush", "n", "m", "Δ", key, "rounds", "least", "most", "/ best",
-        "failed",
-    ];
-    let caption = format!("Rounds by {key}: the median, least and most over seeds");
-    let mut table = Table::new(caption, header).named(format!("time by {key}"));
+    let measure = variation.measure();
+    let header = ["series", "task", "protocol", "graphs", "flush", "n", "m", "Δ", key, measure.column()];
+    let header = header.into_iter().chain(["least", "most", "/ best", "failed"]);
+    let caption = format!("{} by {key}: the median, least and most over seeds", capitalised(measure.label()));
+    let mut table =
+        Table::new(caption, header).named(format!("{} by {key}", measure.subject())).with_naming_column(key);
     for scan in scans {
         let setup = scan.setup;
         let best = scan.best();
@@ -207,14 +210,15 @@ fn table(variation: &Variation) -> Table {
         let mut trials: Vec<&Trial> = scan.trials.iter().collect();
         if !is_numeric {
             // Words have no order of their own, so the fastest comes first.
-            trials.sort_by_cached_key(|trial| trial.runs.fair_median(ROUNDS).map_or(u64::MAX, f64::to_bits));
+            trials.sort_by_cached_key(|trial| trial.runs.score().map_or(u64::MAX, f64::to_bits));
         }
         for trial in trials {
-            let times = Spread::of(trial.runs.samples(ROUNDS));
+            let times = trial.runs.spread();
             let failed = trial.runs.failures();
             let tone = best.iter().any(|best| std::ptr::eq(*best, trial)).then_some(Tone::Good);
-            let factor = trial.runs.fair_median(ROUNDS).zip(least).map(|(own, least)| own / least);
-            let names = [setup.series, task(setup), setup.protocol, &listed([setup.family, &scan.params]), setup.flush];
+            let factor = trial.runs.score().zip(least).map(|(own, least)| own / least);
+            let names =
+                [setup.series, task(setup), setup.protocol, &listed([setup.graphs(), &scan.params]), setup.flush];
             let value = if trial.number.is_some() { Cell::number(shown(trial)) } else { Cell::from(&trial.value) };
             table.push(names.map(Cell::from).into_iter().chain(sizes(&trial.runs)).chain([
                 value.tone(tone),

@@ -10,7 +10,7 @@ use crate::study::row::Row;
 pub(super) const NAMES: [&str; 5] = ["series", "task", "protocol", "graphs", "flush"];
 
 pub(super) fn names(setup: Setup, law: &str) -> [Cell; NAMES.len()] {
-    [setup.series, task(setup), setup.protocol, &graphs(setup, law), setup.flush].map(Cell::from)
+    [setup.series_label(), task(setup), setup.protocol, &graphs(setup, law), setup.flush].map(Cell::from)
 }
 
 /// A multi-set channel has none.

@@ -16,7 +16,7 @@ const CSV_HEADER: &str = "series,protocol,family,flush,params,along,law,against,
                           n_min,n_max,x_min,x_max,sizes,runs,failed,\
                           exponent,exponent_low,exponent_high,\
                           exponent_with_log,exponent_with_log_low,exponent_with_log_high,\
-                          log_power,log_power_low,log_power_high,log_shift,too_short,note\n";
+                          log_power,log_power_low,log_power_high,log_shift,too_short,note,y\n";
 
 /// Every fit of a study.
 pub(super) struct Fits<'a> {
@@ -34,8 +34,8 @@ impl<'a> Fits<'a> {
     pub fn new(groups: &'a [Group<'a>], curves: &'a [Curve<'a>]) -> Self {
         let fit_curve = |curve: &'a Curve<'a>| CurveFits {
             curve,
-            against_size: fit::power(&curve.rounds()),
-            against_bound: fit::power(&curve.rounds_against(|point| point.bound())),
+            against_size: fit::power(&curve.observations()),
+            against_bound: fit::power(&curve.observations_against(|point| point.bound())),
         };
         let generated = groups.iter().filter(|group| group.setup.family != "file");
         Self {
@@ -58,7 +58,8 @@ impl<'a> Fits<'a> {
 
     pub fn exponents(&self) -> Table {
         let header = NAMES.into_iter().chain(["sizes", "exponent", "bound's slope", "notes"]);
-        let mut table = Table::new("Fitted exponents, with 95% intervals", header).named("exponents");
+        let mut table =
+            Table::new("Fitted exponents, with 95% intervals", header).named("exponents").with_main_column("exponent");
         for (fits @ CurveFits { curve, .. }, fit) in self.fitted() {
             let bound = fit::slope(&curve.bounds()).map(Estimate::rounded);
             let numbers = [range(&curve.points, curve.along), telling(fit.exponent), Cell::maybe(bound), fits.notes()];
@@ -84,7 +85,7 @@ impl<'a> Fits<'a> {
         }
         let section = Section::new("How the exponents are fitted")
             .paragraph(format!(
-                "Least squares on the logarithm of the simulated time, over every size at which a run finished, with \
+                "Least squares on the logarithm of what was simulated, over every size at which a run finished, with \
                  95% bootstrap intervals. An interval is for the slope over that range, not for the limit. A fit with \
                  no interval, or with one wider than ±{TELLING_MARGIN}, says nothing: a dash stands for it here, and \
                  the CSV of fits has its numbers. Against the bound, an exponent of 1 means that the time grows as \
@@ -128,7 +129,7 @@ impl<'a> Fits<'a> {
                 let mut cells = described(curve.setup, [along, &curve.law, against], &curve.points, x);
                 cells.extend(results(fit.as_ref().ok().map(|fit| fit.exponent), fit.as_ref().ok()));
                 let notes = fit.as_ref().err().map(NoFit::to_string).into_iter().chain(zeros_note(&curve.points));
-                cells.push(notes.collect::<Vec<_>>().join("; "));
+                cells.extend([notes.collect::<Vec<_>>().join("; "), curve.measure().column().to_owned()]);
                 csv.extend(csv_line(cells));
             };
             push(along, &|point| point.size(curve.along), against_size);
@@ -140,6 +141,7 @@ impl<'a> Fits<'a> {
                 let mut cells =
                     described(group.setup, [&along, "", size.column()], &group.points, &|point| point.size(size));
                 cells.extend(results(Some(exponent), None).chain([zeros_note(&group.points).unwrap_or_default()]));
+                cells.extend(group.points.first().map(|point| point.measure.column().to_owned()));
                 csv.extend(csv_line(cells));
             }
         }
@@ -151,7 +153,7 @@ impl CurveFits<'_> {
     fn notes(&self) -> Cell {
         let points = &self.curve.points;
         let mut notes = Vec::new();
-        let times = Spread::of(points.iter().flat_map(Datum::rounds));
+        let times = Spread::of(points.iter().flat_map(Datum::values));
         match &self.against_size {
             Ok(_) if times.is_some_and(|times| times.low == times.high) => {
                 notes.push("the time is constant".to_owned())
@@ -178,7 +180,7 @@ fn zeros_note(points: &[Datum]) -> Option<String> {
 
 /// The points that fits use.
 fn finished<'a, 'b>(points: &'a [Datum<'b>]) -> impl Iterator<Item = &'a Datum<'b>> {
-    points.iter().filter(|point| !point.rounds().is_empty())
+    points.iter().filter(|point| !point.values().is_empty())
 }
 
 fn range(points: &[Datum], size: Size) -> Cell {

@@ -4,16 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::MAX_FINDINGS;
 use super::cells::{self, NAMES, names};
-use super::words::{distinct_places, extent, in_a_row, listed, rounds};
+use super::words::{amount, distinct_places, extent, in_a_row, listed};
 use crate::analysis::report::{Cell, Section, Table, Tone};
 use crate::analysis::{Group, ROUNDS, Setup};
-use crate::base::numbers::{Spread, grouped};
+use crate::base::numbers::grouped;
 use crate::base::text::counted;
 use crate::base::text::names::Natural;
-use crate::study::point::Catalog;
-use crate::study::point::warnings::seen_coins;
 use crate::study::row::{Row, Status};
-use crate::study::{caveats, varied};
 
 fn failed(rows: &[&Row]) -> usize {
     rows.iter().filter(|row| row.status != Status::Ok).count()
@@ -25,8 +22,7 @@ pub(super) fn lone_points(groups: &[Group]) -> Vec<String> {
     let points: Vec<_> = points.collect();
     let subjects: Vec<_> = points.iter().map(|(setup, size, _)| (*setup, size.as_str())).collect();
     let findings = points.iter().zip(distinct_places(&subjects)).filter_map(|((setup, _, point), opening)| {
-        let rounds = rounds(Spread::of(point.samples(ROUNDS))?.median);
-        Some(format!("{opening}, {} takes {rounds}.", setup.protocol))
+        Some(format!("{opening}, {} takes {}.", setup.protocol, amount(point.spread()?.median, point.measure)))
     });
     findings.take(MAX_FINDINGS).collect()
 }
@@ -49,14 +45,14 @@ pub(super) fn outcome(rows: &[&Row]) -> String {
     }
 }
 
-/// What the hard graphs could not jam, and whose coins they have seen.
-pub(super) fn doubts_about_graphs(catalog: &Catalog, rows: &[&Row]) -> Option<String> {
-    let seen = varied::with_seen_coins(catalog, rows);
-    let seen = (!seen.is_empty()).then(|| format!("Warning: {}.", seen_coins(&in_a_row(seen), false)));
-    caveats::unjammed(rows.iter().copied()).into_iter().chain(seen).reduce(|one, other| one + " " + &other)
-}
-
-pub(super) fn small_print(rows: &[&Row], caveat: Option<String>) -> String {
+/// For the `rows` of these `files`.
+pub(super) fn small_print(files: &[String], rows: &[&Row], caveat: Option<String>) -> String {
+    let origin = format!(
+        "Made from {} by harness {} ({:.12}).",
+        in_a_row(files),
+        env!("CARGO_PKG_VERSION"),
+        env!("HARNESS_COMMIT")
+    );
     let method = "Times are simulated, with collisions resolved at every receiver. Markers are medians over seeds, and \
                   bars reach from the least to the greatest. Deadlines and bounds are calculated.";
     let flushes = distinct(rows, |row| &row.flush).into_iter().filter_map(|flush| {
@@ -71,7 +67,7 @@ pub(super) fn small_print(rows: &[&Row], caveat: Option<String>) -> String {
         };
         Some(format!("The flush model “{flush}” {meaning}."))
     });
-    [method.to_owned()].into_iter().chain(caveat).chain(flushes).collect::<Vec<_>>().join(" ")
+    [origin, method.to_owned()].into_iter().chain(caveat).chain(flushes).collect::<Vec<_>>().join(" ")
 }
 
 pub(super) fn section(rows: &[&Row]) -> Section {

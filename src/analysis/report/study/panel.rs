@@ -2,18 +2,58 @@
 
 use std::collections::BTreeMap;
 
-use super::words::{flush_label, listed};
-use crate::analysis::Setup;
+use super::words::{flush_label, listed, unusual_flush};
 use crate::analysis::report::figure::MAX_VARIANTS;
-use crate::analysis::report::{Axis, Figure, Section, Series};
+use crate::analysis::report::{Axis, Figure, Series};
+use crate::analysis::{Datum, Measure, Setup};
 use crate::base::text::counted;
 use crate::base::text::names::Natural;
 
 const MAX_CURVES: usize = 10;
 /// A figure may have more curves if each is another protocol, so that all of them race in one.
 const MAX_PROTOCOLS: usize = 16;
-/// A section draws no more figures than this.
-const MAX_PANELS: usize = 24;
+/// An axis of words with more than this is cut into several figures, which each fit on a page of a paper.
+pub(super) const MAX_WORDS: usize = 30;
+
+/// What a figure shows of each run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Quantity {
+    Measure,
+    RatioToBound,
+}
+
+impl Quantity {
+    pub fn values(self, runs: &Datum) -> Vec<f64> {
+        match self {
+            Self::Measure => runs.values(),
+            Self::RatioToBound => runs.samples(|row| row.ratio),
+        }
+    }
+
+    /// For runs of this `task`.
+    pub fn axis(self, measure: Measure, task: &str) -> Axis {
+        Axis::log(match (self, task) {
+            (Self::RatioToBound, _) => "rounds / bound".to_owned(),
+            (Self::Measure, "gossip") => measure.label().to_owned(),
+            (Self::Measure, task) => format!("{} to {task}", measure.label()),
+        })
+    }
+}
+
+/// What a title adds about the runs that its figure lacks.
+pub(super) fn note_on_failures(failures: usize) -> String {
+    if failures == 0 { String::new() } else { format!(" ({} not drawn)", counted(failures, "failed run")) }
+}
+
+/// What a title adds if its figure is one of several `parts`, counted from 0.
+pub(super) fn note_on_part(part: usize, parts: usize) -> String {
+    if parts == 1 { String::new() } else { format!(" ({} of {parts})", part + 1) }
+}
+
+/// The most of `count` things in one part, if there are as few parts as can be with up to `most` in each.
+pub(super) fn even_share(count: usize, most: usize) -> usize {
+    count.div_ceil(count.div_ceil(most).max(1)).max(1)
+}
 
 /// The words that describe a curve.
 pub(super) struct Facets<'a> {
@@ -29,7 +69,7 @@ pub(super) struct Panel<'a, C> {
     pub members: Vec<Member<'a, C>>,
     /// What its curves had to share.
     pub name: String,
-    /// All that they do share.
+    /// All that they do share, but for the flush model.
     title: String,
 }
 
@@ -59,10 +99,9 @@ pub(super) fn panels<'a, C>(
     for curves in shared.into_values() {
         let (protocols, protocol_count) = numbered(curves.iter().map(|(_, facets)| facets.setup.protocol));
         let (variants, variant_count) = numbered(curves.iter().map(|(_, facets)| (&facets.own, facets.setup.series)));
-        let even = |count: usize, most: usize| count.div_ceil(count.div_ceil(most));
-        let protocols_in_a_part = even(protocol_count, MAX_PROTOCOLS);
+        let protocols_in_a_part = even_share(protocol_count, MAX_PROTOCOLS);
         let room = if curves.len() <= MAX_CURVES { MAX_VARIANTS } else { MAX_CURVES / protocols_in_a_part };
-        let variants_in_a_part = even(variant_count, room.clamp(1, MAX_VARIANTS));
+        let variants_in_a_part = even_share(variant_count, room.clamp(1, MAX_VARIANTS));
         let mut parts: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for ((curve, protocol), variant) in curves.iter().zip(protocols).zip(variants) {
             let part = (variant / variants_in_a_part, protocol / protocols_in_a_part);
@@ -81,7 +120,7 @@ fn tell_apart<C>(parts: &mut [Panel<C>]) {
     let (_, titles) = numbered(parts.iter().map(|part| &part.title));
     for (index, part) in parts.iter_mut().enumerate().filter(|_| count > 1) {
         part.name = match titles == count {
-            true => part.title.trim_end_matches("flush: charged").to_owned(),
+            true => listed([&*part.title, &unusual_flush(part.members[0].setup.flush)]),
             false => format!("{} part {} of {count}", part.name, index + 1),
         };
     }
@@ -111,7 +150,7 @@ impl<'a, C> Panel<'a, C> {
         let member = |&(curve, facets, variant): &(&'a C, _, usize)| {
             let label = pick(facets, false);
             let &Facets { setup, .. } = facets;
-            let label = match setup.series {
+            let label = match setup.series_label() {
                 // A series with no name of its own goes by its family's.
                 series if !has_series || label.split(", ").any(|word| word == series) => label,
                 series if label.is_empty() || series.is_empty() => label + series,
@@ -125,52 +164,34 @@ impl<'a, C> Panel<'a, C> {
             Member { curve, setup, label, variant }
         };
         let task = first.setup.task_label();
-        let flush = flush_label(first.setup.flush);
         let common = pick(first, true);
         let shared = listed(first.shared.split(", ").filter(|word| !common.split(", ").any(|other| other == *word)));
         Self {
             members: part.iter().map(member).collect(),
-            name: listed([task, &first.shared, flush.trim_end_matches("flush: charged")]),
-            title: listed([task, &common, &shared, &flush]),
+            name: listed([task, &first.shared, &unusual_flush(first.setup.flush)]),
+            title: listed([task, &common, &shared]),
         }
     }
 
     /// An empty figure. `kind` begins the name of its files. Its title, which goes where it goes, counts the `failures`.
     pub fn figure(&self, kind: &str, x: Axis, y: Axis, failures: usize) -> Figure {
-        let note =
-            if failures == 0 { String::new() } else { format!(" ({} not drawn)", counted(failures, "failed run")) };
-        let mut figure = Figure::new(format!("{kind} {}", self.name), format!("{}{note}", self.title), x, y);
-        let series = self.members[0].setup.series;
+        let setup = self.members[0].setup;
+        let title = listed([&*self.title, &flush_label(setup.flush)]) + &note_on_failures(failures);
+        let mut figure = Figure::new(format!("{kind} {}", self.name), title, x, y);
+        let series = setup.series_label();
         if !series.is_empty() && self.members.iter().all(|member| member.setup.series == series) {
             figure.series_name = Some(series.to_owned());
         }
         figure
     }
 
-    /// The axis of its times.
-    pub fn rounds(&self) -> Axis {
-        Axis::log(match self.members[0].setup.task_label() {
-            "" => "rounds".to_owned(),
-            task => format!("rounds to {task}"),
-        })
+    pub fn axis(&self, quantity: Quantity, measure: Measure) -> Axis {
+        quantity.axis(measure, self.members[0].setup.task)
     }
 
     /// A series for each curve, from its label, in the look of its protocol.
     pub fn series(&self, make: impl Fn(&str, &C) -> Series) -> Vec<Series> {
         let series = |it: &Member<C>| make(&it.label, it.curve).of(it.setup.protocol).variant(it.variant);
         self.members.iter().map(series).collect()
-    }
-}
-
-/// Adds the figures of the first panels, and says so if there are more.
-pub(super) fn with_figures<'a, C>(
-    section: Section,
-    panels: &[Panel<'a, C>],
-    draw: impl Fn(&Panel<'a, C>) -> Option<Figure>,
-) -> Section {
-    let section = section.figures(panels.iter().take(MAX_PANELS).filter_map(draw));
-    match panels.len().saturating_sub(MAX_PANELS) {
-        0 => section,
-        more => section.paragraph(format!("Figures left out: {more}. A report on fewer rows would draw them.")),
     }
 }

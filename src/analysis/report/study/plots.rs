@@ -1,10 +1,12 @@
 //! Figures along a size: each protocol beside its deadline and its bound, and beside published bounds.
 
-use super::panel::{Facets, Panel, panels, with_figures};
+use rayon::prelude::*;
+
+use super::panel::{Facets, Panel, Quantity, panels};
 use super::words::listed;
 use crate::analysis::fit::{self, Observation};
 use crate::analysis::report::{Axis, Figure, Section, Series};
-use crate::analysis::{Curve, Datum, Setup, Size};
+use crate::analysis::{Curve, Datum, Measure, Setup, Size};
 use crate::model::curves::CURVES;
 use crate::study::point::Catalog;
 
@@ -24,7 +26,7 @@ pub(super) fn by_size<'a>(
             Size::Nodes => ("", curve.law.as_str()),
             _ => (over.as_str(), curve.law.as_str()),
         };
-        let own = [curve.setup.family.to_owned(), own.to_owned(), curve.setup.keys(|_| true)];
+        let own = [curve.setup.graphs().to_owned(), own.to_owned(), curve.setup.described(|_| true)];
         Facets { setup: curve.setup, shared: listed([subject(curve.setup), shared]), own }
     })
 }
@@ -42,13 +44,16 @@ pub(super) fn empty_figure(panel: &SizePanel, kind: &str, y: Axis) -> Figure {
     panel.figure(kind, x.whole(), y, failures)
 }
 
-/// The measured times, with their slopes.
-pub(super) fn times(panel: &SizePanel) -> Vec<Series> {
-    panel.series(|label, curve| Series::fitted(label, curve.trace(|point| Some(point.rounds()))))
+/// What was measured, with its slopes.
+pub(super) fn measured(panel: &SizePanel) -> Vec<Series> {
+    panel.series(|label, curve| Series::fitted(label, curve.trace(|point| Some(point.values()))))
 }
 
-/// The sections that have something to draw.
-pub(super) fn sections(catalog: &Catalog, curves: &[&Curve]) -> Vec<Section> {
+/// The sections that have something to draw. Deadlines and bounds are in rounds, so another `measure` has none.
+pub(super) fn sections(catalog: &Catalog, curves: &[&Curve], measure: Measure) -> Vec<Section> {
+    if measure != Measure::Rounds {
+        return Vec::new();
+    }
     let own = by_size(curves.iter().copied(), |setup| setup.protocol);
     let is_gossip_along_n = |curve: &&Curve| curve.along == Size::Nodes && curve.setup.task_label().is_empty();
     let rivals = curves.iter().copied().filter(is_gossip_along_n).filter(|curve| curve.points.len() > 1);
@@ -61,13 +66,12 @@ pub(super) fn sections(catalog: &Catalog, curves: &[&Curve]) -> Vec<Section> {
     let slopes = "The log-log slope from each size to the next. It is steady on a true power law, drifts down slowly \
                   under a log factor, and jumps where a protocol rounds its parameters to powers of two.";
     let published = "Published bounds that are calculated and not simulated, without their constants and hidden \
-                     logarithms: compare slopes, not heights. Rows do not record the diameter D, so it is taken as \
+                     logarithms: compare slopes, not heights. The diameter D is taken as \
                      n − 1, the most it can be. Δ is the median over seeds. The lower bound is for the worst case, and \
                      easy graphs may beat it.";
     let section = |title, text, panels: &[SizePanel], draw: fn(&Catalog, &SizePanel) -> Option<Figure>| {
-        let draw = |panel: &SizePanel| draw(catalog, panel);
-        let has_figures = panels.iter().any(|panel| draw(panel).is_some());
-        has_figures.then(|| with_figures(Section::new(title).paragraph(text), panels, draw))
+        let figures: Vec<Figure> = panels.par_iter().filter_map(|panel| draw(catalog, panel)).collect();
+        (!figures.is_empty()).then(|| Section::new(title).paragraph(text).figures(figures))
     };
     let sections = [
         section("Deadlines and bounds", times, &own, time),
@@ -93,7 +97,7 @@ fn calculated(panel: &SizePanel, line: impl Fn(&Curve) -> Line) -> Vec<(Line, us
 pub(super) fn time(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let deadlines = calculated(panel, |curve| curve.trace(Datum::deadline)).into_iter();
     let bounds = calculated(panel, |curve| curve.trace(Datum::bound)).into_iter();
-    let figure = empty_figure(panel, "deadline", panel.rounds()).with(times(panel));
+    let figure = empty_figure(panel, "deadline", panel.axis(Quantity::Measure, Measure::Rounds)).with(measured(panel));
     let label =
         if deadlines.len() > 1 { "deadlines (calculated), dashed as their curves" } else { "deadline (calculated)" };
     let figure = figure.with(deadlines.map(|(line, at)| Series::fitted_line(label, line).variant(at)));
@@ -116,7 +120,7 @@ fn local_slopes(catalog: &Catalog, panel: &SizePanel) -> Option<Figure> {
     let bounds =
         bounds.map(|(line, _)| Series::line(format!("slope of the {}", bound_name(catalog, panel)), line).broad());
     let y = Axis::linear(format!("local exponent of {}", panel.members[0].curve.along.symbol()));
-    let measured = panel.series(|label, curve| Series::points(label, slopes(&curve.rounds())));
+    let measured = panel.series(|label, curve| Series::points(label, slopes(&curve.observations())));
     Some(empty_figure(panel, "slope", y).with(measured).with(bounds))
 }
 
@@ -131,7 +135,11 @@ fn comparison(panel: &SizePanel) -> Option<Figure> {
         let note = if curve.title.contains("D·") { ", D = n − 1" } else { "" };
         Series::fitted_line(format!("{}{note}", curve.title), longest.trace(value)).variant(index)
     });
-    Some(empty_figure(panel, "comparison", panel.rounds()).with(times(panel)).with(published))
+    Some(
+        empty_figure(panel, "comparison", panel.axis(Quantity::Measure, Measure::Rounds))
+            .with(measured(panel))
+            .with(published),
+    )
 }
 
 /// What the `bound` column holds, with the formula for gossip if the protocol gives one.

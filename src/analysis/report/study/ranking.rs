@@ -1,42 +1,18 @@
 //! Which protocol is fastest, by family and size.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::cells::{ENERGY, energy, failures, sizes};
-use super::words::{flush_label, listed, series_label};
-use crate::analysis::comparison::{Comparison, Contender, comparisons};
+use super::words::{flush_label, listed, series_label, superlatives, unusual_flush};
+use crate::analysis::comparison::{Comparison, Contender, comparisons, is_condition};
 use crate::analysis::report::{Cell, Section, Table, Tone};
 use crate::analysis::{Datum, Group, ROUNDS, STEPS};
 use crate::base::numbers::thousands;
 use crate::base::text::names::Natural;
 use crate::study::row::YARDSTICK_NAME;
 
-/// The keys in `params` that change the graph, the radio model or the job. The others make a variant of the protocol.
-const ARENA_KEYS: [&str; 21] = [
-    "against",
-    "collision_detection",
-    "component",
-    "copies",
-    "duplex",
-    "energy",
-    "expected_m",
-    "exponent",
-    "goal",
-    "graph",
-    "graph_format",
-    "label_range",
-    "labels",
-    "loss",
-    "processors",
-    "r",
-    "radius",
-    "regular",
-    "sink",
-    "source",
-    "undirected",
-];
-/// With more arenas than this, all share one table.
+/// With more arenas than this, all share one table. So do several graph files.
 const MAX_TABLES: usize = 24;
 
 /// The runs of each protocol, with its keys, at one size.
@@ -46,17 +22,17 @@ type Heat<'a> = BTreeMap<(&'a str, String), Datum<'a>>;
 pub(super) fn section(groups: &[Group]) -> Option<Section> {
     let mut meetings: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for Group { setup, points, .. } in groups {
-        let [of_arena, own] = [true, false].map(|wanted| setup.keys(|key| ARENA_KEYS.contains(&key) == wanted));
-        let name = listed([setup.task_label(), setup.family, &of_arena, &flush_label(setup.flush)]);
+        let [of_arena, own] = [true, false].map(|wanted| setup.described(|key| is_condition(key) == wanted));
+        let name = (listed([setup.task_label(), setup.graphs(), &of_arena]), setup.flush);
         for runs in points {
             let contender = Contender { rival: (setup.protocol, own.clone()), series: setup.series, runs };
             meetings.entry((name.clone(), runs.n, runs.second)).or_default().push(contender);
         }
     }
-    let mut arenas: BTreeMap<Natural<String>, BTreeMap<_, Heat>> = BTreeMap::new();
-    for ((name, n, second), contenders) in meetings {
+    let mut arenas: BTreeMap<(Natural<String>, &str), BTreeMap<_, Heat>> = BTreeMap::new();
+    for (((name, flush), n, second), contenders) in meetings {
         for Comparison { series, contenders } in comparisons(contenders) {
-            let arena = arenas.entry(Natural(listed([&*series_label(series), &name]))).or_default();
+            let arena = arenas.entry((Natural(listed([&*series_label(series), &name])), flush)).or_default();
             let heat = arena.entry(Reverse((n, second))).or_default();
             for Contender { rival, runs, .. } in contenders {
                 heat.entry(rival).and_modify(|known| known.absorb(runs)).or_insert_with(|| runs.clone());
@@ -68,14 +44,19 @@ pub(super) fn section(groups: &[Group]) -> Option<Section> {
     arenas.retain(|_, heats| !heats.is_empty());
 
     let arenas: Vec<_> = arenas.iter().collect();
-    let tables = arenas.chunks(if arenas.len() > MAX_TABLES { arenas.len() } else { 1 }).map(|arenas| {
+    let networks: BTreeSet<&str> = groups.iter().map(|group| group.setup.network).filter(|it| !it.is_empty()).collect();
+    let share_a_table = arenas.len() > MAX_TABLES || networks.len() > 1;
+    let measure = groups.iter().flat_map(|group| &group.points).next()?.measure;
+    let tables = arenas.chunks(if share_a_table { arenas.len().max(1) } else { 1 }).map(|arenas| {
         let header = ["graphs", "n", "m", "Δ", "protocol", "rounds", "rank", "steps", "rank in steps"];
         let header = header.into_iter().chain(ENERGY).chain(["failed"]);
-        let name = if let [(Natural(name), _)] = arenas { name.as_str() } else { "" };
-        let mut table = Table::new("Protocols, the fastest first", header)
-            .named(format!("ranking {}", name.trim_end_matches("flush: charged")));
-        for (Natural(name), heats) in arenas {
-            heats.values().for_each(|heat| add(&mut table, name, heat));
+        let name = match arenas {
+            [((Natural(name), flush), _)] => format!("ranking {name} {}", unusual_flush(flush)),
+            _ => "ranking".to_owned(),
+        };
+        let mut table = Table::new(format!("Protocols, the {} first", superlatives(measure)[0]), header).named(name);
+        for ((Natural(name), flush), heats) in arenas {
+            heats.values().for_each(|heat| add(&mut table, &listed([name.as_str(), &flush_label(flush)]), heat));
         }
         table.narrowed(4)
     });
@@ -89,8 +70,8 @@ pub(super) fn section(groups: &[Group]) -> Option<Section> {
 fn add(table: &mut Table, arena: &str, heat: &Heat) {
     let times = |runs: &Datum| [ROUNDS, STEPS].map(|time| runs.fair_median(time));
     let mut entrants: Vec<_> = heat.iter().map(|(name, runs)| (name, runs, times(runs))).collect();
-    entrants.sort_by(|a, b| a.2[0].unwrap_or(f64::INFINITY).total_cmp(&b.2[0].unwrap_or(f64::INFINITY)));
-    entrants.sort_by_key(|((protocol, _), ..)| *protocol == YARDSTICK_NAME);
+    entrants.sort_by(|a, b| a.1.score().unwrap_or(f64::INFINITY).total_cmp(&b.1.score().unwrap_or(f64::INFINITY)));
+    entrants.sort_by_key(|((protocol, _), runs, _)| (*protocol == YARDSTICK_NAME, runs.is_undercounted));
     let in_order = [0, 1].map(|measure| {
         let rivals = entrants.iter().filter(|((protocol, _), ..)| *protocol != YARDSTICK_NAME);
         let mut times: Vec<f64> = rivals.filter_map(|entrant| entrant.2[measure]).collect();

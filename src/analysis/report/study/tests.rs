@@ -1,13 +1,17 @@
 use super::*;
-use crate::analysis::synthetic::{row, too_large};
+use crate::analysis::synthetic::{results, row, too_large};
 use crate::base::error::Error;
 
 fn curve(family: &str) -> Vec<Row> {
     [256, 512, 1024, 2048].map(|n| row(family, n, 4 * n, 9)).to_vec()
 }
 
+fn against(rows: &[Row], x: Option<&str>) -> Result<Document> {
+    study(&Catalog::default(), &results(rows), Axes { x, y: None })
+}
+
 fn report(rows: &[Row]) -> Document {
-    study(&Catalog::default(), rows, None).unwrap()
+    against(rows, None).unwrap()
 }
 
 fn page(rows: &[Row]) -> String {
@@ -31,7 +35,7 @@ fn thresholds(factors: [u64; 4]) -> Vec<Row> {
 
 #[test]
 fn no_rows_give_a_message() {
-    assert!(matches!(study(&Catalog::default(), &[], None), Err(Error::Input(message)) if message.contains("no rows")));
+    assert!(matches!(against(&[], None), Err(Error::Input(message)) if message.contains("no rows")));
 }
 
 #[test]
@@ -162,7 +166,7 @@ fn a_formula_is_one_setting_at_every_size() {
             ..row("random", n, 4 * n, 9)
         })
     };
-    let document = study(&Catalog::default(), &[64, 128, 256].map(runs).concat(), Some("flush_cost")).unwrap();
+    let document = against(&[64, 128, 256].map(runs).concat(), Some("flush_cost")).unwrap();
     assert!(document.findings[0].ends_with("The winner is the same at 3 of the 3 sizes."), "{}", document.findings[0]);
 }
 
@@ -189,7 +193,7 @@ fn a_value_with_a_failed_run_is_never_the_best_and_a_tie_of_all_has_none() {
 
 #[test]
 fn x_chooses_the_lead_among_what_varies() {
-    let title = |x| study(&Catalog::default(), &thresholds([4, 3, 2, 1]), Some(x)).map(|document| document.title);
+    let title = |x| against(&thresholds([4, 3, 2, 1]), Some(x)).map(|document| document.title);
     assert_eq!(title("m").unwrap(), "Time to gossip against m");
     assert_eq!(title("Threshold-Scale").unwrap(), "Time to gossip by threshold_scale");
     assert!(title("duplex").unwrap_err().to_string().ends_with("choose from n, m, threshold_scale"));
@@ -267,17 +271,17 @@ fn a_range_of_growth_names_the_protocols_that_it_leaves_out() {
 fn families_are_compared_although_one_rounds_n_down() {
     let run = |family, n, rounds| Row { gossip_rounds: Some(rounds), ..row(family, n, 8 * n, 8) };
     let rows = [run("necklace", 504, 900), run("circulant", 512, 300), run("random-regular", 512, 100)];
-    let finding = &study(&Catalog::default(), &rows, Some("family")).unwrap().findings[0];
+    let finding = &against(&rows, Some("family")).unwrap().findings[0];
     assert!(finding.contains("(n ≈ 512, Δ = 8)") && finding.contains("The slowest, necklace, takes 9"), "{finding}");
 }
 
 #[test]
 fn x_holds_n_where_two_sizes_share_it() {
     let rows: Vec<Row> = [128, 256, 512].iter().flat_map(|&n| [4, 16].map(|d| row("circulant", n, n * d, d))).collect();
-    let finding = &study(&Catalog::default(), &rows, Some("delta")).unwrap().findings[0];
+    let finding = &against(&rows, Some("delta")).unwrap().findings[0];
     assert!(finding.starts_with("On circulant (n = 512), sparse takes") && finding.contains("at Δ = 16"), "{finding}");
     let rows: Vec<Row> = [128, 256, 512].iter().flat_map(|&n| [2, 4, 8].map(|d| row("random", n, n * d, 9))).collect();
-    let findings = study(&Catalog::default(), &rows, Some("m")).unwrap().findings;
+    let findings = against(&rows, Some("m")).unwrap().findings;
     assert!(findings[..3].iter().all(|finding| finding.starts_with("On random (n = ")), "{findings:?}");
 }
 

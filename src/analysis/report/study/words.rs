@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::analysis::Setup;
+use crate::analysis::comparison::winners;
+use crate::analysis::{Datum, Measure, ROUNDS, STEPS, Setup};
 use crate::base::numbers::{Spread, decimal, thousands};
 
 /// The parts that are not empty, joined by commas.
@@ -24,9 +25,22 @@ pub(crate) fn in_a_row(items: impl IntoIterator<Item = impl Into<String>>) -> St
     }
 }
 
-/// As in `flush: charged`.
+pub(super) fn capitalised(text: &str) -> String {
+    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
+}
+
+/// As in `charged flush`.
 pub(super) fn flush_label(flush: &str) -> String {
-    if flush.is_empty() { String::new() } else { format!("flush: {flush}") }
+    match flush {
+        "" => String::new(),
+        "none" => "no flush".to_owned(),
+        model => format!("{model} flush"),
+    }
+}
+
+/// The [`flush_label`], or nothing for the default.
+pub(super) fn unusual_flush(flush: &str) -> String {
+    if flush == "charged" { String::new() } else { flush_label(flush) }
 }
 
 /// As in `series: night`.
@@ -34,22 +48,22 @@ pub(super) fn series_label(series: &str) -> String {
     if series.is_empty() { String::new() } else { format!("series: {series}") }
 }
 
-/// As in `deep-path, m = 4n, duplex=half`. `size` is a law or a point.
+/// As in `deep-path, m = 4n, half duplex`. `size` is a law or a point.
 pub(super) fn graphs(setup: Setup, size: &str) -> String {
-    listed([setup.family, size, &setup.keys(|_| true)])
+    listed([setup.graphs(), size, &setup.described(|_| true)])
 }
 
 /// Opens a sentence, as in `On deep-path (m = 4n)` or `To broadcast on grid`. It names a flush model but the default,
 /// and the series if `setup` has one.
 pub(super) fn place(setup: Setup, details: [&str; 2]) -> String {
-    let flush = if setup.flush == "charged" { String::new() } else { flush_label(setup.flush) };
-    let opening = match (setup.series, setup.task_label()) {
+    let flush = unusual_flush(setup.flush);
+    let opening = match (setup.series_label(), setup.task_label()) {
         ("", "") => "On".to_owned(),
         ("", task) => format!("To {task} on"),
         (series, "") => format!("In the series “{series}”, on"),
         (series, task) => format!("In the series “{series}”, to {task} on"),
     };
-    let family = match setup.family {
+    let family = match setup.graphs() {
         "" => "these graphs",
         "file" => "a file",
         family => family,
@@ -62,7 +76,7 @@ pub(super) fn place(setup: Setup, details: [&str; 2]) -> String {
 
 /// The [`place`] of each subject. It names the series only where another series has the same place.
 pub(super) fn distinct_places(subjects: &[(Setup, &str)]) -> Vec<String> {
-    let place = |setup: Setup, size: &str| place(setup, [size, &setup.keys(|_| true)]);
+    let place = |setup: Setup, size: &str| place(setup, [size, &setup.described(|_| true)]);
     let plain: Vec<String> = subjects.iter().map(|&(setup, size)| place(Setup { series: "", ..setup }, size)).collect();
     let mut series_at: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
     for (plain, (setup, _)) in plain.iter().zip(subjects) {
@@ -75,20 +89,53 @@ pub(super) fn distinct_places(subjects: &[(Setup, &str)]) -> Vec<String> {
     plain.iter().zip(subjects).map(distinct).collect()
 }
 
-pub(super) fn rounds(count: f64) -> String {
-    format!("{} round{}", thousands(count), if count == 1.0 { "" } else { "s" })
+/// As in `1,024 rounds`.
+pub(super) fn amount(count: f64, measure: Measure) -> String {
+    let unit = match measure {
+        Measure::Rounds => "round",
+        Measure::Steps => "step",
+        Measure::Energy | Measure::PeakEnergy => "transmission",
+    };
+    let place = if measure == Measure::PeakEnergy { " at the busiest node" } else { "" };
+    format!("{} {unit}{}{place}", thousands(count), if count == 1.0 { "" } else { "s" })
 }
 
-/// As in `12% longer` or `3.4 times as long`.
-pub(super) fn longer(time: f64, than: f64) -> String {
-    match time / than {
-        _ if than <= 0.0 => rounds(time),
-        ..1.01 => "under 1% longer".to_owned(),
-        factor @ ..1.5 => format!("{:.0}% longer", 100.0 * (factor - 1.0)),
-        1.95..2.05 => "twice as long".to_owned(),
-        factor @ ..10.0 => format!("{} times as long", decimal(factor, 1)),
-        factor => format!("{} times as long", thousands(factor)),
+/// What the least of a measure is, and what the greatest.
+pub(super) fn superlatives(measure: Measure) -> [&'static str; 2] {
+    if measure.is_time() { ["fastest", "slowest"] } else { ["most frugal", "costliest"] }
+}
+
+/// As in `12% longer`, or for energy `3.4 times as many`.
+pub(super) fn more(value: f64, than: f64, measure: Measure) -> String {
+    let (more, many) = if measure.is_time() { ("longer", "long") } else { ("more", "many") };
+    match value / than {
+        _ if than <= 0.0 => amount(value, measure),
+        ..1.01 => format!("under 1% {more}"),
+        factor @ ..1.5 => format!("{:.0}% {more}", 100.0 * (factor - 1.0)),
+        1.95..2.05 => format!("twice as {many}"),
+        factor @ ..10.0 => format!("{} times as {many}", decimal(factor, 1)),
+        factor => format!("{} times as {many}", thousands(factor)),
     }
+}
+
+/// As in `sparse is`, or `cgr and grx are`.
+pub(super) fn with_verb(names: &[impl AsRef<str>]) -> String {
+    format!("{} {}", in_a_row(names.iter().map(AsRef::as_ref)), if names.len() == 1 { "is" } else { "are" })
+}
+
+/// Rounds flatter a protocol with many channels. This says so if one of the `rivals` wins in rounds and not in steps.
+pub(super) fn winner_in_steps(rivals: &[(String, &Datum)]) -> Option<String> {
+    if rivals.first()?.1.measure != Measure::Rounds {
+        return None;
+    }
+    let (_, in_rounds) = winners(rivals, ROUNDS)?;
+    let (least, in_steps) = winners(rivals, STEPS)?;
+    let (flattered, runs) = rivals.iter().find(|(name, _)| in_rounds.contains(name) && !in_steps.contains(name))?;
+    let [least, own] = [least, runs.fair_median(STEPS)?].map(thousands);
+    Some(format!(
+        "In single-channel steps, {} ahead, with {least} against {own} for {flattered}.",
+        with_verb(&in_steps)
+    ))
 }
 
 /// As in `256–8,192`; empty if there are no values.

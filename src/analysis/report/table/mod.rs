@@ -1,6 +1,7 @@
 //! Tables of text, for the page, for a spreadsheet and for LaTeX.
 
 mod latex;
+mod page;
 #[cfg(test)]
 mod tests;
 
@@ -20,17 +21,30 @@ pub(crate) struct Table {
     pub(super) caption: String,
     header: Vec<String>,
     pub(super) rows: Vec<Vec<Cell>>,
+    /// The heading over the names of its rows, which a page keeps in view while the table scrolls.
+    naming_column: Option<String>,
+    /// The heading over its main numbers, which a page puts first, beside those names.
+    main_column: Option<String>,
 }
 
 impl Table {
     /// A table with no rows. The caption may be empty.
     pub fn new(caption: impl Into<String>, header: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let header = header.into_iter().map(Into::into).collect();
-        Self { name: None, caption: caption.into(), header, rows: Vec::new() }
+        Self { name: None, caption: caption.into(), header, rows: Vec::new(), naming_column: None, main_column: None }
     }
 
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: Some(name.into()), ..self }
+    }
+
+    /// By default rows go by their protocol, or else by their graphs.
+    pub fn with_naming_column(self, heading: &str) -> Self {
+        Self { naming_column: Some(heading.to_owned()), ..self }
+    }
+
+    pub fn with_main_column(self, heading: &str) -> Self {
+        Self { main_column: Some(heading.to_owned()), ..self }
     }
 
     /// Adds a row, with a cell for each heading.
@@ -80,7 +94,11 @@ impl Table {
             csv.extend(csv_line(row.iter().zip(&margins).flat_map(|(cell, has_margin)| {
                 let split = cell.text.split_once(PLUS_MINUS).filter(|_| cell.is_number);
                 let (value, margin) = split.unwrap_or((&cell.text, ""));
-                let value = if cell.is_number { plain_number(value) } else { as_text(value) };
+                let value = match cell {
+                    Cell { has_no_value: true, .. } => String::new(),
+                    Cell { is_number: true, .. } => plain_number(value),
+                    _ => as_text(value),
+                };
                 [value].into_iter().chain(has_margin.then(|| plain_number(margin)))
             })));
         }
@@ -102,6 +120,8 @@ fn plain_number(text: &str) -> String {
 pub(crate) struct Cell {
     pub(super) text: String,
     is_number: bool,
+    /// Its text says why there is no number, and a CSV leaves it empty.
+    has_no_value: bool,
     tone: Option<Tone>,
 }
 
@@ -124,6 +144,11 @@ impl Cell {
         text.map_or_else(|| Self::number(NO_NUMBER), Self::number)
     }
 
+    /// In a column of numbers: `why` this one is missing.
+    pub fn missing(why: impl ToString) -> Self {
+        Self { has_no_value: true, ..Self::number(why) }
+    }
+
     pub fn tone(self, tone: impl Into<Option<Tone>>) -> Self {
         Self { tone: tone.into(), ..self }
     }
@@ -141,6 +166,6 @@ impl Cell {
 
 impl<T: Into<String>> From<T> for Cell {
     fn from(text: T) -> Self {
-        Self { text: text.into(), is_number: false, tone: None }
+        Self { text: text.into(), is_number: false, has_no_value: false, tone: None }
     }
 }

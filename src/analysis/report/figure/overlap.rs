@@ -1,0 +1,51 @@
+//! Finds curves that hide each other, so that a figure can say why some of its legend cannot be seen.
+
+use super::axis::Ruler;
+use super::track::Track;
+use super::{Figure, Joining};
+
+/// Points are taken for one if they differ by less than this share of each axis. That is about the width of a line.
+const TOLERANCE: f64 = 0.008;
+
+impl Figure {
+    /// The stretches of the x axis and the y axis that hold all `tracks`.
+    pub(super) fn rulers(&self, tracks: &[Track]) -> (Ruler, Ruler) {
+        let points = || tracks.iter().flat_map(|track| &track.points);
+        let x = self.x.ruler(points().filter_map(|point| point.x));
+        (x, self.y.ruler(points().filter_map(|point| point.y).flatten()))
+    }
+
+    /// As in `On top of each other: sparse and simple-sparse.` It is empty if no curve lies on another all its way.
+    pub(super) fn overlap_note(&self, tracks: &[Track]) -> String {
+        let (x, y) = self.rulers(tracks);
+        let shares = |track: &Track| -> Option<Vec<(f64, f64)>> {
+            track.points.iter().map(|point| Some((x.share(point.x?), y.share(point.y?[1])))).collect()
+        };
+        let is_curve = |track: &&Track| !track.series.label.is_empty() && track.series.joining != Joining::Nothing;
+        let mut curves: Vec<_> =
+            tracks.iter().filter(is_curve).filter_map(|it| Some((it.series, shares(it)?))).collect();
+        curves.sort_by_key(|(_, points)| std::cmp::Reverse(points.len()));
+
+        // Each pile is the points of its longest curve, and the labels of all that lie on those.
+        let mut piles: Vec<(&[(f64, f64)], Vec<&str>)> = Vec::new();
+        for (series, points) in &curves {
+            // A lone point on a line is plain to see, and so are stairs that share only some corners.
+            let may_be_shorter = points.len() > 1 && series.joining == Joining::Lines;
+            let holds_it =
+                |under: &[(f64, f64)]| (may_be_shorter || under.len() == points.len()) && lies_on(points, under);
+            match piles.iter_mut().find(|(under, _)| holds_it(under)) {
+                Some((_, labels)) if labels.contains(&series.label.as_str()) => {}
+                Some((_, labels)) => labels.push(&series.label),
+                None => piles.push((points, vec![&series.label])),
+            }
+        }
+        let piles: Vec<String> =
+            piles.iter().filter(|(_, labels)| labels.len() > 1).map(|(_, labels)| labels.join(" and ")).collect();
+        if piles.is_empty() { String::new() } else { format!("On top of each other: {}.", piles.join("; ")) }
+    }
+}
+
+fn lies_on(points: &[(f64, f64)], under: &[(f64, f64)]) -> bool {
+    let are_near = |a: &(f64, f64), b: &(f64, f64)| (a.0 - b.0).abs().max((a.1 - b.1).abs()) < TOLERANCE;
+    points.iter().all(|point| under.iter().any(|other| are_near(point, other)))
+}
