@@ -185,3 +185,61 @@ fn more_seeds_on_a_file_are_copied_from_a_stored_run() {
         assert_eq!((folder.rows(CSV).len(), simulated), (rows, 1));
     }
 }
+
+#[test]
+fn seeds_give_the_runs_of_run_and_rank_by_the_median() {
+    let folder = Folder::new();
+    folder.run(&format!("graph {GRAPH} --out g.txt"));
+    for graph in ["--graph g.txt --labels random", "--graph g.txt", "--family gnp --n 40 --m 160"] {
+        let compare = format!("compare {graph} --protocol round-robin,aloha,grx --seed 4 --seeds 5");
+        let runs = runs(&folder.run(&format!("{compare} --format json")));
+        let table = folder.run(&compare);
+        assert!(runs.len() == 15 && table.contains(" seeds=4..8\n"), "{table}");
+        let mut medians = Vec::new();
+        for own in runs.chunks(5) {
+            let protocol = protocols(own)[0];
+            for (run, seed) in own.iter().zip(4..) {
+                assert_eq!(*run, folder.json(&format!("run {graph} --protocol {protocol} --seed {seed}")));
+            }
+            let mut times: Vec<u64> = own.iter().map(|run| run["gossip_rounds"].as_u64().unwrap()).collect();
+            times.sort_unstable();
+            let line = table.lines().find(|line| line.starts_with(protocol)).unwrap().replace(',', "");
+            let cells: Vec<&str> = line.split_whitespace().collect();
+            assert_eq!(
+                [cells[1], cells[3], cells[4]],
+                [times[2], times[0], times[4]].map(|it| it.to_string()),
+                "{table}"
+            );
+            medians.push(times[2]);
+        }
+        assert!(medians.is_sorted(), "{table}");
+    }
+    folder.refuses("compare g.txt --seeds 0", &["seeds", "from 1"]);
+    folder.refuses("compare g.txt --seeds 3 --seed 18446744073709551614", &["would pass"]);
+}
+
+#[test]
+fn it_says_which_labels_it_used() {
+    let folder = Folder::new();
+    folder.run(&format!("graph {GRAPH} --out g.txt"));
+    for (graph, words) in [
+        ("g.txt", "Labels are those of the file. Others may change the ranking: --labels random --seeds 20"),
+        ("g.txt --seeds 3", "Labels are those of the file. Others"),
+        ("g.txt --labels random", "Labels are one random draw. Another"),
+        ("g.txt --labels random --seeds 3", "Labels are drawn at random for each seed.\n"),
+        ("g.txt --labels random --seeds 3 --graph-seed 0", "Labels are one random draw.\n"),
+        ("--family deep-path --n 40 --m 160", "Labels are those of the family.\n"),
+    ] {
+        let compare = format!("compare {graph} --protocol cgr");
+        assert!(folder.run(&compare).contains(words), "{graph}");
+        assert!(folder.expect(0, &format!("{compare} --format json")).1.contains(words), "{graph}");
+    }
+}
+
+#[test]
+fn a_protocol_that_has_run_out_of_time_gets_no_further_seed() {
+    let graph = "--family star --n 8 --label-range 2^50 --task broadcast --engine reference";
+    let compare = format!("compare {graph} --protocol round-robin,decay --timeout 1s --seeds 3 --format json");
+    let runs = runs(&Folder::new().expect(1, &compare).0);
+    assert_eq!(protocols(&runs), ["decay", "decay", "decay", "round-robin"]);
+}

@@ -85,8 +85,8 @@ fn long_names_keep_the_part_that_differs_and_sort_by_their_numbers() {
     folder.write("long-names/meshes/iotlab-grenoble-ch9.txt", "0 1\n1 0\n");
     folder.run("sweep long-names/study.toml --out r.csv");
     folder.run("report r.csv --export paper");
-    let figure = folder.read("paper/time-by-graph-file.svg");
-    assert!(["ch9.txt<", "ch11.txt<", "ch26.txt<"].iter().all(|end| figure.contains(end)), "{figure}");
+    let figure = folder.read("paper/time-by-network.svg");
+    assert!(["ch9<", "ch11<", "ch26<"].iter().all(|end| figure.contains(end)), "{figure}");
     assert_eq!(column(&folder, "series", "series"), [9, 11, 26].map(|it| format!("iotlab-grenoble-ch{it}.txt")));
 
     folder.write("g.txt", "m3-101.grenoble.iot-lab.info m3-102.grenoble.iot-lab.info\n");

@@ -20,6 +20,8 @@ mod known_answers;
 mod layout;
 mod library;
 mod limits;
+mod many_seeds;
+mod networks;
 mod one_run;
 mod outputs;
 mod own_names;

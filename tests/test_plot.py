@@ -75,7 +75,7 @@ class PlotTest(unittest.TestCase):
         figures = self.study(results())["deadline"]
         self.assertEqual(
             [(figure["title"], len(figure["curves"][0]["points"])) for figure in figures],
-            [(f"s, sparse, jammed-path, {law}, flush: charged", 4) for law in ("m = 4n", "m ≈ n^1.2")],
+            [(f"s, sparse, jammed-path, {law}, charged flush", 4) for law in ("m = 4n", "m ≈ n^1.2")],
         )
 
     def test_each_task_has_its_own_panel_and_time(self) -> None:

@@ -36,6 +36,10 @@ pub(crate) struct Network<'a> {
     pub name: String,
     /// By entrant. One that was not run here has none.
     pub runs: Vec<Option<Datum<'a>>>,
+    /// The winner's median, if there is one.
+    least: Option<f64>,
+    /// Whether every protocol's energy lacks that of its charged flushes, so that they can be compared all the same.
+    is_all_undercounted: bool,
 }
 
 /// A protocol, and those of its keys that tell it from another variant of it.
@@ -87,7 +91,7 @@ impl<'a> Grid<'a> {
                     runs.entry(rival).and_modify(|known| known.absorb(more)).or_insert_with(|| more.clone());
                 }
                 let runs = variants.keys().map(|variant| runs.remove(variant)).collect();
-                networks.push(Network { name: with_details(name, [&conditions, series]), runs });
+                networks.push(Network::new(with_details(name, [&conditions, series]), runs));
             }
         }
         networks.retain(|network| network.runs.iter().any(Option::is_some));
@@ -127,11 +131,9 @@ impl<'a> Grid<'a> {
     /// The entrant's median over the winner's, on each network where all its runs finished and were counted in full.
     pub fn factors(&self, entrant: usize) -> Vec<f64> {
         let factor = |network: &Network| {
-            let rivals = network.rivals();
-            let runs = network.runs[entrant].as_ref()?;
-            let is_comparable = !runs.is_undercounted || rivals.iter().any(|(rival, _)| *rival == entrant);
-            let (least, _) = winners(&rivals, |row| self.measure.of(row))?;
-            let own = runs.score().filter(|_| is_comparable)?;
+            let runs =
+                network.runs[entrant].as_ref().filter(|it| !it.is_undercounted || network.is_all_undercounted)?;
+            let (own, least) = runs.score().zip(network.least)?;
             Some(if own == least { 1.0 } else { own / least })
         };
         self.networks.iter().filter_map(factor).collect()
@@ -139,6 +141,14 @@ impl<'a> Grid<'a> {
 }
 
 impl<'a> Network<'a> {
+    fn new(name: String, runs: Vec<Option<Datum<'a>>>) -> Self {
+        let mut network = Self { name, runs, least: None, is_all_undercounted: false };
+        let rivals = network.rivals();
+        let least = rivals.iter().filter_map(|(_, runs)| runs.score()).reduce(f64::min);
+        network.is_all_undercounted = rivals.iter().all(|(_, runs)| runs.is_undercounted);
+        Self { least, ..network }
+    }
+
     /// The entrants that may win here.
     pub fn rivals(&self) -> Vec<(usize, &Datum<'a>)> {
         eligible(self.runs.iter().enumerate().filter_map(|(entrant, runs)| Some((entrant, runs.as_ref()?))))

@@ -1,5 +1,7 @@
 //! The table at the end of a sweep.
 
+use std::path::Path;
+
 use super::row::Row;
 use crate::base::numbers::{Spread, thousands};
 use crate::base::text::layout;
@@ -31,7 +33,12 @@ pub(crate) fn table(mut points: Vec<&[Row]>) -> String {
     let lines = points.iter().map(|point| {
         let Row { series, family, flush, params, n, on_channel, .. } = &point[0];
         let k = on_channel.map(|run| format!(" k={}", run.k)).unwrap_or_default();
-        let family = format!("{family}{k} {params}").trim_end().to_owned();
+        // A series is named after its graph file by default, and the path would then only repeat that.
+        let repeats_series = |pair: &&str| {
+            pair.strip_prefix("graph=").is_some_and(|path| Path::new(path).file_name() == Some(series.as_ref()))
+        };
+        let keys: Vec<&str> = params.split(';').filter(|pair| !repeats_series(pair)).collect();
+        let family = format!("{family}{k} {}", keys.join(";")).trim_end().to_owned();
         let median = |value: fn(&Row) -> Option<f64>| Spread::of(point.iter().filter_map(value)).map(|it| it.median);
         let whole = |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| thousands(value.round()));
         let finished = format!("{}/{}", point.iter().filter(|row| row.time().is_some()).count(), point.len());
@@ -48,7 +55,7 @@ pub(crate) fn table(mut points: Vec<&[Row]>) -> String {
         names.into_iter().chain(numbers).chain(energy).collect()
     });
     let shown = if points.len() < all_points {
-        format!(", at the largest size ({} of {all_points} points)", points.len())
+        format!(", at the largest size ({} of {all_points} points; a report has all)", points.len())
     } else {
         String::new()
     };

@@ -153,7 +153,9 @@ impl Document {
 
 /// A file stem made of the letters and digits of `name`, numbered if it is `taken`.
 fn claim(name: &str, taken: &mut HashSet<String>) -> String {
-    let name = name.replace('Δ', "delta").replace('√', "root ").to_ascii_lowercase();
+    let name = name.replace('Δ', "delta").replace('√', "root ").replace('%', " percent").to_ascii_lowercase();
+    // A comma with no space after it is one between thousands.
+    let name = name.replace(", ", " ").replace(',', "");
     let words: Vec<&str> = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let stem: String = if words.is_empty() { "figure".to_owned() } else { words.join("-").chars().take(100).collect() };
     let mut free = stem.clone();

@@ -28,6 +28,8 @@ struct Axes {
     right: f64,
     top: f64,
     bottom: f64,
+    /// How far above its ticks the upright axis has its grid lines. Between words, they part the rows of markers.
+    grid_offset: f64,
 }
 
 impl Figure {
@@ -68,7 +70,8 @@ impl Figure {
         let left = MARGIN + LINE_HEIGHT + ticks + 2.0 * TICK;
         let top = scene.height + 3.0;
         let right = WIDTH - MARGIN - if slopes > 0.0 { slopes + SLOPE_INDENT } else { 6.0 };
-        let axes = Axes { across, up, left, right, top, bottom: top + height };
+        let grid_offset = if is_sideways && side_by_side > 1 { 0.5 } else { 0.0 };
+        let axes = Axes { across, up, left, right, top, bottom: top + height, grid_offset };
         axes.draw(scene, [&self.x.label, &self.y.label], is_sideways);
 
         let place = |x, y| if is_sideways { axes.place(y, x) } else { axes.place(x, y) };
@@ -106,7 +109,8 @@ impl Axes {
         let &Self { left, right, top, bottom, .. } = self;
         for ((at, _), label) in self.up.ticks.iter().zip(upright_labels(&self.up)) {
             let y = self.place(0.0, *at).1;
-            scene.line([(left, y), (right, y)], Pen::thin(GRID));
+            let grid = self.place(0.0, at + self.grid_offset).1;
+            scene.line([(left, grid), (right, grid)], Pen::thin(GRID));
             scene.line([(left - TICK, y), (left, y)], Pen::thin(INK));
             scene.text(label, (left - 1.6 * TICK, y + MIDDLE), Anchor::End, INK);
         }

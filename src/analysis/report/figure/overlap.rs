@@ -4,8 +4,8 @@ use super::axis::Ruler;
 use super::track::Track;
 use super::{Figure, Joining};
 
-/// Points are taken for one if they differ by less than this share of each axis. That is about the width of a line.
-const TOLERANCE: f64 = 0.008;
+/// Points are taken for one if they differ by less than this share of each axis. That is less than the radius of a marker.
+const TOLERANCE: f64 = 0.012;
 
 impl Figure {
     /// The stretches of the x axis and the y axis that hold all `tracks`.
@@ -40,9 +40,15 @@ impl Figure {
             }
         }
         let piles: Vec<String> =
-            piles.iter().filter(|(_, labels)| labels.len() > 1).map(|(_, labels)| labels.join(" and ")).collect();
+            piles.iter().filter(|(_, labels)| labels.len() > 1).map(|(_, labels)| in_a_row(labels)).collect();
         if piles.is_empty() { String::new() } else { format!("On top of each other: {}.", piles.join("; ")) }
     }
+}
+
+/// Labels that have commas of their own get none between them.
+fn in_a_row(labels: &[&str]) -> String {
+    let separator = if labels.iter().any(|label| label.contains(',')) { " and " } else { ", " };
+    labels.split_last().map(|(last, others)| format!("{} and {last}", others.join(separator))).unwrap_or_default()
 }
 
 fn lies_on(points: &[(f64, f64)], under: &[(f64, f64)]) -> bool {

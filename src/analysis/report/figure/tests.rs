@@ -74,3 +74,24 @@ fn a_pdf_is_the_same_each_time_and_knows_what_its_font_lacks() {
     assert_eq!(scene().pdf().unwrap(), scene().pdf().unwrap());
     assert_eq!(scene().missing_glyphs(), ['網'].into());
 }
+
+#[test]
+fn curves_that_hide_each_other_are_named() {
+    let curve = |label, ys: &[f64]| Series::points(label, [2.0, 4.0, 8.0].into_iter().zip(ys.iter().copied()));
+    let note = |series: Vec<Series>| {
+        let figure = Figure::new("", "", Axis::log(""), Axis::log("")).with(series);
+        figure.overlap_note(&figure.tracks())
+    };
+    let base = || curve("a", &[10.0, 100.0, 1000.0]);
+    let hidden =
+        vec![base(), curve("b", &[10.0, 101.0, 1000.0]), curve("c", &[10.0, 100.0]), curve("d", &[10.0, 100.0, 700.0])];
+    assert_eq!(note(hidden), "On top of each other: a, b and c.");
+    assert_eq!(note(vec![base(), curve("b", &[10.0, 200.0, 1000.0]), curve("c", &[10.0])]), "");
+}
+
+#[test]
+fn points_that_are_not_joined_all_have_a_marker_and_no_line() {
+    let svg = svg(&Axis::linear(""), Series::points("", (0..60).map(|x| (f64::from(x), f64::from(x % 7)))).unjoined());
+    assert_eq!(svg.matches("<polygon").count(), 60);
+    assert!(!svg.contains("stroke-width=\"1\""));
+}

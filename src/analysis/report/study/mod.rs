@@ -62,7 +62,7 @@ pub(crate) fn study(catalog: &Catalog, results: &ResultSet, axes: Axes) -> Resul
     let other_keys: Vec<Answer> = other_keys.into_iter().map(|variation| by_key::answer(variation, false)).collect();
     let mut networks = networks::answer(&outline.grids, *lead == Lead::Networks);
     let mut growth = growth::answer(catalog, curves, fits.exponents(), lead.size(), is_about_growth);
-    let mut seeds = seeds::answer(groups, is_about_seeds);
+    let mut seeds = seeds::answer(groups, is_about_seeds, matches!(lead, Lead::Networks | Lead::Column(_)));
     let on_seeds = seeds.as_ref().map(|answer| answer.findings.clone()).unwrap_or_default();
     let mut leading = match lead {
         Lead::Key(_) => leading_key.first().map(|variation| by_key::answer(variation, true)),

@@ -12,7 +12,9 @@ use crate::base::text::counted;
 use crate::study::row::YARDSTICK_NAME;
 
 /// The markers of one network spread over this share of the way to the next, so that equal times hide nothing.
-const BAND_OF_MARKERS: f64 = 0.6;
+const BAND_OF_MARKERS: f64 = 0.7;
+/// A finding names no more of the protocols that win somewhere. The table of wins has all.
+const NAMED_WINNERS: usize = 4;
 
 /// If it `leads` the report, its section is open and begins with the table of the first grid. `None` if there is none.
 pub(super) fn answer(grids: &[Grid], leads: bool) -> Option<Answer> {
@@ -81,7 +83,7 @@ fn finding(grid: &Grid) -> String {
     };
     let mut sentences = vec![format!("{opening}, {tally}.")];
     if let ties @ 1.. = winners.iter().filter(|winners| winners.len() > 1).count() {
-        sentences.push(format!("That counts a tie, as on {ties} of them, for each protocol in it."));
+        sentences.push(format!("On {ties} there is a tie, which counts for each protocol in it."));
     }
     if let undecided @ 1.. = winners.iter().filter(|winners| winners.is_empty()).count() {
         sentences.push(format!("On {undecided}, every protocol had runs that failed."));
@@ -92,10 +94,7 @@ fn finding(grid: &Grid) -> String {
     };
     if let upsets @ 1.. = grid.networks.iter().zip(&winners).filter(differs_in_steps).count() {
         let tally = self::tally(grid, &grid.wins(STEPS), "ahead").unwrap_or_default();
-        sentences.push(format!(
-            "Rounds flatter a protocol with many channels: in single-channel steps the winner is another on {upsets}, \
-             and of all networks {tally}."
-        ));
+        sentences.push(format!("On {upsets}, a winner in rounds loses in single-channel steps. By steps, {tally}."));
     }
     sentences.join(" ")
 }
@@ -105,8 +104,10 @@ fn tally(grid: &Grid, wins: &[usize], best: &str) -> Option<String> {
     let mut winners: Vec<_> = grid.entrants.iter().zip(wins).filter(|(_, wins)| **wins > 0).collect();
     winners.sort_by_key(|(_, wins)| std::cmp::Reverse(**wins));
     let ((first, most), others) = winners.split_first()?;
-    let others = others.iter().map(|(entrant, wins)| format!("{} on {wins}", entrant.label));
-    Some(in_a_row([format!("{} is {best} on {most}", first.label)].into_iter().chain(others)))
+    let (named, rest) = others.split_at(others.len().min(NAMED_WINNERS - 1));
+    let named = named.iter().map(|(entrant, wins)| format!("{} on {wins}", entrant.label));
+    let rest = rest.first().map(|(_, wins)| format!("{} on up to {wins}", counted(rest.len(), "other")));
+    Some(in_a_row([format!("{} is {best} on {most}", first.label)].into_iter().chain(named).chain(rest)))
 }
 
 fn finding_on_one_protocol(grid: &Grid, opening: &str) -> String {
@@ -146,7 +147,8 @@ fn on_seeds(grid: &Grid) -> String {
             let side = rivals.iter().filter(|(entrant, _)| winners.contains(entrant) == is_winner);
             side.filter_map(|(_, runs)| runs.spread()).collect::<Vec<Spread>>()
         };
-        spreads(false).iter().any(|loser| spreads(true).iter().any(|winner| loser.low <= winner.high))
+        let worst_of_winners = spreads(true).iter().map(|winner| winner.high).reduce(f64::max);
+        spreads(false).iter().any(|loser| Some(loser.low) <= worst_of_winners)
     };
     let doubt = match grid.networks.iter().filter(is_close).count() {
         0 => String::new(),
@@ -170,7 +172,7 @@ fn table(grid: &Grid) -> Table {
         let names = [&winners, &in_steps].map(|winners| match winners[..] {
             [] => String::new(),
             [_] | [_, _] => listed(winners.iter().map(|&winner| grid.entrants[winner].label.as_str())),
-            _ => format!("{} tie", winners.len()),
+            _ => format!("tie of {}", winners.len()),
         });
         let largest = |size| Spread::of(network.runs.iter().flatten().filter_map(|runs| runs.size(size)));
         let sizes = Size::ALL.map(|size| Cell::number(largest(size).map(|it| thousands(it.high)).unwrap_or_default()));

@@ -135,7 +135,8 @@ fn finding(clouds: &[&Cloud], y: &str, x: &str) -> Option<String> {
         all => format!("is {}", in_a_row(all.iter().map(each))),
     };
     let first = clouds[0];
-    let opening = place(Setup { family: first.graphs(), ..first.setup }, [&first.keys, ""]);
+    let family = if first.setup.family == "file" { "these networks" } else { first.setup.family };
+    let opening = place(Setup { family, ..first.setup }, [&first.keys, ""]);
     Some(format!("{opening}, the rank correlation of {y} with {x} {values}."))
 }
 

@@ -6,7 +6,8 @@ use super::Answer;
 use super::cells::{NAMES, names, sizes};
 use super::panel::{Facets, Quantity, panels};
 use super::words::{amount, capitalised, listed, place};
-use crate::analysis::comparison::is_condition;
+use crate::analysis::comparison::{eligible, is_condition};
+use crate::analysis::networks::is_about_reading;
 use crate::analysis::report::{Axis, Cell, Figure, Section, Series, Table, Tone};
 use crate::analysis::sample::{Distribution, share_interval};
 use crate::analysis::{Datum, Group, Setup};
@@ -59,13 +60,17 @@ impl Sample<'_> {
         self.runs.deadline().map(|_| Share { count, runs: self.distribution.runs })
     }
 
-    /// The higher, the more a median hides: first by the share of runs that are late or unfinished, then by the tail.
-    fn concern(&self) -> (f64, f64) {
+    /// The share of its runs that are late or unfinished. It is below 0 if none finished: there is then no tail to tell
+    /// of, and the count of failures says all.
+    fn missed(&self) -> f64 {
         let Share { count, runs } = self.in_time().unwrap_or(self.finished());
+        if self.distribution.values.is_empty() { -1.0 } else { 1.0 - count as f64 / runs as f64 }
+    }
+
+    /// The quantile of 90% over that of 50%.
+    fn tail(&self) -> f64 {
         let [half, most] = [50, 90].map(|percent| self.distribution.quantile(percent));
-        // Where no run finished there is no tail to tell of, and the count of failures says so.
-        let missed = if self.distribution.values.is_empty() { -1.0 } else { 1.0 - count as f64 / runs as f64 };
-        (missed, most.zip(half).map_or(0.0, |(most, half)| most / half.max(1.0)))
+        most.zip(half).map_or(0.0, |(most, half)| most / half.max(1.0))
     }
 
     /// What tells its graphs from others of the same name.
@@ -98,12 +103,13 @@ impl Share {
 }
 
 /// If it `leads` the report, its first figure stands apart and its section is open. `None` if no point has many seeds.
-pub(super) fn answer(groups: &[Group], leads: bool) -> Option<Answer> {
+/// Where the first screen `is_crowded`, it has a finding only if some runs were late or unfinished.
+pub(super) fn answer(groups: &[Group], leads: bool, is_crowded: bool) -> Option<Answer> {
     let samples = samples(groups);
-    let worst = samples
-        .iter()
-        .rev()
-        .max_by(|a, b| a.concern().partial_cmp(&b.concern()).unwrap_or(std::cmp::Ordering::Equal))?;
+    let rivals = eligible(samples.iter().map(|sample| (sample, sample.runs)));
+    let by_concern = |a: &&Sample, b: &&Sample| a.missed().total_cmp(&b.missed()).then(a.tail().total_cmp(&b.tail()));
+    let worst = rivals.iter().rev().map(|(sample, _)| *sample).max_by(by_concern)?;
+    let is_worth_saying = !is_crowded || worst.missed() > 0.0;
     let text = format!(
         "Each point that has {MANY_SEEDS} seeds or more. A quantile is the least value that such a share of all its runs \
          stay within, so it has none if too few finished. A run that was stopped by a limit counts as unfinished and as \
@@ -111,7 +117,7 @@ pub(super) fn answer(groups: &[Group], leads: bool) -> Option<Answer> {
     );
     let mut figures = figures_of(&samples).into_iter();
     Some(Answer {
-        findings: vec![finding(worst, samples.len())],
+        findings: Vec::from_iter(is_worth_saying.then(|| finding(worst, rivals.len()))),
         figure: if leads { figures.next() } else { None },
         section: Section::leading_if(leads, "Spread over seeds")
             .paragraph(text)
@@ -120,10 +126,10 @@ pub(super) fn answer(groups: &[Group], leads: bool) -> Option<Answer> {
     })
 }
 
-/// On the `sample` that gives the most concern among so many `points`.
+/// On the `sample` that has the worst tail among so many `points`.
 fn finding(sample: &Sample, points: usize) -> String {
     let Sample { setup, runs, distribution } = sample;
-    let opening = place(*setup, [&sample.size(), &setup.described(|_| true)]);
+    let opening = place(Setup { series: "", ..*setup }, [&sample.size(), &setup.described(|_| true)]);
     let quantiles = [(50, "half"), (90, "90%"), (100, "all")];
     let mut within =
         quantiles.into_iter().filter_map(|(percent, share)| Some((share, distribution.quantile(percent)?)));
@@ -175,8 +181,9 @@ pub(super) fn figures(groups: &[Group]) -> Vec<Figure> {
 fn figures_of(samples: &[Sample]) -> Vec<Figure> {
     let mut panels = panels(samples, |sample| {
         let setup = sample.setup;
-        let graphs = listed([setup.graphs(), &sample.size(), &setup.described(is_condition)]);
-        Facets { setup, shared: graphs, own: [setup.described(|key| !is_condition(key)), String::new(), String::new()] }
+        let conditions = setup.described(|key| is_condition(key) && !is_about_reading(key));
+        let own = [setup.described(|key| !is_condition(key)), setup.described(is_about_reading), String::new()];
+        Facets { setup, shared: listed([setup.graphs(), &sample.size(), &conditions]), own }
     });
     panels.retain(|panel| panel.members.iter().any(|it| it.curve.varies() && !it.curve.distribution.values.is_empty()));
     panels.sort_by_key(|panel| Reverse(panel.members[0].curve.runs.n));

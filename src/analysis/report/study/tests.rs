@@ -340,3 +340,97 @@ fn a_whole_key_has_no_ticks_between_its_values() {
     let svg = report(&[run(1), run(2)]).figures()[0].1.scene().svg();
     assert!(svg.contains(">2<") && !svg.contains(">1.2<"));
 }
+
+#[test]
+fn a_finding_says_when_another_wins_in_steps() {
+    let run = |n, protocol: &str, params: &str, rounds, steps| Row {
+        protocol: protocol.into(),
+        params: params.into(),
+        gossip_rounds: Some(rounds),
+        gossip_steps: Some(steps),
+        ..row("random", n, 4 * n, 9)
+    };
+    let rivals = |n| [run(n, "sparse", "", 249, 996), run(n, "selector", "", 362, 362)];
+    let upset = "In single-channel steps, selector is ahead, with 362 against 996 for sparse.";
+    assert!(report(&rivals(64)).findings[0].contains(upset));
+    assert!(report(&[rivals(64), rivals(128)].concat()).findings[0].contains(upset));
+    let tie = report(&[run(64, "sparse", "", 362, 996), run(64, "selector", "", 362, 362)]).findings.remove(0);
+    assert!(tie.contains("every protocol takes 362 rounds") && tie.contains(upset), "{tie}");
+    let keys =
+        report(&[run(64, "sparse", "", 10, 90), run(64, "sparse", "triplesel=false", 20, 60)]).findings.remove(0);
+    assert!(keys.contains("steps, triplesel = false is ahead, with 60 against 90 for triplesel = true."), "{keys}");
+    assert!(!report(&[run(64, "sparse", "", 9, 36), run(64, "selector", "", 362, 362)]).findings[0].contains("steps"));
+}
+
+#[test]
+fn a_curve_that_can_be_fitted_leads_before_stubs_of_two_points() {
+    let slow = |row: Row| Row { gossip_rounds: row.gossip_rounds.map(|rounds| 9 * rounds), ..row };
+    let stubs = [256, 512, 8192].into_iter().flat_map(|n| [4 * n, 9 * n].map(|m| slow(row("random", n, m, 9))));
+    let cut = [2, 4, 8, 16, 32].map(|degree| Row { series: "cut".into(), ..row("random", 4096, degree * 4096, 9) });
+    let document = against(&stubs.chain(cut).collect::<Vec<_>>(), Some("m")).unwrap();
+    let findings = &document.findings;
+    assert!(findings[0].starts_with("On random (n = 4,096)") && findings[0].contains("m^(0.60 ±"), "{findings:?}");
+    assert!(!findings.concat().contains("not settle"), "{findings:?}");
+    assert_eq!(document.figures()[0].1.title, "sparse, random, n = 4,096, over m, charged flush");
+}
+
+#[test]
+fn a_page_that_is_full_keeps_every_protocol_and_says_where_the_rest_is() {
+    let of_protocol = |protocol: &'static str| {
+        let runs = (2..32)
+            .flat_map(|degree| (0..12).map(move |size| row("circulant", 64 << size, degree << (6 + size), degree)));
+        runs.map(move |row| Row { protocol: protocol.into(), ..row })
+    };
+    let document = report(&["aloha", "grx", "sparse"].into_iter().flat_map(of_protocol).collect::<Vec<_>>());
+    let deadlines = |figures: Vec<(String, &Figure)>, protocol: &str| {
+        figures.iter().filter(|(stem, _)| stem.starts_with(&format!("deadline-{protocol}-"))).count()
+    };
+    for protocol in ["aloha", "grx", "sparse"] {
+        let left_out = deadlines(document.left_out_figures(), protocol);
+        // One for each Δ along n, and three for the twelve cuts along Δ.
+        assert_eq!((deadlines(document.figures(), protocol), left_out), (20, 13), "{protocol}");
+    }
+    let (page, _) = document.render("figures").unwrap();
+    assert!(page.contains("no room for 39 more figures (13 of aloha, 13 of grx, 13 of sparse). With <code>--export"));
+    assert!(page.contains("room for 1,000 of this table's 1,080 rows") && page.contains("DIR/median-times.csv"));
+    let all_times = &page[page.find("All times").unwrap()..page.find("What ran").unwrap()];
+    assert_eq!(all_times.matches(">sparse<").count(), 333);
+    assert_eq!(csv(&document, "median-times").lines().count(), 1 + 1080);
+}
+
+#[test]
+fn an_axis_with_many_words_is_cut_into_figures_that_have_them_all() {
+    let run =
+        |index| Row { protocol: format!("p{index}x"), gossip_rounds: Some(100 + index), ..row("random", 64, 256, 9) };
+    let document = report(&(0..70).map(run).collect::<Vec<_>>());
+    let svgs: Vec<String> = document.figures().iter().map(|(_, figure)| figure.scene().svg()).collect();
+    assert_eq!(svgs.len(), 3);
+    assert!((0..70).all(|index| svgs.concat().matches(&format!(">p{index}x<")).count() == 1));
+}
+
+#[test]
+fn the_page_names_its_file_and_version_and_says_what_hardest_is_and_who_won() {
+    let won_by = |family: &str, row: Row| Row { construction: Some(format!("family={family};hubs=3")), ..row };
+    let mut rows: Vec<Row> = curve("hardest").into_iter().map(|row| won_by("star", row)).collect();
+    rows[3] = won_by("hubs", rows[3].clone());
+    let document = report(&rows);
+    assert!(
+        document.small_print.starts_with(&format!("Made from study.csv by harness {} (", env!("CARGO_PKG_VERSION")))
+    );
+    let finding = document.findings.last().unwrap();
+    assert!(finding.starts_with("“hardest” is the slowest built-in") && finding.ends_with("it was hubs for sparse."));
+    assert!(csv(&document, "hardest-graphs").ends_with("1024,4096,star,hubs = 3,1\n2048,8192,hubs,hubs = 3,1\n"));
+    assert!(!page(&curve("random")).contains("hardest"));
+}
+
+#[test]
+fn titles_and_names_of_files_are_in_words() {
+    let params = "component=largest;duplex=half;energy=true;graph=real/FFGraz.json;labels=random;loss=0.1";
+    let run = |protocol: &str| Row { protocol: protocol.into(), params: params.into(), ..row("file", 2420, 7880, 23) };
+    let document = report(&["sparse", "cgr"].map(run).map(|row| Row { series: "FFGraz.json".into(), ..row }));
+    let (stem, figure) = &document.figures()[0];
+    assert_eq!(figure.title, "FFGraz, largest component, half duplex, random labels, 10% loss, charged flush");
+    assert_eq!(stem, "time-by-protocol-ffgraz-largest-component-half-duplex-random-labels-10-percent-loss");
+    let on_family = ["sparse", "cgr"].map(|protocol| Row { protocol: protocol.into(), ..row("random", 1024, 4096, 9) });
+    assert_eq!(report(&on_family).figures()[0].0, "time-by-protocol-random-n-1024-m-4096");
+}
