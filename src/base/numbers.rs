@@ -54,6 +54,11 @@ pub(crate) fn grouped(number: impl ToString) -> String {
     digits
 }
 
+/// As in `1,024 hops`.
+pub(crate) fn amount(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
 /// `value` with at most `places` decimals and no trailing zeros.
 pub(crate) fn decimal(value: f64, places: usize) -> String {
     let text = format!("{value:.places$}");

@@ -1,16 +1,15 @@
 //! `--explain`: the last rumor's journey, as JSON and for people.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
 use super::graph::ids_by_label;
 use super::output::Fields;
 use crate::base::bits::Kernel;
 use crate::base::error::{Error, Result};
 use crate::base::fault;
-use crate::base::numbers::grouped;
+use crate::base::numbers::{amount, grouped};
 use crate::base::text::layout;
-use crate::engine::fast::{self, Carrier, ExplainedHop};
+use crate::engine::fast::{self, Carrier, ChannelTotal, ExplainedHop};
 use crate::engine::{Limits, Network};
 use crate::model::graph::Node;
 use crate::model::plan::Plan;
@@ -55,12 +54,6 @@ impl Explanation {
         }
     }
 
-    fn channel_name(&self, carrier: Carrier) -> String {
-        carrier
-            .channel
-            .map_or_else(|| "flush".to_owned(), |it| self.plan.phases[carrier.phase].channel_names().swap_remove(it))
-    }
-
     fn phase_name(&self, carrier: Carrier) -> String {
         let name = &self.plan.phases[carrier.phase].name;
         if carrier.is_replay { format!("replay of {name}") } else { name.clone() }
@@ -81,7 +74,7 @@ impl Explanation {
                 fields.plain("losses", Some(hop.losses));
             }
             fields.data("jammers", Vec::from_iter(hop.jammers.iter().map(|&(node, _)| self.label(node))));
-            fields.optional_text("channel_name", hop.carrier.map(|it| self.channel_name(it)));
+            fields.optional_text("channel_name", hop.carrier.map(|it| it.channel_name(&self.plan)));
             fields.optional_text("phase", hop.carrier.map(|it| self.phase_name(it)));
             fields.plain("other_flushes", Some(hop.other_flushes));
             if let Some(ids) = &self.ids {
@@ -133,19 +126,10 @@ impl Explanation {
 
     /// A line for each channel that carries the rumor, with its part of the time.
     fn by_channel(&self) -> String {
-        let mut totals: BTreeMap<String, (u64, usize)> = BTreeMap::new();
-        for hop in &self.hops {
-            let total = totals
-                .entry(hop.carrier.map_or_else(|| "no channel".to_owned(), |it| self.channel_name(it)))
-                .or_default();
-            *total = (total.0 + (hop.until - hop.since), total.1 + 1);
-        }
-        let mut totals = Vec::from_iter(totals);
-        totals.sort_by_key(|&(_, (rounds, _))| Reverse(rounds));
-        let line = |(name, (rounds, hops)): (String, (u64, usize))| {
+        let line = |ChannelTotal { name, hops, rounds }| {
             format!("  {} on {name}, after waits of {} in all\n", amount(hops as u64, "hop"), amount(rounds, "round"))
         };
-        totals.into_iter().map(line).collect()
+        ChannelTotal::all(&self.hops, &self.plan).into_iter().map(line).collect()
     }
 
     fn line(&self, place: usize) -> Vec<String> {
@@ -162,7 +146,7 @@ impl Explanation {
             Some(Carrier { channel: None, .. }) if hop.other_flushes > 0 => {
                 format!("flush, after {} others", grouped(hop.other_flushes))
             }
-            Some(carrier) => self.channel_name(carrier),
+            Some(carrier) => carrier.channel_name(&self.plan),
             None => "none".to_owned(),
         };
         let mut cells = vec![
@@ -178,9 +162,4 @@ impl Explanation {
         cells.extend([channel, listed.chain(others).collect::<Vec<_>>().join(", ")]);
         cells
     }
-}
-
-/// As in `1,024 hops`.
-fn amount(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }

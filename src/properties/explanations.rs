@@ -7,16 +7,32 @@ use rayon::prelude::*;
 use super::adaptive::any_planned_run;
 use super::{gossip, task_of};
 use crate::base::bits::Kernel;
-use crate::engine::fast::{ExplainedHop, explain};
+use crate::engine::fast::{self, Engine, ExplainedHop, FirstLostChances, Recorder, explain};
 use crate::engine::{Limits, Network, Outcome, reference};
 use crate::model::graph::Node;
 use crate::model::plan::Plan;
 use crate::study::point::Catalog;
 
-/// Counts each hop's collisions and losses, and finds its channel from the reference engine's lists of transmitters.
+/// Few enough that many hops lose more chances than are listed.
+const LISTED_CHANCES: usize = 6;
+
+/// The hops of [`explain`], each with the first of its lost chances.
+fn with_lost_chances(network: &Network, plan: &Plan) -> Vec<ExplainedHop> {
+    let limits = Limits::none();
+    let engine = Engine::new(network, Kernel::widest(), &limits).unwrap();
+    let mut recorder = Recorder::new(&engine, plan);
+    let slowest = fast::slowest_rumor(&mut recorder).unwrap();
+    let mut hops = fast::uncounted_hops(&engine, recorder.timeline(), slowest).unwrap();
+    hops.iter_mut().for_each(|hop| hop.lost_chances = FirstLostChances::up_to(LISTED_CHANCES, usize::MAX));
+    fast::count_chances(&engine, plan, recorder.timeline(), &mut hops).unwrap();
+    hops
+}
+
+/// Lists and counts each hop's collisions and losses, and finds its channel from the reference engine's lists of transmitters.
 fn checked(network: &Network, plan: &Plan, case: &str) -> Vec<ExplainedHop> {
     let hops = explain(network, plan, Kernel::widest(), &Limits::none()).unwrap();
     let mut seen = vec![(0, 0, BTreeMap::<Node, u64>::new(), None); hops.len()];
+    let mut lost_chances = vec![Vec::new(); hops.len()];
     let mut rounds = 0;
     let mut flushed = Vec::new();
     let mut watch = |played: &reference::Played, world: &reference::World| {
@@ -42,7 +58,12 @@ fn checked(network: &Network, plan: &Plan, case: &str) -> Vec<ExplainedHop> {
         for (channel, list) in chances {
             assert!(!rivals(list).is_empty() || is_lost(channel), "{case}: {hop:?} is heard sooner");
             *(if is_lost(channel) { &mut *losses } else { &mut *collisions }) += 1;
-            rivals(list).into_iter().for_each(|rival| *jammers.entry(rival).or_default() += 1);
+            let mut rivals = rivals(list);
+            rivals.sort_unstable();
+            rivals.iter().for_each(|&rival| *jammers.entry(rival).or_default() += 1);
+            if lost_chances[place].len() < LISTED_CHANCES {
+                lost_chances[place].push((rounds - 1, channel, rivals));
+            }
         }
     };
     let outcome = reference::simulate(network, plan, &Limits::none(), &mut watch).unwrap();
@@ -65,6 +86,10 @@ fn checked(network: &Network, plan: &Plan, case: &str) -> Vec<ExplainedHop> {
             "{case}"
         );
     }
+    let listed = |hop: &ExplainedHop| {
+        Vec::from_iter(hop.lost_chances.iter().map(|chance| (chance.round, chance.channel, chance.jammers.to_vec())))
+    };
+    assert_eq!(Vec::from_iter(with_lost_chances(network, plan).iter().map(listed)), lost_chances, "{case}");
     hops
 }
 
@@ -81,6 +106,7 @@ fn for_any_plan_of_the_public_parts() {
     assert!(count(|hop| hop.carrier.is_some_and(|it| it.channel.is_none())) > 20);
     assert!(count(|hop| hop.carrier.is_some_and(|it| it.is_replay)) > 20);
     assert!(count(|hop| hop.losses > 0) > 100);
+    assert!(count(|hop| hop.collisions > LISTED_CHANCES as u64) > 20);
 }
 
 #[test]

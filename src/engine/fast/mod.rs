@@ -25,8 +25,10 @@ pub(crate) use clear_rounds::Timeline;
 #[cfg(test)]
 pub(crate) use decisions::broadcast;
 pub(crate) use decisions::{Holdings, Lockstep, Recorder, ones, table_memory};
-pub(crate) use explain::{Carrier, ExplainedHop, explain};
-pub(crate) use journeys::{EarliestArrivals, Engine, base_memory, finish_times, learning_curve, sources};
+pub(crate) use explain::{
+    Carrier, ChannelTotal, ExplainedHop, FirstLostChances, count_chances, explain, uncounted_hops,
+};
+pub(crate) use journeys::{EarliestArrivals, Engine, base_memory, learning_curve, sources};
 pub(crate) use measures::{late_rumors, simulate_burst};
 pub(crate) use units::Moment;
 

@@ -12,7 +12,12 @@ use crate::model::plan::{Plan, Program};
 use crate::model::selector::{Schedule, Slots};
 
 /// Fills in the collisions, the jammers and the channel of each of `hops`. A hop by flush with no arc beside it has none.
-pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mut [ExplainedHop]) -> Result<(), Halt> {
+pub(crate) fn count_chances(
+    engine: &Engine,
+    plan: &Plan,
+    timeline: &Timeline,
+    hops: &mut [ExplainedHop],
+) -> Result<(), Halt> {
     let network = engine.network;
     let is_arc = |hop: &&mut ExplainedHop| network.graph.senders(hop.to).binary_search(&hop.from).is_ok();
     let mut arcs: Vec<Contention> = hops.iter_mut().filter(is_arc).map(|hop| Contention::new(network, hop)).collect();
@@ -66,7 +71,6 @@ pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mu
     }
     for arc in arcs {
         arc.hop.jammers = arc.rivals.into_iter().filter(|&(_, collisions)| collisions > 0).collect();
-        arc.hop.jammers.sort_unstable();
     }
     Ok(())
 }
@@ -75,33 +79,53 @@ pub(super) fn count(engine: &Engine, plan: &Plan, timeline: &Timeline, hops: &mu
 struct Contention<'a> {
     network: &'a Network,
     hop: &'a mut ExplainedHop,
+    /// Ascending.
     rivals: Vec<(Node, u64)>,
+    /// Those of the chance that is being added.
+    jammers: Vec<Node>,
 }
 
 impl<'a> Contention<'a> {
     fn new(network: &'a Network, hop: &'a mut ExplainedHop) -> Self {
-        Self {
-            network,
-            rivals: network.contenders(hop.to).filter(|&node| node != hop.from).map(|node| (node, 0)).collect(),
-            hop,
-        }
+        let mut rivals: Vec<_> =
+            network.contenders(hop.to).filter(|&node| node != hop.from).map(|node| (node, 0)).collect();
+        rivals.sort_unstable();
+        Self { network, hop, rivals, jammers: Vec::new() }
     }
 
     /// The sender transmits on `channel` in the round after `moment`, and so does each rival that `transmits`.
-    /// That happens so many `times`.
-    fn add_chance(&mut self, moment: Moment, channel: usize, times: u64, mut transmits: impl FnMut(Node) -> bool) {
-        let has_collision = self.rivals.iter().any(|&(rival, _)| transmits(rival));
+    fn add_chance(&mut self, moment: Moment, channel: usize, transmits: impl Fn(Node) -> bool) {
+        self.add_chances(Repeated { first: moment, period: 1, times: 1 }, channel, transmits);
+    }
+
+    /// [`Self::add_chance`] for each of `moments`. The hop's last round must come by itself.
+    fn add_chances(&mut self, moments: Repeated, channel: usize, transmits: impl Fn(Node) -> bool) {
+        let Repeated { first, period, times } = moments;
         if let Some(carrier) = self.hop.carrier.as_mut()
-            && moment + 1 == self.hop.until
+            && first + 1 == self.hop.until
         {
-            if !has_collision && !self.network.loses(self.hop.to, channel, moment.0) {
+            let has_collision = self.rivals.iter().any(|&(rival, _)| transmits(rival));
+            if !has_collision && !self.network.loses(self.hop.to, channel, first.0) {
                 carrier.channel = Some(carrier.channel.map_or(channel, |other| other.min(channel)));
             }
             return;
         }
-        *(if has_collision { &mut self.hop.collisions } else { &mut self.hop.losses }) += times;
-        self.rivals.iter_mut().filter(|(rival, _)| transmits(*rival)).for_each(|(_, collisions)| *collisions += times);
+        self.jammers.clear();
+        for (rival, collisions) in self.rivals.iter_mut().filter(|(rival, _)| transmits(*rival)) {
+            *collisions += times;
+            self.jammers.push(*rival);
+        }
+        *(if self.jammers.is_empty() { &mut self.hop.losses } else { &mut self.hop.collisions }) += times;
+        let rounds = (0..times).map(|repeat| first.0 + repeat * period);
+        self.hop.lost_chances.add(rounds, channel, &self.jammers);
     }
+}
+
+/// So many moments, `period` rounds apart.
+struct Repeated {
+    first: Moment,
+    period: u64,
+    times: u64,
 }
 
 /// Broadcasts of one `length`, back to back. In each, a node starts to follow a schedule at the first multiple of
@@ -142,7 +166,8 @@ impl PhaseOnAir<'_> {
                 if first < rounds.end {
                     let times = (rounds.end - first).div_ceil(slots.length());
                     let transmits = |node| slots.transmits(network.label(node).0, first);
-                    arc.add_chance(self.span.start + first, channel, times, transmits);
+                    let moments = Repeated { first: self.span.start + first, period: slots.length(), times };
+                    arc.add_chances(moments, channel, transmits);
                     self.time_check.step(arc.rivals.len())?;
                 }
             }
@@ -158,7 +183,7 @@ impl PhaseOnAir<'_> {
             for round in span.start - origin..span.end - origin {
                 self.time_check.step(1)?;
                 if scanned.transmits(network, arc.hop.from, round) {
-                    arc.add_chance(origin + round, scanned.channel, 1, |node| scanned.transmits(network, node, round));
+                    arc.add_chance(origin + round, scanned.channel, |node| scanned.transmits(network, node, round));
                     self.time_check.step(arc.rivals.len())?;
                 }
             }
@@ -196,7 +221,7 @@ impl PhaseOnAir<'_> {
                 self.time_check.step(1)?;
                 if (relaying.transmits)(arc.hop.from, round) {
                     let transmits = |node| first_rounds[&node] <= round && (relaying.transmits)(node, round);
-                    arc.add_chance(origin + round, channel, 1, transmits);
+                    arc.add_chance(origin + round, channel, transmits);
                 }
             }
         }
@@ -229,7 +254,7 @@ impl PhaseOnAir<'_> {
                 lockstep.senders.iter().for_each(|&(sender, channels)| channels_of[sender] = channels);
                 for channel in ones(own) {
                     let transmits = |node: Node| channels_of[node] >> channel & 1 == 1;
-                    arc.add_chance(self.span.start + round.0, first + channel as usize, 1, transmits);
+                    arc.add_chance(self.span.start + round.0, first + channel as usize, transmits);
                 }
                 lockstep.senders.iter().for_each(|&(sender, _)| channels_of[sender] = 0);
             }

@@ -4,8 +4,13 @@
 //! receiver matters, and [`chances`] looks at its senders alone.
 
 mod chances;
+mod lost_chances;
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, VecDeque};
+
+pub(crate) use chances::count_chances;
+pub(crate) use lost_chances::FirstLostChances;
 
 use super::units::{ByNode, Moment, complement, members};
 use super::{EarliestArrivals, Engine, Recorder, Timeline, late_rumors, slowest_rumor, sources};
@@ -34,6 +39,8 @@ pub(crate) struct ExplainedHop {
     pub jammers: Vec<(Node, u64)>,
     /// The flushes that ended in the meantime, and did not carry the rumor.
     pub other_flushes: u64,
+    /// The earliest of the collisions and losses, if it is given room for them before they are counted.
+    pub lost_chances: FirstLostChances,
 }
 
 /// Where a hop is heard.
@@ -46,6 +53,39 @@ pub(crate) struct Carrier {
     pub channel: Option<usize>,
     /// The channel of the latest flush.
     pub flush_channel: usize,
+}
+
+impl Carrier {
+    pub fn channel_name(self, plan: &Plan) -> String {
+        match self.channel {
+            Some(channel) => plan.phases[self.phase].channel_names().swap_remove(channel),
+            None => "flush".to_owned(),
+        }
+    }
+}
+
+/// The hops of a journey that are heard on channels of one name.
+pub(crate) struct ChannelTotal {
+    pub name: String,
+    pub hops: usize,
+    /// The sum of their waits.
+    pub rounds: u64,
+}
+
+impl ChannelTotal {
+    /// One for each channel that carries some of `hops`, the longest total wait first.
+    pub fn all(hops: &[ExplainedHop], plan: &Plan) -> Vec<Self> {
+        let mut by_name = BTreeMap::new();
+        for hop in hops {
+            let name = hop.carrier.map_or_else(|| "no channel".to_owned(), |carrier| carrier.channel_name(plan));
+            let total = by_name.entry(name.clone()).or_insert(Self { name, hops: 0, rounds: 0 });
+            total.hops += 1;
+            total.rounds += hop.until - hop.since;
+        }
+        let mut totals: Vec<Self> = by_name.into_values().collect();
+        totals.sort_by_key(|total| Reverse(total.rounds));
+        totals
+    }
 }
 
 /// The hops of a rumor whose arrival completes the task. If the run ends first, they are those of a rumor that is
@@ -61,14 +101,23 @@ pub(crate) fn explain(
         let mut recorder = Recorder::new(&engine, plan);
         let slowest = slowest_rumor(&mut recorder)?;
         let timeline = recorder.timeline();
-        let stops = match slowest {
-            Some((rumor, end)) => last_journey(&engine, timeline, rumor, end)?,
-            None => stranded_journey(&engine, timeline)?,
-        };
-        let mut hops: Vec<_> = stops.windows(2).map(|pair| hop(timeline, pair[0], pair[1])).collect();
-        chances::count(&engine, plan, timeline, &mut hops)?;
+        let mut hops = uncounted_hops(&engine, timeline, slowest)?;
+        count_chances(&engine, plan, timeline, &mut hops)?;
         Ok(hops)
     })
+}
+
+/// The hops of [`explain`] before [`count_chances`] has seen them. `slowest` is what [`slowest_rumor`] has found.
+pub(crate) fn uncounted_hops(
+    engine: &Engine,
+    timeline: &Timeline,
+    slowest: Option<(Node, Moment)>,
+) -> Result<Vec<ExplainedHop>, Halt> {
+    let stops = match slowest {
+        Some((rumor, end)) => last_journey(engine, timeline, rumor, end)?,
+        None => stranded_journey(engine, timeline)?,
+    };
+    Ok(stops.windows(2).map(|pair| hop(timeline, pair[0], pair[1])).collect())
 }
 
 /// A node of a journey, and the moment from which it has the rumor.
@@ -137,5 +186,16 @@ fn hop(timeline: &Timeline, (from, since): Arrival, (to, arrival): Arrival) -> E
     };
     let flushes_by = |moment: Moment| timeline.flushes.partition_point(|flush| flush.end <= moment) as u64;
     let other_flushes = flushes_by(if arrival == until { until - 1 } else { until }) - flushes_by(since);
-    ExplainedHop { from, to, since, until, carrier, collisions: 0, losses: 0, jammers: Vec::new(), other_flushes }
+    ExplainedHop {
+        from,
+        to,
+        since,
+        until,
+        carrier,
+        collisions: 0,
+        losses: 0,
+        jammers: Vec::new(),
+        other_flushes,
+        lost_chances: FirstLostChances::default(),
+    }
 }
