@@ -1,9 +1,10 @@
 //! `--trace`: one run written down, for programs or for people. `docs/traces.md` describes both.
 //!
-//! A trace is made after the run, by playing it again. The fast engine gives the [`overview`] at any
-//! size. Only the reference engine sees every transmission, so [`events`] and the [`playback`] need it.
+//! A trace is made after the run, by playing it again. The fast engine gives the [`overview`] and the
+//! [`journey`] at any size. Only the reference engine sees every transmission, so [`events`] and the [`playback`] need it.
 
 mod events;
+mod journey;
 mod overview;
 mod page;
 mod playback;
@@ -85,7 +86,8 @@ impl<'a> Trace<'a> {
 pub(crate) fn knowledge(gossip: &GraphExperiment, row: &Row, machine: Machine) -> Result<(Chart, Option<usize>)> {
     let prepared = gossip.prepare(row.seed)?;
     let run = Run { network: &prepared.network, plan: &prepared.plan, row, names: None, machine, timeout: None };
-    let overview = Overview::of(&run).map_err(|halt| Error::Failed(format!("the run: {}", Stop::from(halt))))?;
+    let overview = run.with_recording(|recording| Ok(Overview::of(&run, recording)?));
+    let overview = overview.map_err(|stop| Error::Failed(format!("the run: {stop}")))?;
     Ok((overview.chart, overview.sample))
 }
 

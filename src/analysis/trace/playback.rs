@@ -2,8 +2,10 @@
 
 use serde::Serialize;
 
-use super::run::{Run, Stop, Terminals};
+use super::run::{Recording, Run, Stop, Terminals};
 use crate::base::text::names::shortened;
+use crate::engine::Halt;
+use crate::engine::fast::Moment;
 use crate::engine::reference::{Played, World};
 use crate::model::graph::Node;
 
@@ -22,10 +24,14 @@ pub(super) struct Playback {
     names: Vec<String>,
     /// The names as they stand below the nodes.
     captions: Vec<String>,
+    /// As text, since a label may have more digits than a JavaScript number.
+    labels: Vec<String>,
     arcs: Vec<(Node, Node)>,
     half_duplex: bool,
     #[serde(flatten)]
     terminals: Terminals,
+    /// By rumor and then by node, the moment from which it is known there. Empty for a rumor that does not count.
+    arrivals: Vec<Vec<Option<u64>>>,
     steps: Vec<Step>,
     /// Whether the steps in which no node learns a rumor had to be left out.
     pub only_news: bool,
@@ -61,21 +67,23 @@ enum FlushStage {
 
 impl Playback {
     /// An error says why the page must do without.
-    pub fn record(run: &Run, rounds: u64) -> Result<Self, Stop> {
+    pub fn record(run: &Run, recording: &Recording) -> Result<Self, Stop> {
         let graph = &run.network.graph;
         if graph.n() > MAX_NODES || graph.m() > MAX_ARCS {
             return Err(Stop::Other(format!("it has more than {MAX_NODES} nodes or {MAX_ARCS} arcs")));
         }
-        if run.seconds_to_watch(rounds) > MAX_SECONDS {
+        if run.seconds_to_watch(recording.rounds) > MAX_SECONDS {
             return Err(Stop::Other("the run has too many rounds to play one by one".to_owned()));
         }
         let names: Vec<String> = graph.nodes().map(|node| run.name(node)).collect();
         let mut playback = Self {
             captions: captions(&names),
             names,
+            labels: graph.nodes().map(|node| run.network.label(node).0.to_string()).collect(),
             arcs: graph.arcs().collect(),
             half_duplex: run.network.half_duplex,
             terminals: run.terminals(),
+            arrivals: graph.nodes().map(|rumor| arrivals(run, recording, rumor)).collect::<Result<_, _>>()?,
             steps: Vec::new(),
             only_news: false,
             bytes: 0,
@@ -131,6 +139,15 @@ impl Step {
     fn bytes(&self) -> usize {
         50 + 10 * (self.news.len() + self.lost.len()) + self.air.iter().map(|nodes| 3 + 4 * nodes.len()).sum::<usize>()
     }
+}
+
+/// One row of [`Playback::arrivals`].
+fn arrivals(run: &Run, recording: &Recording, rumor: Node) -> Result<Vec<Option<u64>>, Halt> {
+    if !run.network.task.is_source(rumor) {
+        return Ok(Vec::new());
+    }
+    let moments = recording.follow(rumor)?.into_arrivals();
+    Ok(moments.into_iter().map(|moment| (moment != Moment::NEVER).then_some(moment.0)).collect())
 }
 
 fn captions(names: &[String]) -> Vec<String> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::base::error::Error;
-use crate::engine::fast::{self, Engine, Recorder, Timeline};
+use crate::engine::fast::{self, EarliestArrivals, Engine, ExplainedHop, Moment, Recorder, Timeline};
 use crate::engine::reference::{self, Played, World};
 use crate::engine::{Halt, Limits, Network};
 use crate::model::graph::Node;
@@ -23,6 +23,28 @@ pub(super) struct Run<'a> {
     pub machine: Machine,
     /// For each time that the run is played.
     pub timeout: Option<Duration>,
+}
+
+/// A run as the fast engine has played it.
+pub(super) struct Recording<'a> {
+    pub engine: &'a Engine<'a>,
+    pub timeline: &'a Timeline,
+    /// Until the task was done, or the run failed.
+    pub rounds: u64,
+    /// Of the last rumor or a stranded one, with no chance counted yet.
+    pub hops: Vec<ExplainedHop>,
+}
+
+impl<'a> Recording<'a> {
+    /// The rumor that makes the [`Self::hops`].
+    pub fn last_rumor(&self) -> Option<Node> {
+        self.hops.first().map(|hop| hop.from)
+    }
+
+    /// When the rumor of this node reaches each other.
+    pub fn follow(&self, rumor: Node) -> Result<EarliestArrivals<'a>, Halt> {
+        EarliestArrivals::new(self.engine, rumor, Moment::START).until(self.timeline, Moment(self.rounds))
+    }
 }
 
 /// The node that a task singles out, if any.
@@ -72,21 +94,21 @@ impl Run<'_> {
         Limits::new(self.timeout, self.machine.memory)
     }
 
-    /// Plays the run on the fast engine. `read` gets its timeline and, if the task was done, a rumor that is last.
-    pub fn with_timeline<T>(
-        &self,
-        read: impl FnOnce(&Engine, &Timeline, Option<Node>) -> Result<T, Halt>,
-    ) -> Result<T, Halt> {
+    /// Plays the run on the fast engine, for `read` to look at.
+    pub fn with_recording<T>(&self, read: impl FnOnce(&Recording) -> Result<T, Stop>) -> Result<T, Stop> {
         let limits = self.limits();
         let engine = Engine::new(self.network, self.machine.kernel, &limits)?;
         let mut recorder = Recorder::new(&engine, self.plan);
-        let slowest = fast::slowest_rumor(&mut recorder)?.map(|(rumor, _)| rumor);
-        read(&engine, recorder.timeline(), slowest)
+        let slowest = fast::slowest_rumor(&mut recorder)?;
+        let timeline = recorder.timeline();
+        let rounds = self.row.time().unwrap_or(timeline.end().0);
+        let hops = fast::uncounted_hops(&engine, timeline, slowest)?;
+        read(&Recording { engine: &engine, timeline, rounds, hops })
     }
 
     /// The rounds until the task was done, or the run failed.
-    pub fn rounds(&self) -> Result<u64, Halt> {
-        self.row.time().map_or_else(|| self.with_timeline(|_, timeline, _| Ok(timeline.end().0)), Ok)
+    pub fn rounds(&self) -> Result<u64, Stop> {
+        self.row.time().map_or_else(|| self.with_recording(|recording| Ok(recording.rounds)), Ok)
     }
 
     /// About how long [`Self::watch`] takes over `rounds`. It is the same on every machine.

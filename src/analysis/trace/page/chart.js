@@ -9,7 +9,8 @@ class Chart {
   constructor(element, data) {
     this.element = element;
     this.data = data;
-    this.cursor = svg("path", { class: "cursor" });
+    this.marks = { moment: null, hop: null, arrivals: null };
+    this.markLayer = svg("g", { class: "marks" });
     this.draw();
     addEventListener("resize", () => this.draw());
   }
@@ -26,9 +27,9 @@ class Chart {
       svg("g", {}, data.flushes.map((moment) => this.flush(moment))),
       this.curve("known", data.known),
       this.curve("last-rumor", data.lastRumor),
-      this.cursor,
+      this.markLayer,
     );
-    if (this.moment !== undefined) this.showCursor(this.moment);
+    this.mark(this.marks);
   }
 
   x(moment) {
@@ -91,9 +92,26 @@ class Chart {
     return svg("path", { class: name, d: stairs.join("") });
   }
 
-  showCursor(moment) {
-    this.moment = moment;
-    this.cursor.setAttribute("d", `M${this.x(moment)} ${Chart.PLOT.top - 2}V${Chart.PLOT.bottom}`);
+  /**
+   * Draws a cursor at `moment`, a band over the wait of `hop`, and a curve for the `arrivals` of one rumor.
+   * @param {{moment: ?number, hop: ?{since: number, wait: number}, arrivals: ?(?number)[]}} marks
+   */
+  mark(marks) {
+    this.marks = marks;
+    const { moment, hop, arrivals } = marks;
+    const { top, bottom } = Chart.PLOT;
+    this.markLayer.replaceChildren();
+    if (hop !== null) {
+      const x = this.x(hop.since);
+      const width = this.x(hop.since + hop.wait) - x;
+      this.markLayer.append(svg("rect", { class: "wait", x, width, y: top, height: bottom - top }));
+    }
+    if (arrivals !== null) {
+      const moments = arrivals.filter((arrival) => arrival !== null).sort((a, b) => a - b);
+      const stairs = moments.map((arrival, place) => `H${this.x(arrival)}V${this.y((place + 1) / arrivals.length)}`);
+      this.markLayer.append(svg("path", { class: "followed", d: `M${this.x(0)} ${bottom}${stairs.join("")}H${this.right}` }));
+    }
+    if (moment !== null) this.markLayer.append(svg("path", { class: "cursor", d: `M${this.x(moment)} ${top - 2}V${bottom}` }));
   }
 
   /** Calls `seek` with the round under each click. */
@@ -101,8 +119,8 @@ class Chart {
     const { left } = Chart.PLOT;
     this.element.classList.add("seekable");
     this.element.addEventListener("click", (event) => {
-      const { x } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.element.getScreenCTM().inverse());
-      seek(Math.round(((x - left) / (this.right - left)) * this.data.rounds) - 1);
+      const share = (pointIn(this.element, event).x - left) / (this.right - left);
+      seek(Math.round(Math.max(0, Math.min(share, 1)) * this.data.rounds) - 1);
     });
   }
 }

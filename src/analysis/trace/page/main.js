@@ -1,26 +1,29 @@
-// Starts the page. An address that ends in `#round=40` opens at that round.
+// Starts the page, at the view that its address names.
 
 const data = JSON.parse(byId("data").textContent);
+const { playback } = data;
+const viewer = new Viewer(data);
+const hops = data.hops.map((hop) => new HopSubject(hop, data));
+const nodes = playback?.names.map((_, node) => new NodeSubject(node, playback)) ?? [];
+
 const chart = new Chart(byId("chart"), data.chart);
-
-if (data.playback) {
-  const player = new Player(data.playback, chart);
-  chart.onClick((round) => player.seek(round));
-
-  for (const hop of document.querySelectorAll("#journey [data-round]")) {
-    const cell = hop.querySelector(".round");
-    const button = html("button", { type: "button", title: "Show this round" }, [cell.textContent]);
-    button.addEventListener("click", () => {
-      player.seek(Number(hop.dataset.round));
-      byId("player").scrollIntoView({ block: "nearest" });
-    });
-    cell.replaceChildren(button);
-  }
-
-  const followAddress = () => {
-    const round = /^#round=(\d+)$/.exec(location.hash)?.[1];
-    if (round) player.seek(Number(round));
-  };
-  addEventListener("hashchange", followAddress);
-  followAddress();
+const inspector = new Inspector(viewer, hops, nodes);
+const stage = playback && new Stage(viewer, data, nodes);
+if (playback) {
+  new Player(viewer, data.chart.rounds);
+  chart.onClick((round) => viewer.jump({ round }));
 }
+
+viewer.onChange((view) => {
+  const { round, subject } = view;
+  const known = viewer.steps?.knownAfter(round) ?? null;
+  stage?.show(view, known);
+  inspector.show(view, known);
+  chart.mark({
+    moment: playback || subject ? round + 1 : null,
+    hop: subject instanceof HopSubject ? subject.hop : null,
+    arrivals: subject instanceof NodeSubject ? subject.arrivals : null,
+  });
+  setText("notice", view.notice);
+});
+new Address(viewer, data, hops, nodes).read();

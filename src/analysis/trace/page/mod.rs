@@ -1,13 +1,18 @@
 //! `--trace FILE.html`: one page with its style, scripts and data inside it.
 
+use std::collections::BTreeMap;
+
 use askama::Template;
 use serde::Serialize;
 
-use super::overview::{Chart, Handover, Overview};
+use super::journey::{Hop, Journey};
+use super::overview::{Chart, Overview};
 use super::playback::Playback;
 use super::run::{Run, Stop};
-use crate::base::numbers::grouped;
+use crate::base::numbers::{amount, grouped};
+use crate::engine::fast::ChannelTotal;
 use crate::model::frame::Frame;
+use crate::model::graph::Node;
 use crate::model::plan::Phase;
 use crate::model::task::Task;
 use crate::study::caveats::YARDSTICK;
@@ -15,12 +20,23 @@ use crate::study::row::Row;
 
 const STYLE: &str = include_str!("style.css");
 /// They share one scope, and the last one starts the page.
-const SCRIPTS: [&str; 6] = [
+const SCRIPTS: [&str; 17] = [
     include_str!("elements.js"),
     include_str!("chart.js"),
     include_str!("layout.js"),
+    include_str!("tags.js"),
     include_str!("network.js"),
+    include_str!("picker.js"),
+    include_str!("steps.js"),
+    include_str!("viewer.js"),
+    include_str!("channels.js"),
+    include_str!("narration.js"),
+    include_str!("stage.js"),
     include_str!("player.js"),
+    include_str!("hop.js"),
+    include_str!("rumor.js"),
+    include_str!("inspector.js"),
+    include_str!("address.js"),
     include_str!("main.js"),
 ];
 
@@ -31,6 +47,7 @@ struct TracePage<'a> {
     row: &'a Row,
     flush_model: String,
     overview: &'a Overview,
+    journey: Option<&'a Journey>,
     playback: &'a Result<Playback, Stop>,
     /// [`Data`] as JSON.
     data: String,
@@ -38,19 +55,42 @@ struct TracePage<'a> {
 
 /// What the scripts draw.
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Data<'a> {
     chart: &'a Chart,
+    is_done: bool,
+    /// The rumor that makes the hops.
+    last_rumor: Option<Node>,
+    hops: &'a [Hop],
+    /// Of the nodes that the hops mention.
+    names: BTreeMap<Node, String>,
     playback: Option<&'a Playback>,
 }
 
 pub(super) fn render(run: &Run) -> Result<Vec<u8>, Stop> {
-    let overview = Overview::of(run)?;
-    let playback = Playback::record(run, overview.chart.rounds);
-    let data = serde_json::to_string(&Data { chart: &overview.chart, playback: playback.as_ref().ok() })?;
+    let (overview, journey, playback) = run.with_recording(|recording| {
+        Ok((Overview::of(run, recording)?, Journey::of(run, recording)?, Playback::record(run, recording)))
+    })?;
+    let journey = journey.as_ref();
+    let data = serde_json::to_string(&Data {
+        chart: &overview.chart,
+        is_done: run.row.time().is_some(),
+        last_rumor: journey.map(|journey| journey.rumor),
+        hops: journey.map_or(&[], |journey| &journey.hops),
+        names: journey.map(|journey| journey.names(run)).unwrap_or_default(),
+        playback: playback.as_ref().ok(),
+    })?;
     // Without `<`, no name can end the script element or open a comment in it.
     let data = data.replace('<', "\\u003c");
-    let page =
-        TracePage { run, row: run.row, flush_model: flush_model(run), overview: &overview, playback: &playback, data };
+    let page = TracePage {
+        run,
+        row: run.row,
+        flush_model: flush_model(run),
+        overview: &overview,
+        journey,
+        playback: &playback,
+        data,
+    };
     page.render().map(String::into_bytes).map_err(|cause| Stop::Other(cause.to_string()))
 }
 
@@ -124,9 +164,24 @@ impl TracePage<'_> {
         numbers.chain(deadline).chain([("seed", row.seed.to_string()), ("status", row.status.to_string())]).collect()
     }
 
+    /// So many `rounds` as a share of the run.
+    fn percent(&self, rounds: u64) -> f64 {
+        100.0 * rounds as f64 / self.overview.chart.rounds as f64
+    }
+
+    /// One channel's part in the journey.
+    fn describe(&self, total: &ChannelTotal) -> String {
+        let ChannelTotal { name, hops, rounds } = total;
+        let share = self.percent(*rounds);
+        format!(
+            "{} on {name}, after waits of {} in all: {share:.1}% of the run",
+            amount(*hops as u64, "hop"),
+            amount(*rounds, "round")
+        )
+    }
+
     /// Where the hop's wait lies in the run, as CSS.
-    fn bar(&self, hop: &Handover) -> String {
-        let percent = |rounds: u64| 100.0 * rounds as f64 / self.overview.chart.rounds as f64;
-        format!("margin-left: {:.2}%; width: {:.2}%", percent(hop.since), percent(hop.wait))
+    fn bar(&self, hop: &Hop) -> String {
+        format!("margin-left: {:.2}%; width: {:.2}%", self.percent(hop.since), self.percent(hop.wait))
     }
 }
