@@ -64,7 +64,7 @@ pub(super) struct Hop {
 }
 
 impl Journey {
-    /// `None` if no rumor is to blame, as when a flush fails after all have arrived.
+    /// `None` if the recording has no hop.
     pub fn of(run: &Run, recording: &Recording) -> Result<Option<Self>, Halt> {
         let mut hops = recording.hops.clone();
         let (Some(rumor), Some(target)) = (recording.last_rumor(), hops.last().map(|hop| hop.to)) else {

@@ -1,7 +1,8 @@
 //! `--trace`: one run written down, for programs or for people. `docs/traces.md` describes both.
 //!
 //! A trace is made after the run, by playing it again. The fast engine gives the [`overview`] and the
-//! [`journey`] at any size. Only the reference engine sees every transmission, so [`events`] and the [`playback`] need it.
+//! [`journey`] at any size. Only the reference engine sees every transmission, so [`events`] and the
+//! [`playback`] need it.
 
 mod events;
 mod journey;

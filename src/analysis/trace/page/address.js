@@ -60,8 +60,10 @@ class Address {
         const stop = subject.stops.findIndex((_, place) => this.chanceName(subject, place) === text);
         return stop >= 0 ? { stop } : `The page has no chance ${quoted(text)} of this hop.`;
       }
-      case "channel":
-        return chart.phases.flatMap(channelNames).includes(text) ? { channel: text } : `No channel is called ${quoted(text)}.`;
+      case "channel": {
+        const exists = chart.phases.some((phase) => channelNames(phase).includes(text));
+        return exists ? { channel: text } : `No channel is called ${quoted(text)}.`;
+      }
       case "news":
         return text === "only" ? { onlyNews: true } : `“news” can be “only”, but not ${quoted(text)}.`;
     }

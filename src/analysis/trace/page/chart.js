@@ -109,9 +109,12 @@ class Chart {
     if (arrivals !== null) {
       const moments = arrivals.filter((arrival) => arrival !== null).sort((a, b) => a - b);
       const stairs = moments.map((arrival, place) => `H${this.x(arrival)}V${this.y((place + 1) / arrivals.length)}`);
-      this.markLayer.append(svg("path", { class: "followed", d: `M${this.x(0)} ${bottom}${stairs.join("")}H${this.right}` }));
+      const d = `M${this.x(0)} ${bottom}${stairs.join("")}H${this.right}`;
+      this.markLayer.append(svg("path", { class: "followed", d }));
     }
-    if (moment !== null) this.markLayer.append(svg("path", { class: "cursor", d: `M${this.x(moment)} ${top - 2}V${bottom}` }));
+    if (moment !== null) {
+      this.markLayer.append(svg("path", { class: "cursor", d: `M${this.x(moment)} ${top - 2}V${bottom}` }));
+    }
   }
 
   /** Calls `seek` with the round under each click. */

@@ -53,7 +53,7 @@ class HopSubject {
       this.outcome(),
       otherFlushes > 0 && `Flushes that end in the meantime without it: ${grouped(otherFlushes)}.`,
     ];
-    const counts = jammers.map(([node, collisions]) => `${this.names[node]} (${grouped(collisions)})`);
+    const counts = jammers.map(([node, collisions]) => `${this.names[node]}\u00a0(${grouped(collisions)})`);
     const causes = [
       this.lostChances(),
       `Node ${this.names[to]} has ${counted(inDegree, "in-neighbour")}.`,
@@ -90,14 +90,18 @@ class HopSubject {
    * @returns {string}
    */
   caption({ stop: place }) {
+    if (this.stops.length === 0) return "The run ends before the hop has a chance.";
     if (place === null) return "The page holds no lost chance of this hop in this round.";
     const { round, channel, jammers, isArrival } = this.stops[place];
     if (isArrival) return `The wait is over. ${this.outcome()}`;
     const { from, to, collisions, losses } = this.hop;
     const channelName = channelNames(phaseOf(this.phases, round))[channel];
-    return `Lost chance ${grouped(place + 1)} of ${grouped(collisions + losses)}, in round ${grouped(round)}: ` +
-      `node ${this.names[from]} transmits on the channel “${channelName}”, but node ${this.names[to]} does not hear it. ` +
-      this.cause(jammers);
+    return [
+      `Lost chance ${grouped(place + 1)} of ${grouped(collisions + losses)}, in round ${grouped(round)}:`,
+      `node ${this.names[from]} transmits on the channel “${channelName}”,`,
+      `but node ${this.names[to]} does not hear it.`,
+      this.cause(jammers),
+    ].join(" ");
   }
 
   /**

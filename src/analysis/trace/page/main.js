@@ -25,5 +25,6 @@ viewer.onChange((view) => {
     arrivals: subject instanceof NodeSubject ? subject.arrivals : null,
   });
   setText("notice", view.notice);
+  if (view.notice) byId("notice").scrollIntoView({ block: "nearest" });
 });
 new Address(viewer, data, hops, nodes).read();

@@ -51,7 +51,7 @@ class Narration {
       flush && Narration.FLUSH_STAGES[flush[0]](`node ${names[flush[1]]}`),
       lost.length > 0 && `Loss took ${counted(lost.length, "reception")}.`,
       `${news.length === 0 ? "No node" : counted(news.length, "node")} learnt ${isBroadcast ? "the" : "a new"} rumor.`,
-      isLeftOut && "So the page does not hold this round’s transmissions, except for a hop’s lost chances.",
+      isLeftOut && "The page does not hold the transmissions of such a round, except for lost chances.",
       this.progress(known),
     ].filter(Boolean).join(" ");
   }

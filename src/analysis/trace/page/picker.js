@@ -19,7 +19,7 @@ class NodePicker {
       group.setAttribute("tabindex", node === this.current ? 0 : -1);
     });
 
-    // The listeners are not on the drawing itself, since a browser lets Tab stop at an SVG element that has one for focus.
+    // The listeners are on the drawing's parent, since Tab would stop at an SVG element that listens for the focus.
     const on = (type, action) => network.element.parentElement.addEventListener(type, action);
     on("click", (event) => this.click(event));
     on("keydown", (event) => this.press(event));

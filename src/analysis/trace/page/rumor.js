@@ -1,4 +1,4 @@
-// A node as the subject of the view: the page follows its rumor. The stops are the rounds in which that reaches new nodes.
+// A node as the subject of the view: the page follows its rumor, and stops wherever that reaches new nodes.
 
 /** @implements {Subject} */
 class NodeSubject {
@@ -62,7 +62,8 @@ class NodeSubject {
   arrivalAt(node, subject) {
     const arrival = this.arrivals[node];
     if (arrival === null) return `${subject} never gets the rumor.`;
-    return arrival === 0 ? `${subject} starts with the rumor.` : `${subject} gets the rumor in round ${grouped(arrival - 1)}.`;
+    if (arrival === 0) return `${subject} starts with the rumor.`;
+    return `${subject} gets the rumor in round ${grouped(arrival - 1)}.`;
   }
 
   /**
