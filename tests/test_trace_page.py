@@ -16,8 +16,8 @@ const slide = (value) => { slider.value = value; slider.dispatchEvent(new Event(
 TO_THE_END = """
 const start = text("happening");
 slide(slider.max);
-const hops = [...document.querySelectorAll("#journey tbody tr")].map((hop) => [...hop.cells].map((it) => it.textContent));
-return { outcome: text("outcome"), start, end: text("happening"), hops, ...JSON.parse(text("data")) };
+const rows = [...document.querySelectorAll("#journey tbody tr")].map((hop) => [...hop.cells].map((it) => it.textContent));
+return { outcome: text("outcome"), start, end: text("happening"), rows, ...JSON.parse(text("data")) };
 """
 
 
@@ -56,7 +56,7 @@ class TracePageTest(unittest.TestCase):
         row = self.trace("--protocol regular --family necklace --n 30 --delta 4")
         script = 'const start = text("round"); slide(slider.max); return [start, text("round"), text("happening")];'
         start, end, happening = self.in_browser(script)
-        self.assertEqual((start, end), ("Before round 0", f"Round {row['gossip_rounds'] - 1}"))
+        self.assertEqual((start, end), ("Before round 0", f"Done after {row['gossip_rounds']} rounds"))
         self.assertIn("30 of 30 nodes", happening)
 
     def test_a_broadcast_follows_the_rumor_of_its_source(self) -> None:
@@ -65,7 +65,7 @@ class TracePageTest(unittest.TestCase):
         self.assertIn(f"Node 7 starts with a rumor. After {row['rounds']} rounds, all 36 nodes have it.", found["outcome"])
         self.assertEqual(found["start"], "Only node 7 has the rumor.")
         self.assertIn("36 of 36 nodes have it.", found["end"])
-        self.assertEqual((found["hops"][0][1], int(found["hops"][-1][4]) + 1), ("7", row["rounds"]))
+        self.assertEqual((found["rows"][0][1], int(found["rows"][-1][4]) + 1), ("7", row["rounds"]))
         self.assertEqual((found["chart"]["known"], found["chart"]["lastRumor"][-1]), ([], 1))
 
     def test_a_gather_follows_the_last_rumor_to_its_sink(self) -> None:
@@ -73,13 +73,31 @@ class TracePageTest(unittest.TestCase):
         found = self.in_browser(TO_THE_END)
         self.assertIn(f"After {row['rounds']} rounds, the sink, node 5, has all 36 rumors.", found["outcome"])
         self.assertIn("The sink has 36 of the 36 rumors.", found["end"])
-        self.assertEqual((found["hops"][-1][2], int(found["hops"][-1][4]) + 1), ("5", row["rounds"]))
+        self.assertEqual((found["rows"][-1][2], int(found["rows"][-1][4]) + 1), ("5", row["rounds"]))
         # The chart is from the fast engine, and the playback from the reference.
         known = [1] * (row["rounds"] + 1)
         for step in found["playback"]["steps"]:
             if count := dict(step.get("news", [])).get(5):
                 known[step["round"] + 1 :] = [count] * (row["rounds"] - step["round"])
         self.assertEqual([round(36 * share) for share in found["chart"]["known"]], known)
+
+    def test_the_rumors_that_can_be_followed_add_up_to_what_each_node_knows(self) -> None:
+        for arguments in (
+            "--protocol sparse --family jammed-path --n 40 --m 160",
+            "--protocol cgr --family cycle --n 14 --flush radio --pass-scale 0.01",
+            "--protocol aloha --family grid --n 36 --duplex half --loss 0.3",
+            "--protocol sparse --task gather --sink 5 --family power-law --n 40 --m 120",
+            "--protocol decay --task broadcast --source 7 --family grid --n 36",
+        ):
+            self.trace(arguments)
+            playback = self.in_browser('return JSON.parse(text("data")).playback;')
+            # The arrivals are from the fast engine, and the news from the reference.
+            news = {(step["round"] + 1, *item) for step in playback["steps"] for item in step.get("news", [])}
+            expected = set()
+            for node, moments in enumerate(zip(*filter(None, playback["arrivals"]))):
+                arrived = [moment for moment in moments if moment is not None]
+                expected |= {(moment, node, sum(it <= moment for it in arrived)) for moment in arrived if moment > 0}
+            self.assertEqual(news, expected, arguments)
 
     def test_play_moves_on_and_pause_stops(self):
         self.trace("--protocol sparse --family jammed-path --n 40 --m 160")
