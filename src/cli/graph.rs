@@ -25,7 +25,7 @@ use crate::study::point::{Catalog, Cost, GivenKeys, GraphSource, Resolver, check
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness graph --family deep-path --against sparse --n 1024 --m '4*n' --out hard.txt\n  \
-    harness graph --graph mesh.graphml --largest-component --ids labels.csv")]
+    harness graph --graph networks/mesh.graphml --largest-component --ids labels.csv")]
 pub(super) struct GraphArgs {
     /// The seed of the graph and its labels
     #[arg(long, default_value_t = 1)]

@@ -24,7 +24,7 @@ use crate::study::row::{Layout, Row, Status};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     harness run --protocol sparse --family deep-path --n 1024 --m '4*n'\n  \
-    harness run --protocol regular --graph mesh.graphml --largest-component --trace run.html")]
+    harness run --protocol regular --graph networks/mesh.graphml --largest-component --trace run.html")]
 pub(super) struct RunArgs {
     /// The seed of the coins, and of the graph unless it has its own
     #[arg(long, default_value_t = 1)]

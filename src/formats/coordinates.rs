@@ -1,4 +1,8 @@
 //! Tables of positions. Nodes within `--radius` of each other are joined.
+//!
+//! The radius is in the unit of the axes. With latitude and longitude in degrees, it is in metres along a sphere the
+//! size of the Earth. The id is in a column such as `id` or `name`, or else in the first; without one, rows count from
+//! 0.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,6 @@
 //! DIMACS: a line `p KIND n m`, then edges `e u v` or arcs `a u v …`. In PACE's variant an edge is a bare `u v`.
+//!
+//! The number of links must be as declared. For edges, half or twice as many pass with a warning.
 
 use super::draft::Draft;
 use super::ids::{declared_count, index};

@@ -1,4 +1,7 @@
 //! What a file calls its nodes, and the order in which they get their labels.
+//!
+//! Ids that differ only in Unicode normalisation, in no-break spaces or in spaces of no width are one node, which keeps
+//! its first spelling.
 
 use std::borrow::Cow;
 use std::collections::HashMap;

@@ -1,4 +1,6 @@
-//! What a graph file may hold. `docs/graph-files.md` states the same numbers.
+//! What a graph file may hold. `docs/graph-files.md` states the main numbers.
+//!
+//! The counts in a header are checked against these, and never used to reserve memory.
 
 use crate::base::error::{Result, refuse};
 

@@ -1,4 +1,7 @@
 //! CSV and TSV with a header and a link in each row: Gephi's edge tables and connectivity traces.
+//!
+//! Columns are found by name, in any order, case and spacing. In a trace, a pair is linked if any of its rows has
+//! delivered a packet. A row `Total` without two ends is left out, with a warning.
 
 use std::collections::HashSet;
 

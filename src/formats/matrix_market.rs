@@ -1,4 +1,7 @@
 //! Matrix Market: entry (i, j) is the arc i → j.
+//!
+//! In `coordinate` form every stored entry is a link, with a warning if its value is 0. In `array` form, zeros are no
+//! links. A `symmetric`, `skew-symmetric` or `hermitian` matrix is undirected.
 
 use super::draft::Draft;
 use super::ids::{declared_count, index};

@@ -1,4 +1,6 @@
 //! METIS: a header `n m [fmt [ncon]]`, then on line i the neighbours of node i. Always undirected.
+//!
+//! With two numbers on every line it could be an edge list, and needs the extension `.graph` or `.metis`, or the flag.
 
 use super::draft::Draft;
 use super::ids::{declared_count, index};

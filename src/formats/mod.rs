@@ -1,4 +1,4 @@
-//! Graph files. `docs/graph-files.md` gives the rules of each format.
+//! Graph files. `docs/graph-files.md` lists the formats, and each reader opens with its finer rules.
 //!
 //! A file goes from text, through `detect`, to its format's reader, which lists what it finds in a
 //! `Draft`. The draft alone drops loops and repeats, and checks that the graph is strongly connected.

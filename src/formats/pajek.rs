@@ -1,4 +1,6 @@
 //! Pajek: `*Vertices n`, then sections of arcs and edges between numbered nodes.
+//!
+//! Links are undirected under `*Edges` and `*Edgeslist`, and in a two-mode `*Matrix`.
 
 use super::draft::Draft;
 use super::ids::{declared_count, index};

@@ -1,4 +1,6 @@
 //! GraphML and GEXF. Nested graphs are flattened, and entities that a file defines are never expanded.
+//!
+//! Of a dynamic graph every link counts, with a warning. An edge's own direction goes before the graph's.
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};

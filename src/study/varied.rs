@@ -1,6 +1,9 @@
 //! The columns of the keys that a study varies.
 //!
 //! All of it follows from a row's names, sizes and `params`, so a file without these columns can be given them.
+//!
+//! A key gets a column if the points that it applies to set it in more than one way. Leaving it out is one way, and
+//! `flush_cost = "2*n"` is one way at every n. The cell is empty where the key does not apply or has no single default.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

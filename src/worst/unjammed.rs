@@ -1,4 +1,7 @@
 //! Which channels the constructions cannot aim at. On these, a graph is only as hard as it is by chance.
+//!
+//! Selectors, schedules and automata that ignore what they hear count as jammed. One that reacts does if some graph
+//! takes 90% of the time that its rehearsal promised.
 
 use super::probe::{Dependence, channels_with_coins};
 use super::target::Target;

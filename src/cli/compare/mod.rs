@@ -26,7 +26,7 @@ use standings::Standings;
 /// On a real radio, which is with --loss or --energy, they are ranked by single-channel steps. --loss turns on --energy.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
-    harness compare --graph mesh.graphml --largest-component --labels random --seeds 20\n  \
+    harness compare --graph networks/mesh.graphml --labels random --seeds 20\n  \
     harness compare --family geometric --n 2000 --m '8*n' --protocol sparse,grx --flush radio")]
 pub(super) struct CompareArgs {
     /// The seed of the coins, and of the graph unless it has its own

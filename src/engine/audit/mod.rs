@@ -2,6 +2,16 @@
 //!
 //! The audit reads only the finished timeline, and follows every item itself. It shares no state
 //! with the decisions that it checks.
+//!
+//! An item is *quasi-disseminated* if some node holds it whose own item is everywhere. The checks are:
+//!
+//! - Each phase has no more flushes than its bound F.
+//! - After the opening phase, each rumor is quasi-disseminated, or held in a layer from f up.
+//! - In an unpaid frame of Condense(s) with two more to follow, a node's in-neighbours hold fewer than β_s pending
+//!   packets of layer s.
+//! - After Condense(s), each rumor, and each packet of layer s, is quasi-disseminated or held above layer s.
+//! - Before the replay, each rumor is quasi-disseminated.
+//! - Stopping at `quasi_rounds` and replaying completes gossip, and gossip is done by the deadline.
 
 mod condense;
 #[cfg(test)]

@@ -1,4 +1,9 @@
 //! Square tables in which a cell (i, j) other than 0 is the arc i → j, with or without names at the edges.
+//!
+//! False, `NA` and an empty cell count as 0. The same names on top and at the side may come in any order. Without them,
+//! a matrix is recognised from 3 × 3 up if each row has a 0 on the diagonal or holds only 0 and 1; with names on top,
+//! any entries will do from 5 × 5 up. A cross table, which has other names at the side, needs `--graph-format matrix`.
+//! Its rows then send to its columns.
 
 mod layout;
 

@@ -8,6 +8,9 @@
 //! node       = id {":" id}
 //! attributes = {"[" {id ["=" id] [";" | ","]} "]"}
 //! ```
+//!
+//! Chains, node lists and subgraphs as ends are expanded, and ports are ignored. `dir=back` turns an arc round. Ids
+//! such as `10.0.0.1` and `ap-1` need no quotation marks.
 
 mod lexer;
 

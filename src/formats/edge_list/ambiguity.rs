@@ -1,6 +1,15 @@
 //! Signs that a file is no edge list, though each of its lines has two cells to take.
 //!
 //! A weighted ring or tree can be the same bytes as a file in another format. It is read as links, with a warning.
+//!
+//! These are refused, unless the first two columns are a whole network: strongly connected, with no loop or repeat.
+//!
+//! - Rows of 0 and 1, or other numbers that could be a matrix.
+//! - An adjacency list of numbers that could be weights, unless the extension or NetworkX's header settles it.
+//! - Links with an index or a time in front.
+//!
+//! Always refused are integers in lines of very different lengths, a relation between the ends, a table of nodes,
+//! arrows or lists from a program, and three columns under unknown names of which the third is no weight.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,7 @@
 //! What may stand above the links: a title, a header, or the numbers of nodes and links.
+//!
+//! Each is skipped with a warning. A first line `n m` that also joins two nodes is read as a link, with a warning; a
+//! `#` before it settles that.
 
 use std::collections::HashSet;
 

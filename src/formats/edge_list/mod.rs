@@ -1,6 +1,12 @@
 //! Edge lists: the first two cells of each line are the ends of a link.
 //!
 //! Any file that has no format of its own comes here, so [`ambiguity`] refuses those in which some line is not explained.
+//!
+//! - An id is a word, a tuple such as `(0, 1)`, or any text in quotation marks. It may hold spaces if they are not the
+//!   delimiter. In KONECT's `bip`, the ids become `left 1`, `right 1` and so on.
+//! - After the ends may come NetworkX's `{…}`, a `#` comment, numbers, or words that are no nodes. Dropping a word or
+//!   an integer gives a warning.
+//! - `--graph-format edges` takes the first two cells whatever follows, and warns of what it drops.
 
 mod ambiguity;
 mod heading;

@@ -42,7 +42,8 @@ impl Plan {
         Self { replay: true, ..self }
     }
 
-    /// Promises the task within `rounds`, replay included, on any graph of this size.
+    /// Promises the task within `rounds`, replay included, on any graph of this size. Off strongly connected graphs
+    /// the promise counts only if the protocol is not for gossip, by its `solves` or an acyclic `topology`.
     #[must_use]
     pub fn with_deadline(self, rounds: Count) -> Self {
         Self { deadline: Some(rounds), ..self }

@@ -3,6 +3,17 @@
 //! The graph is one cycle and m − n further arcs. The cycle runs down the hubs, which have the top labels, so that
 //! under RoundRobin each hop waits almost a pass. It comes back through the other nodes, the *pool*, which supply
 //! the feeders and take the arcs that are left. The builder follows the second hub's rumor in time.
+//!
+//! The rest depends on the plan:
+//!
+//! - If it counts only the low layers towards a flush at first, as `sparse` does, every hub but the first has more than
+//!   2^s senders. None may then flush before Condense(s+1), and TripleSel's second channel stays silent.
+//! - If hubs may flush, as in `simple-sparse`, the first few are of a lower layer, and their rumors wait for the
+//!   replay.
+//! - If it has no RoundRobin, as ALOHA, hubs get the number of feeders that was slowest on a few trial hops.
+//! - If it cannot be jammed, as `round-robin`, there are no feeders, and all labels fall.
+//!
+//! A plan that needs Δ gets the size of the pool, which makes a strong selector as slow as RoundRobin.
 
 mod falling;
 mod hubs;

@@ -1,4 +1,6 @@
 //! Points in a square: their minimum spanning tree, and the closest other pairs.
+//!
+//! m is at least 2(n−1), and is rounded up to even.
 
 use petgraph::unionfind::UnionFind;
 

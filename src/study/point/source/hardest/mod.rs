@@ -1,4 +1,8 @@
 //! The family `hardest`: it brings every built-in family to the size asked for, simulates each, and keeps the slowest.
+//!
+//! A graph is passed over only if an upper bound on its time shows that it cannot win. Under RoundRobin alone no graph
+//! takes more than L + (n−2)(L−1) rounds with L labels. A protocol's own deadline is no such bound, unless its plan
+//! says `with_proved_deadline`.
 
 mod candidates;
 mod contest;
