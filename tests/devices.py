@@ -1,4 +1,4 @@
-"""A base for tests that work a trace page in Chromium with real input: a mouse and keyboard, or a finger on a phone."""
+"""A base for tests that work a page in Chromium with real input: a mouse and keyboard, or a finger on a phone."""
 
 import json
 import shutil
@@ -22,6 +22,8 @@ FAILING = "--protocol selector --diameter 2 --family jammed-path --n 40 --m 160"
 class DeviceTest(unittest.TestCase):
     """A test fails if a script of the page throws."""
 
+    page_name = "run.html"
+
     @classmethod
     def setUpClass(cls):
         playwright = cls.enterClassContext(sync_playwright())
@@ -44,7 +46,7 @@ class DeviceTest(unittest.TestCase):
         return json.loads(output)
 
     def address(self, fragment: str = "") -> str:
-        return (self.folder / "run.html").as_uri() + fragment
+        return (self.folder / self.page_name).as_uri() + fragment
 
     def open(self, device: dict[str, Any], fragment: str = "") -> Page:
         context = self.browser.new_context(**device)

@@ -122,6 +122,15 @@ def test_compare_ranks_as_the_command_does(command_json, layered):
     assert set(rh.compare(nx.grid_2d_graph(4, 4), protocols=[layered, "grx"])["protocol"]) == {"layered", "grx"}
 
 
+def test_compare_has_a_row_for_each_seed(command_json):
+    keys = {"family": "random", "n": 40, "m": 160}
+    frame = rh.compare(protocols=["aloha", "grx"], seed=5, seeds=3, **keys)
+    expected = command_json("compare", protocol="aloha,grx", seed=5, seeds=3, **keys)
+    columns = ["protocol", "seed", "gossip_rounds"]
+    assert frame[columns].to_dict("records") == [{name: row[name] for name in columns} for row in expected]
+    assert sorted(frame["seed"]) == [5, 5, 6, 6, 7, 7]
+
+
 def test_worst_finds_the_commands_graph(command_json):
     keys = {"protocol": "grx", "n": 16, "m": 48, "tries": 200}
     found = rh.worst(**keys)

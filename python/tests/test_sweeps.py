@@ -139,6 +139,26 @@ def test_a_plot_goes_against_a_key_and_has_every_curve():
         rh.plot(frame, x="loss")
 
 
+def test_a_plot_goes_against_a_column_of_ones_own_and_in_steps():
+    graphs = {f"ring of {n}": nx.cycle_graph(n) for n in (20, 30, 40)}
+    frame = rh.sweep({"protocol": "sparse", "graph": graphs})
+    frame["area"] = frame["n"] ** 2
+    ax = rh.plot(frame, x="area", y="steps")
+    [line] = [line for line in ax.lines if line.get_label().startswith("sparse")]
+    assert line.get_xydata().tolist() == frame[["area", "gossip_steps"]].to_numpy().tolist()
+    assert line.get_linestyle() == "None"
+    with pytest.raises(rh.InputError, match="energy = true"):
+        rh.report(frame, y="energy")
+
+
+def test_a_plot_of_many_seeds_is_their_distribution():
+    frame = rh.sweep({"protocol": "aloha", "family": "cycle", "n": 30, "seeds": 20})
+    [line] = [line for line in rh.plot(frame, kind="seeds").lines if line.get_label().startswith("aloha")]
+    assert set(line.get_xdata()) == set(frame["gossip_rounds"])
+    with pytest.raises(rh.InputError, match="ten seeds or more"):
+        rh.plot(frame.head(9), kind="seeds")
+
+
 def test_graph_files_are_named_briefly():
     Path("data/nets").mkdir(parents=True)
     for n in (5, 6, 7):

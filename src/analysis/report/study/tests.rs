@@ -401,7 +401,7 @@ fn a_page_that_is_full_keeps_every_protocol_and_says_where_the_rest_is() {
 #[test]
 fn an_axis_with_many_words_is_cut_into_figures_that_have_them_all() {
     let run =
-        |index| Row { protocol: format!("p{index}x"), gossip_rounds: Some(100 + index), ..row("random", 64, 256, 9) };
+        |index: u64| Row { protocol: format!("p{index}x"), gossip_rounds: Some(100 + index), ..row("random", 64, 256, 9) };
     let document = report(&(0..70).map(run).collect::<Vec<_>>());
     let svgs: Vec<String> = document.figures().iter().map(|(_, figure)| figure.scene().svg()).collect();
     assert_eq!(svgs.len(), 3);
