@@ -24,8 +24,8 @@ fn quantiles_and_shares_count_the_runs_that_did_not_finish() {
     assert!(findings.contains(expected), "{findings}");
     assert_eq!(
         folder.read("paper/time-quantiles.csv"),
-        "runs,least,50%,90%,most,% finished,finished low,finished high,% by deadline,deadline low,deadline high\n\
-         20,10,100,180,,90,68.3,98.8,35,15.3,59.3\n"
+        "n,runs,least,50%,90%,most,% finished,finished low,finished high,% by deadline,deadline low,deadline high\n\
+         9,20,10,100,180,,90,68.3,98.8,35,15.3,59.3\n"
     );
     let data: Value = serde_json::from_str(&folder.run("report r.csv --figure-data")).unwrap();
     let curve = &data["seeds"][0]["curves"][0];

@@ -45,7 +45,7 @@ fn the_summary_and_the_report_have_the_time_of_each_task() {
     assert!(broadcast.windows(2).any(|cells| cells == ["1/1", "9"]), "{summary}");
     let findings = folder.run("report study.csv");
     assert!(
-        findings.contains("To broadcast on cycle (n = 10, labels=given, source=0), round-robin takes 9 rounds."),
+        findings.contains("To broadcast on cycle (n = 10, given labels, source 0), round-robin takes 9 rounds."),
         "{findings}"
     );
 }

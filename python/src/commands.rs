@@ -135,7 +135,13 @@ impl Commands {
         self.call(py, move |harness| harness.report(&tables, &page, x.as_deref(), y.as_deref(), export.as_deref()))
     }
 
-    fn figure_data(&self, py: Python<'_>, results: Vec<Input>, x: Option<String>, y: Option<String>) -> PyResult<String> {
+    fn figure_data(
+        &self,
+        py: Python<'_>,
+        results: Vec<Input>,
+        x: Option<String>,
+        y: Option<String>,
+    ) -> PyResult<String> {
         let tables: Vec<_> = results.into_iter().map(Input::into_table).collect();
         self.call(py, move |harness| harness.figure_data(&tables, x.as_deref(), y.as_deref()))
     }

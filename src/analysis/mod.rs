@@ -8,6 +8,7 @@ mod measure;
 mod namesakes;
 mod networks;
 pub(crate) mod report;
+mod result_file;
 mod results;
 mod sample;
 mod setup;
@@ -18,5 +19,6 @@ mod variation;
 
 pub(crate) use curve::{Curve, Datum, Group, Size, groups};
 pub(crate) use measure::{Measure, ROUNDS, STEPS};
-pub(crate) use results::{ResultFile, ResultSet};
+pub(crate) use result_file::ResultFile;
+pub(crate) use results::ResultSet;
 pub(crate) use setup::Setup;

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use super::Setup;
-use super::results::ResultFile;
+use super::{ResultFile, Setup};
 use crate::base::text::quote;
 use crate::study::keys::{GRAPH, OF_FILES};
 use crate::study::row::Row;

@@ -4,40 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Setup, namesakes};
+use super::setup::file_name;
+use super::{ResultFile, Setup, namesakes};
 use crate::base::caller;
-use crate::base::error::Result;
 use crate::formats::Format;
-use crate::study::row::{self, ReadRows, Row};
-
-/// One result file.
-pub(crate) struct ResultFile {
-    pub name: String,
-    pub rows: Vec<Row>,
-    pub headings: Vec<String>,
-}
-
-impl ResultFile {
-    /// Its rows keep their cells in the column `x`.
-    pub fn read(path: &Path, x: Option<&str>) -> Result<Self> {
-        Ok(Self::noting(path.display().to_string(), row::read(path, x.map(column_name))?))
-    }
-
-    /// A CSV that is no file.
-    pub fn parse(name: &str, text: &str, x: Option<&str>) -> Result<Self> {
-        Ok(Self::noting(name.to_owned(), row::parse(text, x.map(column_name)).map_err(|error| error.at(name))?))
-    }
-
-    fn noting(name: String, ReadRows { rows, headings, warnings }: ReadRows) -> Self {
-        warnings.iter().for_each(|warning| caller::note_on_input(&name, warning));
-        Self { name, rows, headings }
-    }
-}
-
-/// The column that a user means by `typed`.
-pub(super) fn column_name(typed: &str) -> &str {
-    if typed.trim() == "Δ" { "delta" } else { typed.trim() }
-}
+use crate::study::row::Row;
 
 /// What a report is about.
 pub(crate) struct ResultSet {
@@ -94,10 +65,6 @@ fn shared_folder(paths: &BTreeSet<&str>) -> PathBuf {
         one.components().zip(other.components()).take_while(|(a, b)| a == b).map(|(part, _)| part).collect()
     };
     paths.iter().filter_map(|path| Path::new(path).parent()).map(Path::to_owned).reduce(shared_part).unwrap_or_default()
-}
-
-pub(super) fn file_name(path: &str) -> &str {
-    Path::new(path).file_name().and_then(|name| name.to_str()).unwrap_or(path)
 }
 
 /// Only the extension of a graph format goes, since KONECT calls its files `out.<network>`.

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
-use super::results::file_name;
 use crate::base::numbers::decimal;
 use crate::base::text::names::Natural;
 use crate::study::keys::GRAPH;
@@ -85,6 +85,10 @@ impl<'a> Setup<'a> {
     pub fn described(self, is_wanted: impl Fn(&str) -> bool) -> String {
         in_words(self.pairs().filter(|(key, _)| is_wanted(key)))
     }
+}
+
+pub(super) fn file_name(path: &str) -> &str {
+    Path::new(path).file_name().and_then(|name| name.to_str()).unwrap_or(path)
 }
 
 /// As in `half duplex, random labels, threshold_scale = 2`.

@@ -7,6 +7,9 @@ use super::{Figure, Joining};
 /// Points are taken for one if they differ by less than this share of each axis. That is less than the radius of a marker.
 const TOLERANCE: f64 = 0.012;
 
+/// Where a point lies, as shares of the two axes.
+type Position = (f64, f64);
+
 impl Figure {
     /// The stretches of the x axis and the y axis that hold all `tracks`.
     pub(super) fn rulers(&self, tracks: &[Track]) -> (Ruler, Ruler) {
@@ -18,7 +21,7 @@ impl Figure {
     /// As in `On top of each other: sparse and simple-sparse.` It is empty if no curve lies on another all its way.
     pub(super) fn overlap_note(&self, tracks: &[Track]) -> String {
         let (x, y) = self.rulers(tracks);
-        let shares = |track: &Track| -> Option<Vec<(f64, f64)>> {
+        let shares = |track: &Track| -> Option<Vec<Position>> {
             track.points.iter().map(|point| Some((x.share(point.x?), y.share(point.y?[1])))).collect()
         };
         let is_curve = |track: &&Track| !track.series.label.is_empty() && track.series.joining != Joining::Nothing;
@@ -27,12 +30,12 @@ impl Figure {
         curves.sort_by_key(|(_, points)| std::cmp::Reverse(points.len()));
 
         // Each pile is the points of its longest curve, and the labels of all that lie on those.
-        let mut piles: Vec<(&[(f64, f64)], Vec<&str>)> = Vec::new();
+        let mut piles: Vec<(&[Position], Vec<&str>)> = Vec::new();
         for (series, points) in &curves {
             // A lone point on a line is plain to see, and so are stairs that share only some corners.
             let may_be_shorter = points.len() > 1 && series.joining == Joining::Lines;
             let holds_it =
-                |under: &[(f64, f64)]| (may_be_shorter || under.len() == points.len()) && lies_on(points, under);
+                |under: &[Position]| (may_be_shorter || under.len() == points.len()) && lies_on(points, under);
             match piles.iter_mut().find(|(under, _)| holds_it(under)) {
                 Some((_, labels)) if labels.contains(&series.label.as_str()) => {}
                 Some((_, labels)) => labels.push(&series.label),
@@ -51,7 +54,7 @@ fn in_a_row(labels: &[&str]) -> String {
     labels.split_last().map(|(last, others)| format!("{} and {last}", others.join(separator))).unwrap_or_default()
 }
 
-fn lies_on(points: &[(f64, f64)], under: &[(f64, f64)]) -> bool {
-    let are_near = |a: &(f64, f64), b: &(f64, f64)| (a.0 - b.0).abs().max((a.1 - b.1).abs()) < TOLERANCE;
+fn lies_on(points: &[Position], under: &[Position]) -> bool {
+    let are_near = |a: &Position, b: &Position| (a.0 - b.0).abs().max((a.1 - b.1).abs()) < TOLERANCE;
     points.iter().all(|point| under.iter().any(|other| are_near(point, other)))
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::scatter;
 use crate::analysis::networks::{Grid, grids};
-use crate::analysis::results::column_name;
+use crate::analysis::result_file::column_name;
 use crate::analysis::variation::{PROTOCOL, Variation, variations};
 use crate::analysis::{Curve, Group, Measure, ResultSet, Size, groups};
 use crate::base::error::{Result, refuse};

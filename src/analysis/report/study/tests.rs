@@ -100,7 +100,8 @@ fn many_curves_are_shared_out_among_figures() {
     let document = report(&rows);
     let (_, drawings) = document.render("figures").unwrap();
     let times = drawings.iter().filter(|drawing| drawing.stem.starts_with("deadline"));
-    assert_eq!(times.map(|drawing| drawing.svg.matches("family-").count()).collect::<Vec<_>>(), [4, 4]);
+    let families_in = |svg: &str| (0..8).filter(|index| svg.contains(&format!("family-{index}"))).collect::<Vec<_>>();
+    assert_eq!(times.map(|drawing| families_in(&drawing.svg)).collect::<Vec<_>>(), [[0, 1, 2, 3], [4, 5, 6, 7]]);
 }
 
 #[test]
@@ -400,8 +401,11 @@ fn a_page_that_is_full_keeps_every_protocol_and_says_where_the_rest_is() {
 
 #[test]
 fn an_axis_with_many_words_is_cut_into_figures_that_have_them_all() {
-    let run =
-        |index: u64| Row { protocol: format!("p{index}x"), gossip_rounds: Some(100 + index), ..row("random", 64, 256, 9) };
+    let run = |index: u64| Row {
+        protocol: format!("p{index}x"),
+        gossip_rounds: Some(100 + index),
+        ..row("random", 64, 256, 9)
+    };
     let document = report(&(0..70).map(run).collect::<Vec<_>>());
     let svgs: Vec<String> = document.figures().iter().map(|(_, figure)| figure.scene().svg()).collect();
     assert_eq!(svgs.len(), 3);
