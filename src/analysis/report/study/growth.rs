@@ -77,7 +77,9 @@ pub(super) fn figure(catalog: &Catalog, panel: &SizePanel) -> Figure {
     }
     let goals = goals.into_iter().map(|(formula, line)| Series::fitted_line(format!("goal {formula}"), line).broad());
     let first = panel.members[0].curve;
-    let kind = format!("{} against {}", first.measure().subject(), first.along.column());
+    // Along any other size, the panel's own name says which.
+    let axis = if first.along == Size::Nodes { " against n" } else { "" };
+    let kind = format!("{}{axis}", first.measure().subject());
     empty_figure(panel, &kind, panel.axis(Quantity::Measure, first.measure())).with(measured(panel)).with(goals)
 }
 

@@ -373,6 +373,7 @@ fn a_curve_that_can_be_fitted_leads_before_stubs_of_two_points() {
     assert!(findings[0].starts_with("On random (n = 4,096)") && findings[0].contains("m^(0.60 ±"), "{findings:?}");
     assert!(!findings.concat().contains("not settle"), "{findings:?}");
     assert_eq!(document.figures()[0].1.title, "sparse, random, n = 4,096, over m, charged flush");
+    assert_eq!(document.figures()[0].0, "time-over-m");
 }
 
 #[test]
