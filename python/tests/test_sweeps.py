@@ -112,7 +112,10 @@ def test_a_report_on_a_frame_is_the_commands(command):
     said = command("report", "study.csv").stdout
     report = rh.report(frame, export="paper")
     assert said.startswith(str(report))
-    assert report.path.read_text().replace("report-f", "study-f") == Path("study.html").read_text()
+    # The two may be built from different copies of the source, and so name different commits.
+    pages = (report.path.read_text(), Path("study.html").read_text())
+    ours, theirs = (re.sub(r"(by harness \S+) \(.*?\)", r"\1", page) for page in pages)
+    assert ours.replace("report-f", "study-f").replace("Made from DataFrame 1 by", "Made from study.csv by") == theirs
     pd.testing.assert_frame_equal(report.fits, pd.read_csv("study-fits.csv"))
     assert list(Path("paper").glob("*.pdf"))
 
@@ -164,5 +167,5 @@ def test_graph_files_are_named_briefly():
     for n in (5, 6, 7):
         nx.write_edgelist(nx.complete_graph(n, nx.DiGraph), f"data/nets/k{n}.txt", data=False)
     ax = rh.plot(rh.sweep({"protocol": ["sparse", "grx"], "graph": "data/nets/*.txt", "duplex": "half"}))
-    assert [tick.get_text() for tick in ax.get_yticklabels()] == ["k5.txt", "k6.txt", "k7.txt"]
+    assert [tick.get_text() for tick in ax.get_yticklabels()] == ["k5", "k6", "k7"]
     assert legend(ax)[0] == "grx"
