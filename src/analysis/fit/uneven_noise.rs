@@ -52,7 +52,8 @@ impl NoiseLaw {
         let log2_scales = columns[0].iter().map(|size| (power * (size - middle)).clamp(-Self::REACH, Self::REACH));
         let log2_scales: Vec<f64> = log2_scales.collect();
         // With a geometric mean of 1, the scales drop out of the likelihood.
-        let scales: Vec<f64> = log2_scales.iter().map(|scale| libm::exp2(scale - mean(&log2_scales))).collect();
+        let mean_scale = mean(&log2_scales);
+        let scales: Vec<f64> = log2_scales.iter().map(|scale| libm::exp2(scale - mean_scale)).collect();
         let scaled =
             |values: &[f64]| values.iter().zip(&scales).map(|(value, scale)| value / scale).collect::<Vec<_>>();
 

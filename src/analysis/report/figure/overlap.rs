@@ -27,6 +27,7 @@ impl Figure {
         let is_curve = |track: &&Track| !track.series.label.is_empty() && track.series.joining != Joining::Nothing;
         let mut curves: Vec<_> =
             tracks.iter().filter(is_curve).filter_map(|it| Some((it.series, shares(it)?))).collect();
+        curves.iter_mut().for_each(|(_, points)| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
         curves.sort_by_key(|(_, points)| std::cmp::Reverse(points.len()));
 
         // Each pile is the points of its longest curve, and the labels of all that lie on those.
@@ -54,7 +55,11 @@ fn in_a_row(labels: &[&str]) -> String {
     labels.split_last().map(|(last, others)| format!("{} and {last}", others.join(separator))).unwrap_or_default()
 }
 
+/// The points `under` are in the order of their x.
 fn lies_on(points: &[Position], under: &[Position]) -> bool {
-    let are_near = |a: &Position, b: &Position| (a.0 - b.0).abs().max((a.1 - b.1).abs()) < TOLERANCE;
-    points.iter().all(|point| under.iter().any(|other| are_near(point, other)))
+    points.iter().all(|&(x, y)| {
+        let first = under.partition_point(|other| other.0 <= x - TOLERANCE);
+        let mut nearby = under[first..].iter().take_while(|other| other.0 < x + TOLERANCE);
+        nearby.any(|other| (other.1 - y).abs() < TOLERANCE)
+    })
 }
