@@ -27,10 +27,10 @@ def anchors(page: Path) -> set[str]:
 class ManualTest(unittest.TestCase):
     def test_the_commands_run_in_a_new_study(self):
         pages = ["README.md", "docs/configs.md", "docs/graph-files.md", "docs/traces.md", "docs/worst-case.md"]
+        self.assertEqual([page for page in pages if not commands(page)], [])
         distinct = dict.fromkeys(line for page in pages for line in commands(page))
         # One searches for a counterexample, and exits with 1 since it finds one.
         lines = [f"{line}; test $? = 1" if "--smallest" in line else line for line in distinct]
-        self.assertGreater(len(lines), 15)
         script = 'harness() { "$HARNESS" "$@"; }\n' + "".join(f"{line} || exit\n" for line in lines)
         environment = os.environ | {"HARNESS": str(Path(os.environ["HARNESS"]).resolve())}
         with tempfile.TemporaryDirectory() as folder:
