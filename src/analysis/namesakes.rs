@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
+use super::networks::is_about_reading;
 use super::{ResultFile, Setup};
 use crate::base::text::quote;
-use crate::study::keys::{GRAPH, OF_FILES};
+use crate::study::keys::GRAPH;
 use crate::study::row::Row;
 
 /// Renames in `files`, and gives a warning for each name that had to be told apart.
@@ -19,7 +20,7 @@ type GraphSizes = (u64, u64, u64);
 /// The name of the row's graph file, and the keys that say how the file is read.
 fn graph_file(row: &Row) -> Option<(String, String)> {
     let setup = Setup::of(row);
-    Some((setup.graph_file()?.to_owned(), setup.keys(|key| OF_FILES.iter().any(|known| known.name == key))))
+    Some((setup.graph_file()?.to_owned(), setup.keys(is_about_reading)))
 }
 
 fn graph_sizes(row: &Row) -> Option<GraphSizes> {

@@ -8,6 +8,7 @@ use super::setup::file_name;
 use super::{ResultFile, Setup, namesakes};
 use crate::base::caller;
 use crate::formats::Format;
+use crate::study::point::unescape_param;
 use crate::study::row::Row;
 
 /// What a report is about.
@@ -41,7 +42,7 @@ fn name_networks(files: &mut [ResultFile]) {
         let name = file_name(path);
         [without_extension(name), name, without_extension(below), below].map(String::from).to_vec()
     });
-    let unescaped = short_names.into_iter().map(|name| name.replace("%3B", ";").replace("%25", "%").into());
+    let unescaped = short_names.into_iter().map(|name| unescape_param(&name).into());
     let names: HashMap<String, Arc<str>> = paths.into_iter().map(String::from).zip(unescaped).collect();
     for row in files.iter_mut().flat_map(|file| &mut file.rows) {
         row.network = Setup::of(row).graph_file().and_then(|path| names.get(path)).cloned();

@@ -7,6 +7,7 @@ use std::path::Path;
 use crate::base::numbers::decimal;
 use crate::base::text::names::Natural;
 use crate::study::keys::GRAPH;
+use crate::study::point::unescape_param;
 use crate::study::row::Row;
 
 /// A key and its value, as typed.
@@ -114,7 +115,7 @@ fn phrase((key, value): Pair) -> Option<String> {
         ("goal" | "radius" | "sink" | "source", ..) => format!("{key} {value}"),
         (_, "true", _) => format!("with {key}"),
         (_, "false", _) => format!("without {key}"),
-        _ => format!("{key} = {}", value.replace("%3B", ";").replace("%25", "%")),
+        _ => format!("{key} = {}", unescape_param(value)),
     })
 }
 

@@ -103,7 +103,7 @@ impl GivenKeys {
         for pair in params.split(';').filter(|pair| !pair.trim().is_empty()) {
             let (name, text) =
                 pair.split_once('=').ok_or_else(|| Error::input(format!("params: `{pair}` is not key=value")))?;
-            self.set(find_key(keys, name)?, text.replace("%3B", ";").replace("%25", "%"));
+            self.set(find_key(keys, name)?, unescape_param(text));
         }
         Ok(())
     }
@@ -117,4 +117,9 @@ pub(super) fn params<'a>(values: impl IntoIterator<Item = &'a Values>) -> String
         .into_iter()
         .map(|(name, value)| format!("{name}={}", value.to_string().replace('%', "%25").replace(';', "%3B")));
     pairs.collect::<Vec<_>>().join(";")
+}
+
+/// A value in the [`params`] column, as it was given.
+pub(crate) fn unescape_param(value: &str) -> String {
+    value.replace("%3B", ";").replace("%25", "%")
 }

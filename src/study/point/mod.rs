@@ -23,7 +23,7 @@ pub(crate) use adversarial::AdversarialFamily;
 pub(crate) use catalog::{Catalog, distinct};
 pub(crate) use cost::Cost;
 pub(crate) use every::Entrant;
-pub(crate) use given::GivenKeys;
+pub(crate) use given::{GivenKeys, unescape_param};
 pub(crate) use graph_experiment::GraphExperiment;
 pub(crate) use resolver::Resolver;
 pub(crate) use smallest::Smallest;
